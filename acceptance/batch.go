@@ -45,8 +45,8 @@ type Batch struct {
 	firstOpen int
 
 	stages []*stage
-	// gate is the first stage whose rule is undecided, or the number of stages.
-	gate int
+	// decisionPoint is the first stage whose rule is undecided, or the number of stages.
+	decisionPoint int
 	// rejection is the ruling that failed the batch, if one did.
 	rejection *Ruling
 
@@ -128,7 +128,7 @@ func NewBatch(order Order) (*Batch, error) {
 		}
 	}
 	b.stages = b.planStages()
-	b.gate = b.gateFrom(0)
+	b.decisionPoint = b.decisionPointFrom(0)
 	b.advance(b.springs)
 	return b, nil
 }
@@ -165,8 +165,8 @@ func (b *Batch) Order() Order { return b.order }
 // Plan returns the plan as the batch runs it.
 func (b *Batch) Plan() Plan { return b.plan }
 
-func (b *Batch) gateFrom(index int) int {
-	for index < len(b.stages) && !b.stages[index].isGate() {
+func (b *Batch) decisionPointFrom(index int) int {
+	for index < len(b.stages) && !b.stages[index].isDecisionPoint() {
 		index++
 	}
 	return index
@@ -174,42 +174,42 @@ func (b *Batch) gateFrom(index int) int {
 
 // stageAt is the stage that a spring waits for, or nil if it waits for others or is finished.
 func (b *Batch) stageAt(s *spring) *stage {
-	if s.verdict != "" || s.next > b.gate || s.next >= len(b.stages) {
+	if s.verdict != "" || s.next > b.decisionPoint || s.next >= len(b.stages) {
 		return nil
 	}
 	return b.stages[s.next]
 }
 
 // advance moves the given springs past stages that are not for them, decides
-// every gate that all have reached, and closes the springs that are through.
+// every decision point that all have reached, and closes the springs that are through.
 func (b *Batch) advance(moved []*spring) {
 	for {
 		for _, s := range moved {
 			for at := b.stageAt(s); at != nil && (at.draw != nil || s.spent || at.members != nil && !at.members[s.serial]); at = b.stageAt(s) {
 				s.next++
 			}
-			if s.verdict == "" && s.next >= len(b.stages) && (b.gate >= len(b.stages) || b.provedItself(s)) {
+			if s.verdict == "" && s.next >= len(b.stages) && (b.decisionPoint >= len(b.stages) || b.provedItself(s)) {
 				b.close(s, Pass, "")
 			}
 		}
 		for b.firstOpen < len(b.springs) && b.springs[b.firstOpen].verdict != "" {
 			b.firstOpen++
 		}
-		if b.gate >= len(b.stages) || b.rejection != nil || !b.allPastGate() {
+		if b.decisionPoint >= len(b.stages) || b.rejection != nil || !b.allPastDecisionPoint() {
 			return
 		}
-		b.decideGate()
+		b.decide()
 		moved = b.springs
 	}
 }
 
-// provedItself reports whether a spring's own verdict no longer depends on the last gate, as in a sample.
+// provedItself reports whether a spring's own verdict no longer depends on the last decision point, as in a sample.
 func (b *Batch) provedItself(s *spring) bool {
 	last := b.stages[len(b.stages)-1]
 	return last.step.Sample != nil && len(s.stageOf) > 0 && s.stageOf[len(s.stageOf)-1] == last
 }
 
-func (b *Batch) allPastGate() bool {
+func (b *Batch) allPastDecisionPoint() bool {
 	// The last springs are the likeliest to be behind.
 	for _, s := range slices.Backward(b.springs[b.firstOpen:]) {
 		if b.stageAt(s) != nil {
@@ -219,13 +219,13 @@ func (b *Batch) allPastGate() bool {
 	return true
 }
 
-func (b *Batch) decideGate() {
-	gate := b.stages[b.gate]
+func (b *Batch) decide() {
+	gate := b.stages[b.decisionPoint]
 	if gate.draw != nil {
 		gate.draw()
 	} else if b.firstOpen < len(b.springs) {
 		added := gate.rule(gate.tally)
-		at := b.gate + 1
+		at := b.decisionPoint + 1
 		if at < len(b.stages) && b.stages[at].after && len(added) > 0 {
 			// The measurement after the first hold is also the one before the next.
 			at++
@@ -235,7 +235,7 @@ func (b *Batch) decideGate() {
 		}
 		b.stages = slices.Insert(b.stages, at, added...)
 	}
-	b.gate = b.gateFrom(b.gate + 1)
+	b.decisionPoint = b.decisionPointFrom(b.decisionPoint + 1)
 }
 
 // finish takes a spring through the stage at hand.

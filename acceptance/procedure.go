@@ -57,7 +57,7 @@ func (p *procedure) run(ctx context.Context, before StepRecord) (Outcome, error)
 	start := p.bench.Now()
 
 	err := p.perform(ctx)
-	if reason, bad := p.blame(err); bad {
+	if reason, bad := p.classifyFailure(err); bad {
 		out.Verdict, out.Reason, out.Broken = Fail, reason, errors.Is(err, bench.ErrBroken)
 		err = nil
 	}
@@ -96,8 +96,8 @@ func (p *procedure) perform(ctx context.Context) error {
 	return nil
 }
 
-// blame tells a bad spring from a bad run.
-func (p *procedure) blame(err error) (reason string, bad bool) {
+// classifyFailure tells a bad spring from a bad run.
+func (p *procedure) classifyFailure(err error) (reason string, bad bool) {
 	out := &p.outcome
 	if why, ok := errors.AsType[badSpring](err); ok {
 		return string(why), true

@@ -12,8 +12,8 @@ import (
 // stop is a place on the loading curve where the rig pauses: a height, or else a force.
 type stop struct{ heightMM, forceN float64 }
 
-// survey is what the force step has measured so far.
-type survey struct {
+// measurements is what the force step has measured so far.
+type measurements struct {
 	touch   *bench.Touch
 	flat    *bench.Flat
 	loading map[stop]bench.Reading
@@ -23,13 +23,13 @@ type survey struct {
 
 // measure is the force step. Points are approached in order of depth, so one loading serves them all.
 func (p *procedure) measure(ctx context.Context) error {
-	found := survey{loading: map[stop]bench.Reading{}, returning: map[string]bench.Reading{}}
-	err := p.survey(ctx, &found)
-	if _, bad := p.blame(err); err != nil && !bad {
+	found := measurements{loading: map[stop]bench.Reading{}, returning: map[string]bench.Reading{}}
+	err := p.takeMeasurements(ctx, &found)
+	if _, bad := p.classifyFailure(err); err != nil && !bad {
 		return err
 	}
 	// Budgets wait for the zero after the measurement. The reason for a failure names the height, so it comes first.
-	if reason, bad := p.blame(err); bad && !isBreak(err) {
+	if reason, bad := p.classifyFailure(err); bad && !isBreak(err) {
 		err = badSpring(reason)
 	}
 	if unloadErr := p.specimen.Unload(ctx); unloadErr != nil {
@@ -48,7 +48,7 @@ func (p *procedure) measure(ctx context.Context) error {
 }
 
 // settleIn presses the spring flat if the step asks for that, and then finds the free height from which the measurement starts.
-func (p *procedure) settleIn(ctx context.Context, found *survey) (bench.Touch, error) {
+func (p *procedure) settleIn(ctx context.Context, found *measurements) (bench.Touch, error) {
 	if p.step.Flat {
 		if err := p.specimen.Probe(ctx); err != nil {
 			return bench.Touch{}, err
@@ -67,7 +67,7 @@ func (p *procedure) settleIn(ctx context.Context, found *survey) (bench.Touch, e
 	return p.specimen.Touch(ctx)
 }
 
-func (p *procedure) survey(ctx context.Context, found *survey) error {
+func (p *procedure) takeMeasurements(ctx context.Context, found *measurements) error {
 	touch, err := p.settleIn(ctx, found)
 	if err != nil {
 		return err
@@ -114,7 +114,7 @@ func (p *procedure) survey(ctx context.Context, found *survey) error {
 }
 
 // checkWhole looks for a collapse of force along the loading curve, which no sound spring shows.
-func (p *procedure) checkWhole(found *survey) error {
+func (p *procedure) checkWhole(found *measurements) error {
 	var peakN float64
 	for _, point := range p.specimen.Curve() {
 		peakN = max(peakN, point.ForceN)
@@ -164,7 +164,7 @@ func (p *procedure) stops(checks []spec.Check, touch bench.Touch) []stop {
 	return stops
 }
 
-func (p *procedure) result(check spec.Check, found *survey) Result {
+func (p *procedure) result(check spec.Check, found *measurements) Result {
 	if check.Quantity == spec.SolidHeight && found.flat != nil {
 		return p.plan.Rule.Judge(check, found.flat.HeightMM, &found.flat.Budget)
 	}
@@ -186,7 +186,7 @@ func (p *procedure) result(check spec.Check, found *survey) Result {
 	return result
 }
 
-func (p *procedure) value(check spec.Check, found *survey) (value float64, budget bench.Budget, measured bool) {
+func (p *procedure) value(check spec.Check, found *measurements) (value float64, budget bench.Budget, measured bool) {
 	sign, touch := p.plan.Spec.Kind.Sign(), found.touch
 	first, hasFirst := found.loading[stop{heightMM: check.HeightMM, forceN: check.ForceN}]
 	second, hasSecond := found.loading[stop{heightMM: check.ToHeightMM}]

@@ -25,7 +25,7 @@ type stage struct {
 	members map[string]bool
 	// size is that of the sample, known before its members are.
 	size int
-	// draw, if set, makes the stage a lottery for the stages after it, and no work.
+	// draw, if set, makes the stage a sampleDraw for the stages after it, and no work.
 	draw func()
 	// rule, if set, is applied once every spring is through. No spring goes on before that.
 	rule func(tally) []*stage
@@ -36,7 +36,7 @@ type stage struct {
 	tally tally
 }
 
-func (s *stage) isGate() bool { return s.draw != nil || s.rule != nil }
+func (s *stage) isDecisionPoint() bool { return s.draw != nil || s.rule != nil }
 
 // planStages lays out the plan's steps with the rules of their standard.
 func (b *Batch) planStages() []*stage {
@@ -134,7 +134,7 @@ func (b *Batch) compressionRule(t tally) []*stage {
 		}
 		return nil
 	}
-	return append([]*stage{b.lottery(spec.StepSetting, rule.ReplaceClause, size, sample)}, sample...)
+	return append([]*stage{b.sampleDraw(spec.StepSetting, rule.ReplaceClause, size, sample)}, sample...)
 }
 
 // controlForceStep is the plan's force step, or else the standard's.
@@ -158,11 +158,11 @@ func (b *Batch) sampled(step Step, stages []*stage) []*stage {
 		}
 	}
 	stages[len(stages)-1].rule = func(tally) []*stage { return nil }
-	return append([]*stage{b.lottery(step.Kind, clause, step.Sample.SizeFor(len(b.springs)), stages)}, stages...)
+	return append([]*stage{b.sampleDraw(step.Kind, clause, step.Sample.SizeFor(len(b.springs)), stages)}, stages...)
 }
 
-// lottery draws the members of some stages from the springs still in the batch.
-func (b *Batch) lottery(kind spec.Step, clause string, size int, stages []*stage) *stage {
+// sampleDraw draws the members of some stages from the springs still in the batch.
+func (b *Batch) sampleDraw(kind spec.Step, clause string, size int, stages []*stage) *stage {
 	for _, s := range stages {
 		s.size = size
 	}

@@ -96,7 +96,7 @@ func (b *Batch) NextTest() (Task, bool) {
 	for _, s := range b.springs[b.firstOpen:] {
 		if at := b.stageAt(s); at != nil && at.step.onRig() {
 			task := Task{Action: Test, Stage: s.next, Step: at.step, Serials: []string{s.serial}}
-			if then := s.next + 1; then <= b.gate && then < len(b.stages) {
+			if then := s.next + 1; then <= b.decisionPoint && then < len(b.stages) {
 				following := b.stages[then]
 				task.continues = following.draw == nil && following.step.onRig() && (following.members == nil || following.members[s.serial])
 			}

@@ -177,11 +177,11 @@ func (g *gaugeReference) Apply(ctx context.Context, forceN float64) (float64, er
 	switch {
 	case forceN == 0:
 		toward = math.Copysign(1, b.sample.motorMM-*g.slackMM)
-		err = b.driveFree(ctx, leg{toward: toward}, func() float64 { return b.toMotor(toward, *g.slackMM) })
+		err = b.driveFree(ctx, move{toward: toward}, func() float64 { return b.toMotor(toward, *g.slackMM) })
 	case toward*forceN > 0:
-		err = b.drive(ctx, loadingLeg(toward, b.config.UsableForceN()), steer)
+		err = b.drive(ctx, loadingMove(toward, b.config.UsableForceN()), steer)
 	default:
-		err = b.driveFree(ctx, leg{toward: toward}, steer)
+		err = b.driveFree(ctx, move{toward: toward}, steer)
 	}
 	if err == nil {
 		err = b.settle(ctx)

@@ -28,7 +28,7 @@ type FrameCalibration struct {
 	datumMM float64
 }
 
-// uncalibratedFrame errs on the safe side: stiff for the leash, and loose for the following guard.
+// uncalibratedFrame errs on the safe side: stiff for the move bound, and loose for the following guard.
 func (c Config) uncalibratedFrame() FrameCalibration {
 	return FrameCalibration{StiffnessNPerMM: 3 * c.StiffnessNPerMM, BacklashMM: 0.5}
 }
@@ -140,7 +140,7 @@ func (b *Bench) visitGauge(ctx context.Context, sign float64, forces int) (point
 		return nil, mean{}, errors.Join(err, b.releaseUnlessFaulted(ctx))
 	}
 	slackMM := points[0].motorMM + sign*(gaugeClearanceMM+math.Abs(points[0].forceN)/b.config.StiffnessNPerMM*3)
-	if err = b.driveFree(ctx, leg{toward: -sign}, func() float64 { return b.toMotor(-sign, slackMM) }); err != nil {
+	if err = b.driveFree(ctx, move{toward: -sign}, func() float64 { return b.toMotor(-sign, slackMM) }); err != nil {
 		return nil, mean{}, err
 	}
 	back, err = b.still(ctx, 1)
@@ -149,7 +149,7 @@ func (b *Bench) visitGauge(ctx context.Context, sign float64, forces int) (point
 
 // loadGauge reads the rig at rest under each force, skipping those that one step has already passed.
 func (b *Bench) loadGauge(ctx context.Context, sign float64, forcesN []float64, samples int) ([]mean, error) {
-	l := loadingLeg(sign, b.config.UsableForceN())
+	l := loadingMove(sign, b.config.UsableForceN())
 	if err := b.findGauge(ctx, l, forcesN[0]); err != nil {
 		return nil, err
 	}
@@ -171,7 +171,7 @@ func (b *Bench) loadGauge(ctx context.Context, sign float64, forcesN []float64, 
 }
 
 // findGauge crosses the air quickly, which overshoots, and then backs off to below a force.
-func (b *Bench) findGauge(ctx context.Context, l leg, forceN float64) error {
+func (b *Bench) findGauge(ctx context.Context, l move, forceN float64) error {
 	l.ceilingN /= 2
 	err := b.drive(ctx, l, func() float64 {
 		if l.toward*b.sample.forceN >= forceN {
@@ -183,7 +183,7 @@ func (b *Bench) findGauge(ctx context.Context, l leg, forceN float64) error {
 		return err
 	}
 	// A lead of several steps gets through the backlash in reasonable time.
-	return b.driveFree(ctx, leg{toward: -l.toward}, func() float64 { return 4 * b.toForce(-l.toward, -forceN/2, b.frame.StiffnessNPerMM) })
+	return b.driveFree(ctx, move{toward: -l.toward}, func() float64 { return 4 * b.toForce(-l.toward, -forceN/2, b.frame.StiffnessNPerMM) })
 }
 
 func fitAgainstForce(points []mean, sign float64, value func(mean) float64) polynomial {

@@ -79,7 +79,7 @@ func (b *Bench) CalibrateLength(ctx context.Context, s LengthSchedule, handler B
 			closedMM = touchMM
 		}
 		openMM := closedMM + heightsMM[min(i+1, len(heightsMM)-1)] + blockClearanceMM
-		if err := b.driveFree(ctx, leg{toward: -1}, func() float64 { return b.toMotor(-1, openMM) }); err != nil {
+		if err := b.driveFree(ctx, move{toward: -1}, func() float64 { return b.toMotor(-1, openMM) }); err != nil {
 			return LengthCalibration{}, err
 		}
 	}

@@ -132,7 +132,7 @@ func (c *cycler) measured(ctx context.Context) error {
 
 // reach loads the spring, and takes the reading at rest as the new peak unless it shows a break.
 func (c *cycler) reach(ctx context.Context, steer func() float64) error {
-	if err := c.load(ctx, leg{}, steer); err != nil {
+	if err := c.load(ctx, move{}, steer); err != nil {
 		return err
 	}
 	peak, err := c.read(ctx)
@@ -148,7 +148,7 @@ func (c *cycler) reach(ctx context.Context, steer func() float64) error {
 
 func (c *cycler) relax(ctx context.Context) error {
 	if c.byForce() {
-		return c.bench.driveFree(ctx, leg{toward: -c.sign}, func() float64 { return c.toForce(-c.sign, c.Relaxed.ForceN) })
+		return c.bench.driveFree(ctx, move{toward: -c.sign}, func() float64 { return c.toForce(-c.sign, c.Relaxed.ForceN) })
 	}
 	return c.moveFree(ctx, -c.sign, c.Relaxed.HeightMM)
 }
@@ -166,11 +166,11 @@ func (c *cycler) repeated(ctx context.Context) (doubted bool, err error) {
 		}
 		return b.toMotor(toward, motorMM)
 	}
-	if err := c.load(ctx, leg{speed: c.speed, follows: true}, func() float64 { return toSteps(c.sign, c.loadedMotorMM) }); err != nil {
+	if err := c.load(ctx, move{speed: c.speed, follows: true}, func() float64 { return toSteps(c.sign, c.loadedMotorMM) }); err != nil {
 		return false, err
 	}
 	var peak Point
-	err = b.driveFree(ctx, leg{toward: -c.sign, speed: c.speed, follows: true}, func() float64 {
+	err = b.driveFree(ctx, move{toward: -c.sign, speed: c.speed, follows: true}, func() float64 {
 		if c.forceN() > peak.ForceN {
 			peak = Point{HeightMM: b.sample.heightMM, ForceN: c.forceN()}
 		}
@@ -192,7 +192,7 @@ func (c *cycler) repeated(ctx context.Context) (doubted bool, err error) {
 	return false, nil
 }
 
-// speed is constant for a triangle. For a sine it follows from the position, so the leash can hold the axis back without spoiling the shape.
+// speed is constant for a triangle. For a sine it follows from the position, so the move bound can hold the axis back without spoiling the shape.
 func (c *cycler) speed() float64 {
 	if !c.Sine {
 		return c.speedMMPerS

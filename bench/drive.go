@@ -19,33 +19,33 @@ const (
 	stuckTimeout = 5 * time.Second
 )
 
-// leg is a move in one direction.
-type leg struct {
+// move is a move in one direction.
+type move struct {
 	// toward is +1 to close the platens and -1 to open them. The two forces count in that sense.
 	toward float64
-	// limitN ends the leg with ErrForceLimit.
+	// limitN ends the move with ErrForceLimit.
 	limitN float64
 	// ceilingN is not passed even if the crosshead meets something rigid.
 	ceilingN float64
 	// speed, if set, is asked after each sample for a speed below the axis's highest.
 	speed func() float64
-	// follows says that the last sample has only just been taken, so the leg need not wait for another.
+	// follows says that the last sample has only just been taken, so the move need not wait for another.
 	follows bool
 }
 
-func loadingLeg(toward, limitN float64) leg {
-	return leg{toward: toward, limitN: limitN, ceilingN: ceilingShare * limitN}
+func loadingMove(toward, limitN float64) move {
+	return move{toward: toward, limitN: limitN, ceilingN: ceilingShare * limitN}
 }
 
-// drive runs a leg. After each sample, steer says how much further the axis
-// should go from where that sample was taken; less than half a step ends the leg.
+// drive runs a move. After each sample, steer says how much further the axis
+// should go from where that sample was taken; less than half a step ends the move.
 // The axis stands when drive returns, whatever the reason.
 //
-// The axis is kept on a leash: its target is never further than the point where
+// The axis is kept on a move bound: its target is never further than the point where
 // a rigid stop would raise the force to the ceiling. It has to be able to brake
 // within that distance, so its speed follows from stiffness, headroom and
-// reaction time. If this process dies, the axis stops at the end of the leash.
-func (b *Bench) drive(ctx context.Context, l leg, steer func() float64) error {
+// reaction time. If this process dies, the axis stops at the end of the move bound.
+func (b *Bench) drive(ctx context.Context, l move, steer func() float64) error {
 	err := b.pursue(ctx, l, steer)
 	if b.fault != nil {
 		return b.fault
@@ -64,8 +64,8 @@ func (b *Bench) drive(ctx context.Context, l leg, steer func() float64) error {
 	return err
 }
 
-// pursue works in advance: travel in the leg's direction, which is the motor's position times -toward.
-func (b *Bench) pursue(ctx context.Context, l leg, steer func() float64) error {
+// pursue works in advance: travel in the move's direction, which is the motor's position times -toward.
+func (b *Bench) pursue(ctx context.Context, l move, steer func() float64) error {
 	stepMM := b.mechanics.StepMM
 	endMM := max(-l.toward*b.mechanics.MinMM, -l.toward*b.mechanics.MaxMM)
 	targetMM := math.Inf(-1)
@@ -79,7 +79,7 @@ func (b *Bench) pursue(ctx context.Context, l leg, steer func() float64) error {
 		}
 		here := b.loop.back(0)
 		leftMM := steer()
-		// A move can only lower a force that opposes it. One that grows would lengthen the leash without end.
+		// A move can only lower a force that opposes it. One that grows would lengthen the move bound without end.
 		opposedN = min(opposedN, max(-l.toward*b.sample.forceN, 0))
 		switch {
 		case -l.toward*b.sample.forceN > opposedN+reversedShare*b.config.CapacityN:
@@ -103,11 +103,11 @@ func (b *Bench) pursue(ctx context.Context, l leg, steer func() float64) error {
 		}
 		fromMM := -l.toward * b.sample.motorMM
 		if b.sample.at < start.at {
-			// The sample is from the last leg. If that went the other way, its step count may be late, and so too far on.
+			// The sample is from the last move. If that went the other way, its step count may be late, and so too far on.
 			fromMM = min(fromMM, -l.toward*start.motorMM)
 		}
 		wantMM := math.Round((fromMM+leftMM)/stepMM) * stepMM
-		allowedMM := math.Floor(min(b.leashEnd(l), endMM)/stepMM+1e-6) * stepMM
+		allowedMM := math.Floor(min(b.moveBound(l), endMM)/stepMM+1e-6) * stepMM
 		nextMM, speed := max(min(wantMM, allowedMM), targetMM), b.speedFor(l)
 		if (nextMM > targetMM || speed != b.guards.speedMMPerS) && nextMM > -l.toward*here.motorMM+stepMM/2 {
 			targetMM, b.guards.targetMM, b.guards.speedMMPerS = nextMM, -l.toward*nextMM, speed
@@ -122,7 +122,7 @@ func (b *Bench) pursue(ctx context.Context, l leg, steer func() float64) error {
 // reaction is how long a change of force takes to show and be acted on.
 func (b *Bench) reaction() time.Duration { return 2*b.timing.Period + b.timing.Delay }
 
-func (b *Bench) speedFor(l leg) float64 {
+func (b *Bench) speedFor(l move) float64 {
 	if l.speed == nil {
 		return b.mechanics.MaxSpeedMMPerS
 	}
@@ -130,9 +130,9 @@ func (b *Bench) speedFor(l leg) float64 {
 	return min(max(l.speed(), slowestStepsPerS*b.mechanics.StepMM), b.mechanics.MaxSpeedMMPerS)
 }
 
-// leashEnd takes the stricter of the last two conversions, so that one false one
-// cannot lengthen the leash. It always allows one step, or a limit could not be reached.
-func (b *Bench) leashEnd(l leg) float64 {
+// moveBound takes the stricter of the last two conversions, so that one false one
+// cannot lengthen the move bound. It always allows one step, or a limit could not be reached.
+func (b *Bench) moveBound(l move) float64 {
 	endMM := math.Inf(1)
 	for i := 1; i < len(b.loop.recent); i++ {
 		c := &b.loop.recent[i]
@@ -147,8 +147,8 @@ func (b *Bench) leashEnd(l leg) float64 {
 	return endMM
 }
 
-// driveFree runs a leg on which nothing should resist: through the air, or away from a load.
-func (b *Bench) driveFree(ctx context.Context, free leg, steer func() float64) error {
+// driveFree runs a move on which nothing should resist: through the air, or away from a load.
+func (b *Bench) driveFree(ctx context.Context, free move, steer func() float64) error {
 	free.limitN, free.ceilingN = freeLimitShare*b.config.UsableForceN(), freeCeilingShare*b.config.UsableForceN()
 	err := b.drive(ctx, free, steer)
 	if errors.Is(err, ErrForceLimit) {

@@ -65,7 +65,7 @@ func (s *Specimen) CloseTo(ctx context.Context, lowestMM float64) (Flat, error) 
 	// Each round raises the force by a window, so the force limit bounds their number.
 	for {
 		k.from, k.rigid = Point{HeightMM: b.sample.heightMM, ForceN: s.forceN()}, 0
-		err := s.load(ctx, leg{}, func() float64 {
+		err := s.load(ctx, move{}, func() float64 {
 			if k.add(Point{HeightMM: b.sample.heightMM, ForceN: s.forceN()}); k.rigid >= 2 {
 				return 0
 			}
@@ -97,9 +97,9 @@ func (s *Specimen) confirmFlat(ctx context.Context, k *knee, atLimit bool, lowes
 	if atLimit {
 		// There is no room above, so the window lies below.
 		moved = &lower
-		err = b.driveFree(ctx, leg{toward: -1}, func() float64 { return b.toForce(-1, windowN-higher.ForceN, b.frame.StiffnessNPerMM) })
+		err = b.driveFree(ctx, move{toward: -1}, func() float64 { return b.toForce(-1, windowN-higher.ForceN, b.frame.StiffnessNPerMM) })
 	} else {
-		err = s.load(ctx, leg{}, func() float64 {
+		err = s.load(ctx, move{}, func() float64 {
 			if s.forceN() >= lower.ForceN+windowN/2 {
 				return 0
 			}

@@ -97,7 +97,7 @@ func (in Instrument) StrokeTime(spring Spring, share, headroomN float64) time.Du
 	accel := in.Mechanics.AccelMMPerS2
 	reactionS := (2*in.SamplePeriod + in.Mechanics.Lag/worstOverUsualLag).Seconds()
 	leashMM := max(headroomN/in.Frame.StiffnessNPerMM, in.Mechanics.StepMM)
-	// The speed at which reacting and braking together use up the leash.
+	// The speed at which reacting and braking together use up the move bound.
 	speed := min(accel*(math.Sqrt(reactionS*reactionS+2*leashMM/accel)-reactionS), in.Mechanics.MaxSpeedMMPerS)
 	travelMM := share*(spring.strokeMM()+spring.ForceN/in.Frame.StiffnessNPerMM) + in.Frame.BacklashMM
 	return time.Duration((travelMM/speed + speed/accel) * float64(time.Second))

@@ -19,7 +19,7 @@ func (b *Bench) Jog(ctx context.Context, distanceMM, limitN float64) error {
 	}
 	toward := -math.Copysign(1, distanceMM)
 	goalMM := min(max(b.sample.motorMM+distanceMM, b.mechanics.MinMM), b.mechanics.MaxMM)
-	return b.drive(ctx, loadingLeg(toward, min(limitN, b.config.UsableForceN())), func() float64 { return b.toMotor(toward, goalMM) })
+	return b.drive(ctx, loadingMove(toward, min(limitN, b.config.UsableForceN())), func() float64 { return b.toMotor(toward, goalMM) })
 }
 
 // releasedShare of capacity is as near to no load as a cell with an old zero can tell.
@@ -43,7 +43,7 @@ func (b *Bench) Release(ctx context.Context) error {
 	// If the force stops falling, what is left is the cell's offset and not a load.
 	const flatMM = 2
 	lowestN, lowestAtMM := math.Abs(m.forceN), m.motorMM
-	err = b.driveFree(ctx, leg{toward: toward}, func() float64 {
+	err = b.driveFree(ctx, move{toward: toward}, func() float64 {
 		loadN := -toward * b.sample.forceN
 		if math.Abs(loadN-lowestN) > slackN/10+5*m.noiseN {
 			lowestN, lowestAtMM = loadN, b.sample.motorMM

@@ -66,7 +66,7 @@ func (s *Specimen) HeightAt(ctx context.Context, forceN float64) (Reading, error
 		}
 	}
 	reading, err := s.readTwice(ctx, nearN, forceN, func(toN float64) error {
-		return s.load(ctx, leg{}, func() float64 { return s.toForce(s.sign, toN) })
+		return s.load(ctx, move{}, func() float64 { return s.toForce(s.sign, toN) })
 	})
 	if err != nil {
 		return Reading{}, err
@@ -85,7 +85,7 @@ func (s *Specimen) toForce(toward, forceN float64) float64 {
 }
 
 func (s *Specimen) loadTo(ctx context.Context, heightMM float64) error {
-	return s.load(ctx, leg{}, func() float64 { return s.bench.toHeight(s.sign, heightMM) })
+	return s.load(ctx, move{}, func() float64 { return s.bench.toHeight(s.sign, heightMM) })
 }
 
 // readTwice stops just short of a goal and at it. The pair gives the stiffness.

@@ -114,7 +114,7 @@ func (s *Specimen) Unload(ctx context.Context) error {
 
 func (s *Specimen) moveFree(ctx context.Context, toward, heightMM float64) error {
 	b := s.bench
-	return b.driveFree(ctx, leg{toward: toward}, func() float64 {
+	return b.driveFree(ctx, move{toward: toward}, func() float64 {
 		leftMM := b.toHeight(toward, heightMM)
 		// Whatever the spring does, the frame's own yield has to be given back first.
 		if loadN := -toward * b.sample.forceN; loadN > 0 && leftMM > 0 && s.last != nil && s.sign*(heightMM-s.last.FreeHeightMM) > 0 {
@@ -138,8 +138,8 @@ func (s *Specimen) tare(ctx context.Context) error {
 
 func (s *Specimen) forceN() float64 { return s.sign * s.bench.sample.forceN }
 
-// load runs a loading leg under the force limit, and notes the curve on the way.
-func (s *Specimen) load(ctx context.Context, l leg, steer func() float64) error {
+// load runs a loading move under the force limit, and notes the curve on the way.
+func (s *Specimen) load(ctx context.Context, l move, steer func() float64) error {
 	l.toward, l.limitN, l.ceilingN = s.sign, s.limitN, ceilingShare*s.limitN
 	s.slack = false
 	return s.bench.drive(ctx, l, func() float64 {

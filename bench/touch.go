@@ -103,7 +103,7 @@ func (s *Specimen) seek(ctx context.Context) error {
 		return err
 	}
 	lowN, _ := s.window()
-	err := s.load(ctx, leg{}, func() float64 {
+	err := s.load(ctx, move{}, func() float64 {
 		if s.forceN() >= lowN {
 			return 0
 		}
@@ -118,7 +118,7 @@ func (s *Specimen) seek(ctx context.Context) error {
 	case s.forceN() < lowN/2:
 		return s.tripOnNoSpring()
 	}
-	return b.driveFree(ctx, leg{toward: -s.sign}, func() float64 { return b.toForce(-s.sign, -lowN/2, s.inSeries(s.spring.RateNPerMM)/2) })
+	return b.driveFree(ctx, move{toward: -s.sign}, func() float64 { return b.toForce(-s.sign, -lowN/2, s.inSeries(s.spring.RateNPerMM)/2) })
 }
 
 // inSeries is the stiffness that the motor feels through the frame.
@@ -142,7 +142,7 @@ func (s *Specimen) sweep(ctx context.Context, samples int) ([]observation, error
 	}
 	var bins [touchBins + 1]observation
 	endMM, touched := s.farthestMM(), false
-	err := s.load(ctx, leg{speed: speed}, func() float64 {
+	err := s.load(ctx, move{speed: speed}, func() float64 {
 		forceN, heightMM := s.forceN(), b.sample.heightMM
 		if forceN >= lowN {
 			if !touched {

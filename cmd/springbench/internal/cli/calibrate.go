@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
-	"github.com/springbench/springbench/cmd/springbench/internal/table"
 )
 
 func (a *app) calibrateCommand() *cobra.Command {
@@ -28,7 +28,7 @@ func (a *app) guidedCommand(kind store.CalibrationKind, short string) *cobra.Com
 	request := station.CalibrationRequest{Kind: kind}
 	var prompt bool
 	cmd := &cobra.Command{Use: string(kind), Short: short, Args: takes(0, "no arguments"), RunE: func(*cobra.Command, []string) error {
-		return a.withRig("calibrate", prompt, func(t *attendant) error {
+		return a.withRig("calibrate", prompt, func(t *console) error {
 			var made *store.Calibration
 			err := t.follow(func() (job *station.Job, err error) {
 				job, made, err = t.station.Calibrate(t.who, request)

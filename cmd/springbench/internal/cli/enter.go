@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/springbench/springbench/acceptance"
-	"github.com/springbench/springbench/cmd/springbench/internal/manual"
-	"github.com/springbench/springbench/cmd/springbench/internal/table"
+	"github.com/springbench/springbench/cmd/springbench/internal/importer/manual"
+	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
 )
 
 func (a *app) enterCommand() *cobra.Command {

@@ -1,97 +1,56 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
+	"strconv"
 	"strings"
+	"text/tabwriter"
 
 	"github.com/spf13/cobra"
-
-	"github.com/springbench/springbench/acceptance"
-	"github.com/springbench/springbench/cmd/springbench/internal/reference"
-	"github.com/springbench/springbench/config"
-	"github.com/springbench/springbench/standards"
 )
 
-// referenceCommands adds to spec the question of whether a rig could test the spring.
-func (a *app) referenceCommands() []*cobra.Command {
-	commands := reference.Commands()
-	for _, cmd := range commands {
-		if cmd.Name() == "spec" {
-			cmd.Long += "\n\nWith --rig FILE, also say whether that rig could test it; exit 3 if not. No hardware is needed."
-			cmd.PostRunE = a.planRig
+var standardNames = []string{"gost3057", "ost11208", "ost14001", "din2098"}
+
+// standardsCommands gives spec, catalog and select. Every error they return is bad input.
+func standardsCommands() []*cobra.Command {
+	return []*cobra.Command{specCommand(), catalogCommand(), selectCommand()}
+}
+
+func jsonFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("json", false, "write one JSON object a line")
+}
+
+// needs refuses an empty command line. Several arguments are one name that was not quoted.
+func needs(what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return fmt.Errorf("%s needs %s", cmd.Name(), what)
 		}
-	}
-	return commands
-}
-
-// capabilityLine follows the line of `spec --json` if a rig is named.
-type capabilityLine struct {
-	Type      string                `json:"type"`
-	Rig       string                `json:"rig"`
-	Capable   bool                  `json:"capable"`
-	Reason    string                `json:"reason,omitempty"`
-	Forecasts []acceptance.Forecast `json:"forecasts"`
-}
-
-func (a *app) planRig(cmd *cobra.Command, args []string) error {
-	if a.flags.rig == "" {
 		return nil
 	}
-	rig, err := a.flags.readRig()
-	if err != nil {
-		return err
-	}
-	designation := strings.Join(args, " ")
-	s, err := standards.Lookup(designation, standards.Options{})
-	if err != nil {
-		return err
-	}
-	// Only the force step decides this, and what tolerance is agreed hardly matters to it.
-	const usualTolerancePct = 10
-	choices := config.Choices{Steps: s.Steps[len(s.Steps)-1:]}
-	if given := givenNumber(cmd, "tolerance"); given != nil {
-		choices.TolerancePct = *given
-	} else if s.TolerancePct == 0 {
-		choices.TolerancePct = usualTolerancePct
-	}
-	plan, err := config.PlanFor(designation, choices)
-	if err != nil {
-		return err
-	}
-	instrument := rig.Planned(plan.Spring().Direction)
-	refusal := plan.Capable(instrument)
-	line := capabilityLine{Type: "capability", Rig: rig.String(), Capable: refusal == nil, Forecasts: plan.Forecasts(instrument)}
-	if refusal != nil {
-		line.Reason = refusal.Error()
-		refusal = exit{exitRig, fmt.Errorf("this rig cannot test it: %w", refusal)}
-	}
-	if asJSON, _ := cmd.Flags().GetBool("json"); asJSON {
-		return cmp.Or(writeJSON(a.stdout, line), refusal)
-	}
-	fmt.Fprintf(a.stdout, "\nRig: %s\n", line.Rig)
-	for _, f := range line.Forecasts {
-		b := f.Budget
-		fmt.Fprintf(a.stdout, "  %s: expected ±%.3g N (%.2g %%), from calibration %.2g, noise %.2g, resolution %.2g, drift %.2g, height %.2g N\n",
-			strings.ReplaceAll(f.Name, "_", " "), f.Uncertainty, f.UncertaintyPct, b.Calibration, b.Noise, b.Resolution, b.Drift, b.Height)
-	}
-	if line.Capable {
-		fmt.Fprintln(a.stdout, "  It can test this spring.")
-	}
-	return refusal
 }
 
-func (a *app) exampleCommand() *cobra.Command {
-	names := config.ExampleNames()
-	return &cobra.Command{
-		Use: "example " + strings.Join(names, "|"), Short: "Print a commented plan, scenario or rig file to start from",
-		Example: "  springbench example plan > plan.toml", ValidArgs: names, Args: takes(1, "one of "+strings.Join(names, ", ")),
-		RunE: func(_ *cobra.Command, args []string) error {
-			text, err := config.Example(args[0])
-			if err == nil {
-				_, err = a.stdout.Write(text)
-			}
-			return err
-		},
+var needsStandard = needs("a standard: " + strings.Join(standardNames, ", "))
+
+// columns aligns rows of cells.
+func columns(rows [][]string) string {
+	var padded, text strings.Builder
+	w := tabwriter.NewWriter(&padded, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		fmt.Fprintln(w, strings.Join(row, "\t"))
 	}
+	_ = w.Flush() // a strings.Builder takes everything
+	for line := range strings.Lines(padded.String()) {
+		text.WriteString(strings.TrimRight(line, " \n") + "\n")
+	}
+	return text.String()
 }
+
+// number writes a value to three decimals at most; JSON has the rest.
+func number(value float64) string {
+	return strings.TrimSuffix(strings.TrimRight(strconv.FormatFloat(value, 'f', 3, 64), "0"), ".")
+}
+
+func amount(value float64, unit string) string { return strings.TrimSpace(number(value) + " " + unit) }
+
+func label(name string) string { return strings.ReplaceAll(name, "_", " ") }

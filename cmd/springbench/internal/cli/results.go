@@ -15,7 +15,6 @@ import (
 	"github.com/springbench/springbench/acceptance/stats"
 	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
 	"github.com/springbench/springbench/cmd/springbench/internal/series"
-	"github.com/springbench/springbench/cmd/springbench/internal/statscmd"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 )
 
@@ -148,15 +147,15 @@ func (a *app) auditReport(report store.AuditReport) error {
 	return exit{exitNonconforming, fmt.Errorf("the data have been tampered with:\n  %s", strings.Join(report.Findings, "\n  "))}
 }
 
-func (a *app) statsCommand() *cobra.Command { return statscmd.Command(storedBatches{a}) }
+func (a *app) statsCommand() *cobra.Command { return statsCommand(storedBatches{a}) }
 
 // storedBatches opens the store only if `stats` asks for a batch.
 type storedBatches struct{ *app }
 
-func (b storedBatches) Series(_ context.Context, batch, check string) (found statscmd.Series, err error) {
+func (b storedBatches) Series(_ context.Context, batch, check string) (found checkSeries, err error) {
 	err = b.withResults(func(s *session) error {
 		values, err := series.Of(s.store, batch, check)
-		found = statscmd.Series{Values: values.Values, Tolerance: values.Tolerance, Unit: values.Unit}
+		found = checkSeries{Values: values.Values, Tolerance: values.Tolerance, Unit: values.Unit}
 		return err
 	})
 	return found, err

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/springbench/springbench/cmd/springbench/internal/doctor"
 	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
+	"github.com/springbench/springbench/cmd/springbench/internal/station/doctor"
 )
 
 func (a *app) doctorCommand() *cobra.Command {
@@ -40,7 +40,7 @@ func (s *session) doctor(only doctor.Device) error {
 	// The broker is only probed: a check must not deliver the outbox.
 	brokers := s.flags.brokerSettings(s.rig)
 	if only != doctor.Broker {
-		t, err := s.attendQuietly("doctor")
+		t, err := s.openQuietConsole("doctor")
 		if err != nil {
 			return err
 		}
@@ -96,7 +96,7 @@ func (a *app) jogCommand() *cobra.Command {
 			if openMM < 0 || closeMM < 0 || (openMM > 0) == (closeMM > 0) {
 				return errors.New("give either --open or --close, with a positive distance in millimetres")
 			}
-			return a.move("jog", func(t *attendant) (*station.Job, error) { return t.station.Jog(t.who, openMM-closeMM, limitN) })
+			return a.move("jog", func(t *console) (*station.Job, error) { return t.station.Jog(t.who, openMM-closeMM, limitN) })
 		},
 	}
 	cmd.Flags().Float64Var(&openMM, "open", 0, "open the platens by `MM`")
@@ -109,7 +109,7 @@ func (a *app) releaseCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "release", Short: "Take the load off whatever is in the rig, after a fault or a power cut", Args: takes(0, "no arguments"),
 		RunE: func(*cobra.Command, []string) error {
-			return a.move("release", func(t *attendant) (*station.Job, error) { return t.station.Recover(t.who) })
+			return a.move("release", func(t *console) (*station.Job, error) { return t.station.Recover(t.who) })
 		},
 	}
 }
@@ -120,8 +120,8 @@ type forceLine struct {
 	ForceN float64 `json:"force_n"`
 }
 
-func (a *app) move(purpose string, start func(*attendant) (*station.Job, error)) error {
-	return a.withRig(purpose, false, func(t *attendant) error {
+func (a *app) move(purpose string, start func(*console) (*station.Job, error)) error {
+	return a.withRig(purpose, false, func(t *console) error {
 		err := t.follow(func() (*station.Job, error) { return start(t) })
 		if now, live := t.station.Telemetry(); live && a.flags.json {
 			err = errors.Join(err, writeJSON(a.stdout, forceLine{purpose, now.ForceN}))

@@ -139,11 +139,16 @@ func (a *app) startLog(cmd *cobra.Command) error {
 	return nil
 }
 
-// writeJSON prints one line of --json.
-func writeJSON[Line any](w io.Writer, line Line) error {
+// writeJSON prints lines of --json.
+func writeJSON[Line any](w io.Writer, lines ...Line) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
-	return encoder.Encode(line)
+	for _, line := range lines {
+		if err := encoder.Encode(line); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // takes is cobra's check of arguments, with a message that names them.

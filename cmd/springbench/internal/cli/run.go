@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
-	"github.com/springbench/springbench/cmd/springbench/internal/table"
 	"github.com/springbench/springbench/config"
 	"github.com/springbench/springbench/standards/spec"
 )
@@ -120,7 +120,7 @@ func (a *app) run(cmd *cobra.Command, args []string, f *runFlags) error {
 	if err := s.openStore(); err != nil {
 		return err
 	}
-	return s.close(s.test("run", order.Name, f.prompt, func(t *attendant) error {
+	return s.close(s.test("run", order.Name, f.prompt, func(t *console) error {
 		preview, err := t.station.OpenBatch(s.who, order)
 		if err == nil {
 			t.introduce(order, preview)
@@ -161,7 +161,7 @@ func (f *runFlags) serialsFor(cmd *cobra.Command, sim *station.SimOptions) ([]st
 	return serials, nil
 }
 
-func (t *attendant) introduce(order acceptance.Order, preview station.Preview) {
+func (t *console) introduce(order acceptance.Order, preview station.Preview) {
 	plan, rig := order.Plan, "Rig"
 	if t.sim != nil {
 		rig = "Simulated rig"
@@ -228,7 +228,7 @@ func (a *app) resume(name string, prompt bool) error {
 		a.flags.sim = "on"
 	}
 	return a.withStore(func(s *session) error {
-		return s.test("resume", name, prompt, func(t *attendant) error {
+		return s.test("resume", name, prompt, func(t *console) error {
 			if summary.Disposition == acceptance.Pending {
 				return nil
 			}
@@ -254,11 +254,11 @@ type simLine struct {
 }
 
 // test takes the rig, calls before, and runs the batch.
-func (s *session) test(purpose, name string, prompt bool, before func(*attendant) error) error {
+func (s *session) test(purpose, name string, prompt bool, before func(*console) error) error {
 	if s.sim != nil {
 		s.sim.Attended = prompt
 	}
-	t, err := s.attend(purpose + " of batch " + name)
+	t, err := s.openConsole(purpose + " of batch " + name)
 	if err != nil {
 		return err
 	}
@@ -276,7 +276,7 @@ func (s *session) test(purpose, name string, prompt bool, before func(*attendant
 	return s.verdictExit(name)
 }
 
-func (t *attendant) showTruth() {
+func (t *console) showTruth() {
 	truth, simulated := t.station.Truth()
 	if simulated && t.flags.json {
 		// A failure to print is the reader's leaving, and changes no verdict.

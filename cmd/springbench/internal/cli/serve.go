@@ -15,9 +15,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
-	"github.com/springbench/springbench/cmd/springbench/internal/service"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/web"
+	"github.com/springbench/springbench/cmd/springbench/internal/web/health"
 )
 
 func (a *app) stationCommands() []*cobra.Command {
@@ -97,7 +97,7 @@ func (s *session) serve(options web.Options, address *net.TCPAddr) error {
 	if s.sim != nil {
 		options.ScenarioSerials = s.sim.Scenario.Serials()
 	}
-	options.Metrics, options.Health = service.Handlers(s.station, s.store, s.link)
+	options.Metrics, options.Health = health.Handlers(s.station, s.store, s.link)
 	// A rig that cannot be opened is a fault on the page, where it can be cleared.
 	if _, err := s.station.Connect(); err != nil {
 		return rigExit(err)
@@ -112,7 +112,7 @@ func (s *session) serve(options web.Options, address *net.TCPAddr) error {
 	s.announce(listener.Addr(), options)
 
 	ctx, stopSupervising := context.WithCancel(context.Background())
-	go service.Supervise(ctx, s.station.Pulse)
+	go health.Supervise(ctx, s.station.Pulse)
 	select {
 	case <-signals:
 	case err = <-failed:

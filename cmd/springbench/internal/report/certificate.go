@@ -9,29 +9,29 @@ import (
 	"strings"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/chart"
-	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/paper"
-	"github.com/springbench/springbench/cmd/springbench/internal/words"
+	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/pdf"
 	"github.com/springbench/springbench/standards/spec"
 )
 
-// certificate is a dossier being set on paper.
+// certificate is a reportData being set on paper.
 type certificate struct {
-	*dossier
-	page *paper.Paper
+	*reportData
+	page *pdf.Document
 }
 
 // writePDF puts all that a signature answers for first, and the long tables of springs after it.
-func (d *dossier) writePDF(w io.Writer) error {
+func (d *reportData) writePDF(w io.Writer) error {
 	title := d.Pick("Spring test certificate", "Протокол испытаний пружин")
 	header := title + d.Pick(" · batch ", " · партия ") + d.batch.Batch
-	page, err := paper.New(header, string(d.Lang), d.made)
+	page, err := pdf.New(header, string(d.Lang), d.made)
 	if err != nil {
 		return err
 	}
 	c := certificate{d, page}
-	page.Text(paper.Style{SizePt: 19, Bold: true, Colour: chart.Ink}, title)
-	page.Text(paper.Style{SizePt: 11, Colour: chart.Ink}, capital(d.Term(words.Kinds, string(d.plan.Spec.Kind)))+" "+d.designation())
+	page.Text(pdf.Style{SizePt: 19, Bold: true, Colour: chart.Ink}, title)
+	page.Text(pdf.Style{SizePt: 11, Colour: chart.Ink}, capital(d.Term(i18n.Kinds, string(d.plan.Spec.Kind)))+" "+d.designation())
 	for _, section := range []func(){
 		c.banners, c.identity, c.requirements, c.procedure, c.rulings, c.decisionRule, c.calibrationTable, c.reservations,
 		c.signatures, c.charts, c.capability, c.results, c.holds, c.fatigue, c.abortedRuns, c.withoutResult,
@@ -40,7 +40,7 @@ func (d *dossier) writePDF(w io.Writer) error {
 	}
 	simulated := when(d.batch.Simulated, d.Pick("SIMULATED", "ИМИТАЦИЯ"))
 	notFinal := when(!d.final(), d.Pick("NOT FINAL", "НЕ ЗАВЕРШЕНО"))
-	return page.Finish(w, paper.Margins{
+	return page.Finish(w, pdf.Margins{
 		Header: header, Flag: joined(" · ", simulated, notFinal), Watermark: cmp.Or(simulated, notFinal),
 		Footer:     d.Pick("Issued ", "Сформирован ") + d.minute(d.made.UnixMilli()) + d.made.Format(" (UTC-07:00)") + " · springbench",
 		PageFormat: d.Pick("Page %d of %d", "Лист %d из %d"),
@@ -48,7 +48,7 @@ func (d *dossier) writePDF(w io.Writer) error {
 }
 
 // designation is as its standard prints it. That of a drawing is the user's own text.
-func (d *dossier) designation() string {
+func (d *reportData) designation() string {
 	if d.plan.Spec.Standard == "" {
 		return d.batch.Designation
 	}
@@ -58,7 +58,7 @@ func (d *dossier) designation() string {
 // notice is a statement that a reader must not miss.
 type notice struct{ title, text string }
 
-func (d *dossier) notices() []notice {
+func (d *reportData) notices() []notice {
 	var notices []notice
 	if d.batch.Simulated {
 		notices = append(notices, notice{d.Pick("SIMULATED", "ИМИТАЦИЯ"), d.Pick(
@@ -79,7 +79,7 @@ func (d *dossier) notices() []notice {
 }
 
 // conclusion says what the disposition means for this batch.
-func (d *dossier) conclusion() string {
+func (d *reportData) conclusion() string {
 	b := d.batch
 	switch b.Disposition {
 	case acceptance.Sorted:
@@ -112,7 +112,7 @@ func (c certificate) banners() {
 	if rest := b.Size - b.Passed - b.Failed; rest > 0 {
 		counts += fmt.Sprintf(c.Pick(". Without a result: %d", ". Без результата: %d"), rest)
 	}
-	title := strings.ToUpper(c.Pick("Batch ", "Партия ") + c.Term(words.Dispositions, string(b.Disposition)))
+	title := strings.ToUpper(c.Pick("Batch ", "Партия ") + c.Term(i18n.Dispositions, string(b.Disposition)))
 	c.page.Banner(colour, 15, title, c.conclusion()+"\n"+counts+".")
 	for _, n := range c.notices() {
 		c.page.Banner(chart.Red, 9, n.title, n.text)
@@ -123,9 +123,9 @@ func (c certificate) banners() {
 func (c certificate) identity() {
 	b := c.batch
 	c.page.Heading(c.Pick("Batch", "Сведения о партии"))
-	table := c.page.Table(paper.Column{Weight: 21}, paper.Column{Weight: 31}, paper.Column{Weight: 21}, paper.Column{Weight: 27})
-	pair := func(label, value string) []paper.Cell {
-		return []paper.Cell{{Text: label, Colour: chart.Grey}, {Text: value, Bold: true, Blank: value == ""}}
+	table := c.page.Table(pdf.Column{Weight: 21}, pdf.Column{Weight: 31}, pdf.Column{Weight: 21}, pdf.Column{Weight: 27})
+	pair := func(label, value string) []pdf.Cell {
+		return []pdf.Cell{{Text: label, Colour: chart.Grey}, {Text: value, Bold: true, Blank: value == ""}}
 	}
 	// A row cannot turn a page, so a list that may be long is cut.
 	few := func(texts []string) string {
@@ -157,15 +157,15 @@ func (c certificate) identity() {
 	table.End()
 	if len(b.Removed) > 0 {
 		c.page.Heading(fmt.Sprintf(c.Pick("Springs to remove: %d", "Подлежат изъятию: %d шт."), len(b.Removed)))
-		c.page.Text(paper.Body, strings.Join(b.Removed, ", "))
+		c.page.Text(pdf.Body, strings.Join(b.Removed, ", "))
 		if len(b.Removed) > b.Failed {
-			c.page.Text(paper.Small, c.Pick("The list includes springs that passed and were then run to the end of their life.",
+			c.page.Text(pdf.Small, c.Pick("The list includes springs that passed and were then run to the end of their life.",
 				"В список входят годные пружины, испытанные затем до исчерпания ресурса."))
 		}
 	}
 }
 
-func (d *dossier) ambient() string {
+func (d *reportData) ambient() string {
 	var readings []float64
 	for _, r := range d.counted() {
 		if r.AmbientC != nil {
@@ -179,7 +179,7 @@ func (d *dossier) ambient() string {
 }
 
 // place says where a check is measured.
-func (d *dossier) place(check spec.Check) string {
+func (d *reportData) place(check spec.Check) string {
 	switch {
 	case check.ToHeightMM != 0:
 		return d.figure(check.HeightMM, "mm") + " → " + d.quantity(check.ToHeightMM, "mm")
@@ -196,10 +196,10 @@ func (d *dossier) place(check spec.Check) string {
 func (c certificate) requirements() {
 	c.page.Heading(c.Pick("Requirements and findings", "Требования и итоги контроля"))
 	table := c.page.Table(
-		paper.Column{Heading: c.Pick("Check", "Параметр"), Weight: 40}, paper.Column{Heading: c.Pick("At", "Точка"), Weight: 20},
-		paper.Column{Heading: c.Pick("Nominal", "Номинал"), Weight: 17, Anchor: chart.End}, paper.Column{Heading: c.Pick("Limits", "Пределы"), Weight: 30, Anchor: chart.End},
-		paper.Column{Heading: c.Pick("Measured", "Измерено"), Weight: 28, Anchor: chart.End}, paper.Column{Heading: c.Pick("Passed", "Годных"), Weight: 20, Anchor: chart.Middle},
-		paper.Column{Heading: c.Pick("Clause", "Пункт"), Weight: 25})
+		pdf.Column{Heading: c.Pick("Check", "Параметр"), Weight: 40}, pdf.Column{Heading: c.Pick("At", "Точка"), Weight: 20},
+		pdf.Column{Heading: c.Pick("Nominal", "Номинал"), Weight: 17, Anchor: chart.End}, pdf.Column{Heading: c.Pick("Limits", "Пределы"), Weight: 30, Anchor: chart.End},
+		pdf.Column{Heading: c.Pick("Measured", "Измерено"), Weight: 28, Anchor: chart.End}, pdf.Column{Heading: c.Pick("Passed", "Годных"), Weight: 20, Anchor: chart.Middle},
+		pdf.Column{Heading: c.Pick("Clause", "Пункт"), Weight: 25})
 	runs := c.counted()
 	for _, column := range c.columns {
 		judged, passed := 0, 0
@@ -218,7 +218,7 @@ func (c certificate) requirements() {
 			decimals := min(decimalsFor(max(high, -low), 5), 3)
 			span = strings.Join(slices.Compact([]string{c.Number(low, decimals), c.Number(high, decimals)}), " … ")
 		}
-		cells := paper.Plain(c.titled(c.label(column.Name), column.Unit), c.place(c.planned(column)), when(column.Nominal != 0, c.figure(column.Nominal, column.Unit)),
+		cells := pdf.Plain(c.titled(c.label(column.Name), column.Unit), c.place(c.planned(column)), when(column.Nominal != 0, c.figure(column.Nominal, column.Unit)),
 			cmp.Or(c.limits(column), when(judged == 0, c.Pick("not judged", "не нормируется"))), span, when(judged > 0, fmt.Sprintf("%d / %d", passed, judged)), c.Clause(column.Clause))
 		cells[5].Bold = passed < judged
 		table.Row(cells)

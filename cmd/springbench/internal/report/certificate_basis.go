@@ -9,10 +9,10 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/acceptance/stats"
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/chart"
-	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/paper"
+	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/pdf"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
-	"github.com/springbench/springbench/cmd/springbench/internal/words"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -32,7 +32,7 @@ func (c certificate) procedure() {
 		}
 		stroke := step.Cycling
 		details := joined(", ",
-			c.Term(words.Places, string(step.Where)), when(step.DurationS > 0, c.duration(step.DurationS)),
+			c.Term(i18n.Places, string(step.Where)), when(step.DurationS > 0, c.duration(step.DurationS)),
 			when(step.DurationS > 0 && step.Flat, c.Pick("pressed flat", "при максимальной деформации")),
 			when(step.DurationS > 0 && !step.Flat, c.Pick("at ", "на высоте ")+c.quantity(step.HeightMM, "mm")),
 			when(step.MaxC > 0, c.figure(step.MinC, "°C")+" … "+c.quantity(step.MaxC, "°C")),
@@ -46,7 +46,7 @@ func (c certificate) procedure() {
 }
 
 // rulingTexts are the batch's rulings, its samples, and what its fatigue test shows.
-func (d *dossier) rulingTexts() []string {
+func (d *reportData) rulingTexts() []string {
 	var items []string
 	for _, ruling := range d.batch.Rulings {
 		items = append(items, d.cited(capital(d.Sentence(ruling.Text)), ruling.Clause))
@@ -66,7 +66,7 @@ func (c certificate) rulings() {
 	c.list(c.Pick("Batch rules and samples", "Решения по партии и выборки"), c.rulingTexts())
 }
 
-func (d *dossier) ruleText() string {
+func (d *reportData) ruleText() string {
 	rule := d.Pick(
 		"A value passes if it lies within its limits, the limits included. Uncertainty does not narrow them, so a value right on a limit has up to a 50 % chance of truly lying outside.",
 		"Значение признают годным, если оно лежит в пределах допуска, включая границы. Неопределённость пределов не сужает, поэтому для значения на самой границе риск ложной приёмки достигает 50 %.")
@@ -82,29 +82,29 @@ func (d *dossier) ruleText() string {
 }
 
 func (c certificate) decisionRule() {
-	c.page.Heading(c.Pick("Decision rule: ", "Правило принятия решения: ") + c.Term(words.Rules, string(c.batch.DecisionRule)))
-	c.page.Text(paper.Body, c.ruleText())
+	c.page.Heading(c.Pick("Decision rule: ", "Правило принятия решения: ") + c.Term(i18n.Rules, string(c.batch.DecisionRule)))
+	c.page.Text(pdf.Body, c.ruleText())
 }
 
 func (c certificate) calibrationTable() {
 	c.page.Heading(c.Pick("Calibrations", "Калибровки"))
 	if len(c.calibrations) == 0 {
-		c.page.Text(paper.Body, c.Pick("No result rests on a calibration of this bench.", "Результатов, основанных на калибровках этого стенда, нет."))
+		c.page.Text(pdf.Body, c.Pick("No result rests on a calibration of this bench.", "Результатов, основанных на калибровках этого стенда, нет."))
 	}
 	table := c.page.Table(
-		paper.Column{Heading: c.Pick("Calibration", "Калибровка"), Weight: 62}, paper.Column{Heading: c.Pick("Date", "Дата"), Weight: 20},
-		paper.Column{Heading: c.Pick("Valid until", "Годна до"), Weight: 20}, paper.Column{Heading: c.Pick("Operator", "Выполнил"), Weight: 24},
-		paper.Column{Heading: c.Pick("Reference", "Эталон"), Weight: 36}, paper.Column{Heading: c.Pick("Record", "Запись"), Weight: 18})
+		pdf.Column{Heading: c.Pick("Calibration", "Калибровка"), Weight: 62}, pdf.Column{Heading: c.Pick("Date", "Дата"), Weight: 20},
+		pdf.Column{Heading: c.Pick("Valid until", "Годна до"), Weight: 20}, pdf.Column{Heading: c.Pick("Operator", "Выполнил"), Weight: 24},
+		pdf.Column{Heading: c.Pick("Reference", "Эталон"), Weight: 36}, pdf.Column{Heading: c.Pick("Record", "Запись"), Weight: 18})
 	for _, cal := range c.calibrations {
-		what := joined(", ", capital(c.Term(words.Calibrations, string(cal.Kind))), cal.Cell, c.Sentence(cal.Fixture), c.Term(words.Directions, cal.Direction))
+		what := joined(", ", capital(c.Term(i18n.Calibrations, string(cal.Kind))), cal.Cell, c.Sentence(cal.Fixture), c.Term(i18n.Directions, cal.Direction))
 		id, _, _ := strings.Cut(cal.ID, "-")
-		table.Row(paper.Plain(what, c.day(cal.MadeMS), c.day(cal.ExpiresMS), cal.Operator, c.reference(cal), id))
+		table.Row(pdf.Plain(what, c.day(cal.MadeMS), c.day(cal.ExpiresMS), cal.Operator, c.reference(cal), id))
 	}
 	table.End()
 }
 
 // notChecked lists what the plan leaves out, and then what single results do.
-func (d *dossier) notChecked() []string {
+func (d *reportData) notChecked() []string {
 	var items []string
 	for _, name := range d.batch.NotChecked {
 		items = append(items, d.Name(name))
@@ -131,9 +131,9 @@ func (d *dossier) notChecked() []string {
 func (c certificate) reservations() {
 	c.page.Heading(c.Pick("Not checked", "Не проверялось"))
 	if items := c.notChecked(); len(items) > 0 {
-		c.page.Text(paper.Body, c.Pick("This certificate says nothing of: ", "Протокол не подтверждает: ")+strings.Join(items, ", ")+".")
+		c.page.Text(pdf.Body, c.Pick("This certificate says nothing of: ", "Протокол не подтверждает: ")+strings.Join(items, ", ")+".")
 	} else {
-		c.page.Text(paper.Body, c.Pick("This certificate covers only the checks that it lists.", "Протокол подтверждает только перечисленные в нём параметры."))
+		c.page.Text(pdf.Body, c.Pick("This certificate covers only the checks that it lists.", "Протокол подтверждает только перечисленные в нём параметры."))
 	}
 	c.list(c.Pick("Assumptions", "Допущения"), c.Sentences(c.batch.Assumptions))
 	c.list(c.Pick("Warnings", "Предупреждения"), c.Sentences(c.batch.Warnings))
@@ -155,17 +155,17 @@ func (c certificate) charts() {
 
 func (c certificate) capability() {
 	c.page.Heading(c.Pick("Process capability", "Возможности процесса"))
-	columns := []paper.Column{{Heading: c.Pick("Check", "Параметр"), Weight: 46}, {Heading: "n", Weight: 12, Anchor: chart.End}}
+	columns := []pdf.Column{{Heading: c.Pick("Check", "Параметр"), Weight: 46}, {Heading: "n", Weight: 12, Anchor: chart.End}}
 	for _, heading := range []string{c.Pick("Mean", "Среднее"), c.Pick("SD", "СКО"), "Cp", "Cpk", "Pp", "Ppk"} {
-		columns = append(columns, paper.Column{Heading: heading, Weight: 21, Anchor: chart.End})
+		columns = append(columns, pdf.Column{Heading: heading, Weight: 21, Anchor: chart.End})
 	}
 	table := c.page.Table(columns...)
-	index := func(value *float64, interval *stats.Interval) paper.Cell {
+	index := func(value *float64, interval *stats.Interval) pdf.Cell {
 		if value == nil {
-			return paper.Cell{Text: absent}
+			return pdf.Cell{Text: absent}
 		}
 		decimals := min(decimalsFor(*value, 3), 2)
-		return paper.Cell{Text: c.Number(*value, decimals), Under: c.Number(interval.Lower, decimals) + "…" + c.Number(interval.Upper, decimals)}
+		return pdf.Cell{Text: c.Number(*value, decimals), Under: c.Number(interval.Lower, decimals) + "…" + c.Number(interval.Upper, decimals)}
 	}
 	const fewest, enough = 5, 30
 	smallest := 0
@@ -177,12 +177,12 @@ func (c certificate) capability() {
 		smallest = min(cmp.Or(smallest, x.N), x.N)
 		sd := c.convert(x.SDOverall, column.Unit)
 		decimals := decimalsFor(sd, 3)
-		cells := paper.Plain(c.titled(c.label(column.Name), column.Unit), strconv.Itoa(x.N), c.Number(c.convert(x.Mean, column.Unit), decimals), c.Number(sd, decimals))
+		cells := pdf.Plain(c.titled(c.label(column.Name), column.Unit), strconv.Itoa(x.N), c.Number(c.convert(x.Mean, column.Unit), decimals), c.Number(sd, decimals))
 		table.Row(append(cells, index(x.Cp, x.CpInterval), index(&x.Cpk, &x.CpkInterval), index(x.Pp, x.PpInterval), index(&x.Ppk, &x.PpkInterval)))
 	}
 	table.End()
 	if smallest > 0 {
-		c.page.Text(paper.Small, joined(" ", c.Pick(
+		c.page.Text(pdf.Small, joined(" ", c.Pick(
 			"Under each index is its 95 % interval. Cp and Cpk rest on the moving range, Pp and Ppk on the overall SD; all assume a normal distribution and include the springs that failed.",
 			"Под индексом указан его 95 %-й доверительный интервал. Cp и Cpk рассчитаны по скользящему размаху, Pp и Ppk — по общему СКО; распределение принято нормальным, забракованные пружины учтены."),
 			when(smallest < enough, fmt.Sprintf(c.Pick("With fewer than %d values they are only a guide.", "При числе значений менее %d индексы ориентировочны."), enough))))

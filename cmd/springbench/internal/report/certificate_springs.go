@@ -9,38 +9,38 @@ import (
 	"unicode/utf8"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/chart"
-	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/paper"
-	"github.com/springbench/springbench/cmd/springbench/internal/words"
+	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/pdf"
 	"github.com/springbench/springbench/standards/spec"
 )
 
 var amber = chart.Colour{R: 166, G: 98}
 
 // marked makes whatever does not pass bold as well as coloured.
-func marked(text string, verdict acceptance.Verdict) paper.Cell {
+func marked(text string, verdict acceptance.Verdict) pdf.Cell {
 	switch verdict {
 	case acceptance.Fail:
-		return paper.Cell{Text: text, Bold: true, Colour: chart.Red}
+		return pdf.Cell{Text: text, Bold: true, Colour: chart.Red}
 	case acceptance.Inconclusive:
-		return paper.Cell{Text: text, Bold: true, Colour: amber}
+		return pdf.Cell{Text: text, Bold: true, Colour: amber}
 	}
-	return paper.Cell{Text: text}
+	return pdf.Cell{Text: text}
 }
 
-func (c certificate) verdictCell(verdict acceptance.Verdict) paper.Cell {
+func (c certificate) verdictCell(verdict acceptance.Verdict) pdf.Cell {
 	if verdict == acceptance.Fail {
 		return marked(strings.ToUpper(c.verdict(verdict)), verdict)
 	}
 	return marked(c.verdict(verdict), verdict)
 }
 
-func (c certificate) resultCell(r acceptance.Result, found bool) paper.Cell {
+func (c certificate) resultCell(r acceptance.Result, found bool) pdf.Cell {
 	switch {
 	case !found:
-		return paper.Cell{Text: absent, Colour: chart.Grey}
+		return pdf.Cell{Text: absent, Colour: chart.Grey}
 	case r.Value == nil && r.Manual && r.Verdict == acceptance.Pass:
-		return paper.Cell{Text: c.Pick("conforms", "соответствует")}
+		return pdf.Cell{Text: c.Pick("conforms", "соответствует")}
 	case r.Value == nil && r.Manual:
 		return marked(c.Pick("does not conform", "не соответствует"), r.Verdict)
 	case r.Value == nil:
@@ -52,16 +52,16 @@ func (c certificate) resultCell(r acceptance.Result, found bool) paper.Cell {
 	case r.Verdict == acceptance.Fail:
 		return marked("▼ "+c.measured(r), r.Verdict)
 	}
-	return paper.Cell{Text: c.measured(r)}
+	return pdf.Cell{Text: c.measured(r)}
 }
 
 // serialColumn is wide enough for most serials to stay on one line.
-func (c certificate) serialColumn() paper.Column {
+func (c certificate) serialColumn() pdf.Column {
 	longest := 0
 	for _, r := range c.runs {
 		longest = max(longest, utf8.RuneCountInString(c.serial(r)))
 	}
-	return paper.Column{Heading: c.Pick("Spring", "Пружина"), Weight: min(max(4+1.9*float64(longest), 18), 46)}
+	return pdf.Column{Heading: c.Pick("Spring", "Пружина"), Weight: min(max(4+1.9*float64(longest), 18), 46)}
 }
 
 // serial tells a retest from the first result in every table.
@@ -69,8 +69,8 @@ func (c certificate) serial(r run) string {
 	return r.Serial + when(r.attempt() > 1 || r.standing == superseded, fmt.Sprintf(" (%d)", r.attempt()))
 }
 
-func (c certificate) verdictColumn() paper.Column {
-	return paper.Column{Heading: c.Pick("Verdict", "Заключение"), Weight: 26, Anchor: chart.End}
+func (c certificate) verdictColumn() pdf.Column {
+	return pdf.Column{Heading: c.Pick("Verdict", "Заключение"), Weight: 26, Anchor: chart.End}
 }
 
 // notes explain a run under its row.
@@ -92,10 +92,10 @@ func (c certificate) results() {
 	for part := range parts {
 		checks := c.columns[part*len(c.columns)/parts : (part+1)*len(c.columns)/parts]
 		c.page.Heading(c.Pick("Results by spring", "Результаты по пружинам") + when(parts > 1, fmt.Sprintf(c.Pick(", part %d of %d", ", часть %d из %d"), part+1, parts)))
-		columns := []paper.Column{serial}
+		columns := []pdf.Column{serial}
 		for _, check := range checks {
 			heading := joined("\n", c.titled(c.label(check.Name), check.Unit), c.limits(check))
-			columns = append(columns, paper.Column{Heading: heading, Weight: (paper.Width - serial.Weight - c.verdictColumn().Weight) / float64(len(checks)), Anchor: chart.End})
+			columns = append(columns, pdf.Column{Heading: heading, Weight: (pdf.Width - serial.Weight - c.verdictColumn().Weight) / float64(len(checks)), Anchor: chart.End})
 		}
 		table := c.page.Table(append(columns, c.verdictColumn())...)
 		if part == 0 && len(checks) > 0 {
@@ -103,7 +103,7 @@ func (c certificate) results() {
 				"Значение ± U. ▲ выше предела, ▼ ниже предела, ? не определено. Заключение относится к пружине в целом."))
 		}
 		for _, r := range c.runs {
-			cells, has := paper.Plain(c.serial(r)), false
+			cells, has := pdf.Plain(c.serial(r)), false
 			for _, check := range checks {
 				result, found := r.find(check)
 				cells, has = append(cells, c.resultCell(result, found)), has || found
@@ -143,20 +143,20 @@ func (c certificate) stepTable(heading string, kinds []spec.Step, all []stepColu
 	all = slices.DeleteFunc(all, func(column stepColumn) bool {
 		return !slices.ContainsFunc(lines, func(l line) bool { return column.text(*l.step) != "" })
 	})
-	columns := []paper.Column{c.serialColumn(), {Heading: c.Pick("Step", "Этап")}}
-	spare := paper.Width - columns[0].Weight - c.verdictColumn().Weight
+	columns := []pdf.Column{c.serialColumn(), {Heading: c.Pick("Step", "Этап")}}
+	spare := pdf.Width - columns[0].Weight - c.verdictColumn().Weight
 	for _, column := range all {
 		spare -= column.weight
-		columns = append(columns, paper.Column{Heading: column.heading, Weight: column.weight, Anchor: chart.End})
+		columns = append(columns, pdf.Column{Heading: column.heading, Weight: column.weight, Anchor: chart.End})
 	}
 	columns[1].Weight = max(spare, 36)
 	c.page.Heading(heading)
 	table := c.page.Table(append(columns, c.verdictColumn())...)
 	for _, l := range lines {
-		step := joined(" ", c.step(l.step.Kind), when(l.step.Where != acceptance.OnRig, c.Term(words.Places, string(l.step.Where))))
-		cells := paper.Plain(c.serial(l.run), step)
+		step := joined(" ", c.step(l.step.Kind), when(l.step.Where != acceptance.OnRig, c.Term(i18n.Places, string(l.step.Where))))
+		cells := pdf.Plain(c.serial(l.run), step)
 		for _, column := range all {
-			cells = append(cells, paper.Cell{Text: cmp.Or(column.text(*l.step), absent)})
+			cells = append(cells, pdf.Cell{Text: cmp.Or(column.text(*l.step), absent)})
 		}
 		var notes []string
 		if l.step.Interruptions > 0 {
@@ -223,10 +223,10 @@ func (c certificate) fatigue() {
 
 func (c certificate) abortedRuns() {
 	c.page.Heading(c.Pick("Aborted runs, which are not results", "Прерванные испытания (в результаты не входят)"))
-	table := c.page.Table(c.serialColumn(), paper.Column{Heading: c.Pick("Time", "Время"), Weight: 30}, paper.Column{Heading: c.Pick("Cause", "Причина"), Weight: 130})
+	table := c.page.Table(c.serialColumn(), pdf.Column{Heading: c.Pick("Time", "Время"), Weight: 30}, pdf.Column{Heading: c.Pick("Cause", "Причина"), Weight: 130})
 	for _, r := range c.runs {
 		if r.standing == aborted {
-			table.Row(paper.Plain(c.serial(r), c.minute(r.TimeMS), c.Sentence(r.Reason)))
+			table.Row(pdf.Plain(c.serial(r), c.minute(r.TimeMS), c.Sentence(r.Reason)))
 		}
 	}
 	table.End()
@@ -235,6 +235,6 @@ func (c certificate) abortedRuns() {
 func (c certificate) withoutResult() {
 	if len(c.untested) > 0 {
 		c.page.Heading(fmt.Sprintf(c.Pick("Springs without a result of their own: %d", "Пружины без собственного результата: %d шт."), len(c.untested)))
-		c.page.Text(paper.Body, strings.Join(c.untested, ", "))
+		c.page.Text(pdf.Body, strings.Join(c.untested, ", "))
 	}
 }

@@ -10,9 +10,9 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/acceptance/stats"
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/chart"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
-	"github.com/springbench/springbench/cmd/springbench/internal/words"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -31,14 +31,14 @@ var ErrNoChart = errors.New("the batch has too little data for this chart")
 
 // Chart writes an SVG of 380 by 290 pixels. After any error but one of w itself, nothing has been written.
 func Chart(w io.Writer, db *store.Store, batch string, kind ChartKind, lang string) error {
-	language, err := words.Parse(lang)
+	language, err := i18n.Parse(lang)
 	if err != nil {
 		return err
 	}
 	if kind != Histogram && kind != Control && kind != Weibull {
 		return fmt.Errorf("the chart %q is unknown: ask for %s, %s or %s", kind, Histogram, Control, Weibull)
 	}
-	d := &dossier{wording: wording{Lang: language}, batch: &acceptance.BatchRecord{}}
+	d := &reportData{wording: wording{Lang: language}, batch: &acceptance.BatchRecord{}}
 	// The page asks after every spring, and these charts need no replay of the batch's rules.
 	if err := d.readRuns(db, batch, math.MaxInt64); err != nil {
 		return err
@@ -50,7 +50,7 @@ func Chart(w io.Writer, db *store.Store, batch string, kind ChartKind, lang stri
 	return c.WriteSVG(w)
 }
 
-func (d *dossier) chart(kind ChartKind) (chart.Chart, bool) {
+func (d *reportData) chart(kind ChartKind) (chart.Chart, bool) {
 	if kind == Weibull {
 		return d.weibullChart()
 	}
@@ -65,7 +65,7 @@ func (d *dossier) chart(kind ChartKind) (chart.Chart, bool) {
 }
 
 // headline gives the check that the charts follow, and its values in the reader's unit.
-func (d *dossier) headline() (acceptance.Result, []float64) {
+func (d *reportData) headline() (acceptance.Result, []float64) {
 	judged := slices.DeleteFunc(slices.Clone(d.columns), func(c acceptance.Result) bool { return !c.Given() })
 	column, found := (&acceptance.SpringRecord{Checks: judged}).Headline()
 	if !found && len(judged) > 0 {
@@ -85,7 +85,7 @@ var (
 )
 
 // tolerance marks a check's limits along either axis.
-func (d *dossier) tolerance(column acceptance.Result, shape chart.Shape) chart.Series {
+func (d *reportData) tolerance(column acceptance.Result, shape chart.Shape) chart.Series {
 	series := chart.Series{Label: d.Pick("tolerance", "допуск"), Shape: shape, Stroke: limitStroke}
 	for _, limit := range []*float64{column.Min, column.Max} {
 		if limit != nil {
@@ -96,7 +96,7 @@ func (d *dossier) tolerance(column acceptance.Result, shape chart.Shape) chart.S
 	return series
 }
 
-func (d *dossier) histogram(column acceptance.Result, values []float64) chart.Chart {
+func (d *reportData) histogram(column acceptance.Result, values []float64) chart.Chart {
 	bars := chart.Series{Label: fmt.Sprintf("n = %d", len(values)), Shape: chart.Bars, Stroke: dataStroke}
 	for _, bin := range stats.Histogram(values) {
 		bars.Points = append(bars.Points, chart.Point{X: bin.From}, chart.Point{X: bin.To, Y: float64(bin.Count)})
@@ -113,7 +113,7 @@ func (d *dossier) histogram(column acceptance.Result, values []float64) chart.Ch
 	}
 }
 
-func (d *dossier) controlChart(column acceptance.Result, values []float64) (chart.Chart, bool) {
+func (d *reportData) controlChart(column acceptance.Result, values []float64) (chart.Chart, bool) {
 	charts, err := stats.ControlCharts(stats.Process{Subgroups: stats.Subgroups(values, 1)})
 	if err != nil {
 		return chart.Chart{}, false
@@ -158,7 +158,7 @@ func envelope(points []chart.Point) []chart.Point {
 	return kept
 }
 
-func (d *dossier) lives() []stats.Life {
+func (d *reportData) lives() []stats.Life {
 	var lives []stats.Life
 	for _, r := range d.counted() {
 		for _, step := range slices.Backward(r.Steps) {
@@ -174,7 +174,7 @@ func (d *dossier) lives() []stats.Life {
 // weibullScale is the ordinate on which a Weibull distribution is straight.
 func weibullScale(fraction float64) float64 { return math.Log(-math.Log1p(-fraction)) }
 
-func (d *dossier) weibullChart() (chart.Chart, bool) {
+func (d *reportData) weibullChart() (chart.Chart, bool) {
 	lives := d.lives()
 	fit, err := stats.FitWeibull(lives)
 	if err != nil || !(fit.B2 > 0) || math.IsInf(fit.Quantile(0.99), 0) {
@@ -212,7 +212,7 @@ func (d *dossier) weibullChart() (chart.Chart, bool) {
 }
 
 // cycleTicks gives the coarsest round counts that still put three on a logarithmic axis.
-func (d *dossier) cycleTicks(low, high float64) []chart.Tick {
+func (d *reportData) cycleTicks(low, high float64) []chart.Tick {
 	var ticks []chart.Tick
 	add := func(cycles float64) {
 		if at := math.Log10(cycles); at >= low && at <= high {
@@ -240,7 +240,7 @@ func (d *dossier) cycleTicks(low, high float64) []chart.Tick {
 }
 
 // curveChart lays the measured curves over the nominal one, with a gate for each force or height that is judged.
-func (d *dossier) curveChart() (chart.Chart, bool) {
+func (d *reportData) curveChart() (chart.Chart, bool) {
 	s := d.plan.Spec
 	place := func(heightMM, forceN float64) chart.Point { return chart.Point{X: heightMM, Y: d.convert(forceN, "N")} }
 	var passed, others []chart.Series

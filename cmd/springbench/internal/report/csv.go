@@ -6,17 +6,17 @@ import (
 	"regexp"
 	"time"
 
-	"github.com/springbench/springbench/cmd/springbench/internal/words"
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 )
 
 // writeCSV separates as the language's Excel expects, and opens with the mark by which Excel knows UTF-8.
-func (d *dossier) writeCSV(w io.Writer) error {
+func (d *reportData) writeCSV(w io.Writer) error {
 	if _, err := io.WriteString(w, "\uFEFF"); err != nil {
 		return err
 	}
 	out := csv.NewWriter(w)
 	out.UseCRLF = true
-	if d.Lang == words.Russian {
+	if d.Lang == i18n.Russian {
 		out.Comma = ';'
 	}
 	s := d.flatSheet()
@@ -42,7 +42,7 @@ func (d *dossier) writeCSV(w io.Writer) error {
 // formulaStart also finds one behind a separator, where an Excel of the other language starts a cell.
 var formulaStart = regexp.MustCompile(`(^\s*|[,;\t\n]"*)([=+\-@])`)
 
-func (d *dossier) csvText(c cell) string {
+func (d *reportData) csvText(c cell) string {
 	switch {
 	case c.number != nil:
 		return d.Number(*c.number, -1)

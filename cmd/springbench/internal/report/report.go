@@ -8,8 +8,8 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
-	"github.com/springbench/springbench/cmd/springbench/internal/words"
 )
 
 // Format is a kind of file, named by its extension.
@@ -36,7 +36,7 @@ func (o Options) Check() error {
 	if o.Format != PDF && o.Format != XLSX && o.Format != CSV {
 		return fmt.Errorf("the format %q is unknown: give %s, %s or %s", o.Format, PDF, XLSX, CSV)
 	}
-	_, err := words.Parse(o.Lang)
+	_, err := i18n.Parse(o.Lang)
 	return err
 }
 
@@ -46,7 +46,7 @@ func Write(w io.Writer, db *store.Store, batch string, opts Options) error {
 	if err := opts.Check(); err != nil {
 		return err
 	}
-	lang, _ := words.Parse(opts.Lang)
+	lang, _ := i18n.Parse(opts.Lang)
 	d, err := gather(db, batch, wording{lang, opts.Kgf})
 	if err != nil {
 		return err

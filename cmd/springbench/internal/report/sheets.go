@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
-	"github.com/springbench/springbench/cmd/springbench/internal/words"
 )
 
 // field is a cell of a sheet under its column. Columns are a promise: none is renamed or removed, and a new one goes last.
@@ -47,7 +47,7 @@ func (w wording) flag(set bool) cell {
 	return cell{number: new(0.0), word: w.Pick("no", "нет")}
 }
 
-func (w wording) term(group words.Group, key string) cell { return code(key, w.Term(group, key)) }
+func (w wording) term(group i18n.Group, key string) cell { return code(key, w.Term(group, key)) }
 
 // converted is a value in the reader's unit.
 func (w wording) converted(c cell, unit string) cell {
@@ -58,28 +58,28 @@ func (w wording) converted(c cell, unit string) cell {
 }
 
 // runFields open every row that tells of a run, so that a row copied alone still says what it is.
-func (d *dossier) runFields(r run) []field {
+func (d *reportData) runFields(r run) []field {
 	return []field{
 		{"batch", d.Pick("Batch", "Партия"), text(d.batch.Batch)},
 		{"serial", d.Pick("Serial", "Номер пружины"), text(r.Serial)},
 		{"attempt", d.Pick("Attempt", "Попытка"), count(r.attempt())},
 		{"standing", d.Pick("Standing", "Статус результата"), code(string(r.standing), d.standing(r.standing))},
-		{"verdict", d.Pick("Verdict", "Заключение"), d.term(words.Verdicts, string(r.Verdict))},
+		{"verdict", d.Pick("Verdict", "Заключение"), d.term(i18n.Verdicts, string(r.Verdict))},
 		{"simulated", d.Pick("Simulated", "Имитация"), d.flag(d.batch.Simulated)},
 		{"imported", d.Pick("Imported", "Импорт"), d.flag(r.Imported)},
 	}
 }
 
-func (d *dossier) resultFields(r acceptance.Result) []field {
+func (d *reportData) resultFields(r acceptance.Result) []field {
 	return []field{
 		{"check", d.Pick("Check", "Параметр"), code(r.Name, d.label(r.Name))},
 		{"value", d.Pick("Value", "Значение"), d.converted(cell{number: r.Value}, r.Unit)},
 		{"uncertainty", d.Pick("Uncertainty (k = 2)", "Неопределённость (k = 2)"), d.converted(given(r.Uncertainty), r.Unit)},
-		{"unit", d.Pick("Unit", "Единица"), d.term(words.Units, d.unit(r.Unit))},
+		{"unit", d.Pick("Unit", "Единица"), d.term(i18n.Units, d.unit(r.Unit))},
 		{"nominal", d.Pick("Nominal", "Номинал"), d.converted(given(r.Nominal), r.Unit)},
 		{"min", d.Pick("Lower limit", "Нижний предел"), d.converted(cell{number: r.Min}, r.Unit)},
 		{"max", d.Pick("Upper limit", "Верхний предел"), d.converted(cell{number: r.Max}, r.Unit)},
-		{"check_verdict", d.Pick("Check's verdict", "Заключение по параметру"), d.term(words.Verdicts, string(r.Verdict))},
+		{"check_verdict", d.Pick("Check's verdict", "Заключение по параметру"), d.term(i18n.Verdicts, string(r.Verdict))},
 		{"at_height_mm", d.Pick("At height, mm", "При высоте, мм"), given(r.HeightMM)},
 		{"to_height_mm", d.Pick("To height, mm", "До высоты, мм"), given(r.ToHeightMM)},
 		{"at_force_n", d.Pick("At force, N", "При силе, Н"), given(r.ForceN)},
@@ -89,7 +89,7 @@ func (d *dossier) resultFields(r acceptance.Result) []field {
 	}
 }
 
-func (d *dossier) recordFields(r run) []field {
+func (d *reportData) recordFields(r run) []field {
 	cycles := cell{}
 	if r.Cycles != nil {
 		cycles = count(*r.Cycles)
@@ -105,8 +105,8 @@ func (d *dossier) recordFields(r run) []field {
 		{"operator", d.Pick("Operator", "Оператор"), text(r.Operator)},
 		{"bench", d.Pick("Bench", "Стенд"), text(r.Bench)},
 		{"designation", d.Pick("Designation", "Обозначение"), code(d.batch.Designation, d.designation())},
-		{"decision_rule", d.Pick("Decision rule", "Правило решения"), d.term(words.Rules, string(d.batch.DecisionRule))},
-		{"disposition", d.Pick("Batch's disposition", "Решение по партии"), d.term(words.Dispositions, string(d.batch.Disposition))},
+		{"decision_rule", d.Pick("Decision rule", "Правило решения"), d.term(i18n.Rules, string(d.batch.DecisionRule))},
+		{"disposition", d.Pick("Batch's disposition", "Решение по партии"), d.term(i18n.Dispositions, string(d.batch.Disposition))},
 		{"record_id", d.Pick("Record", "Запись"), text(r.ID)},
 	}
 }
@@ -121,7 +121,7 @@ type sheet struct {
 var blankRun = run{SpringRecord: &acceptance.SpringRecord{}}
 
 // perRun makes a sheet with a row for each part of each run.
-func perRun[Part any](d *dossier, name string, parts func(run) []Part, fields func(Part) []field, tail func(run) []field) sheet {
+func perRun[Part any](d *reportData, name string, parts func(run) []Part, fields func(Part) []field, tail func(run) []field) sheet {
 	var none Part
 	return sheet{name, slices.Concat(d.runFields(blankRun), fields(none), tail(blankRun)), func(yield func([]field) bool) {
 		for _, r := range d.runs {
@@ -138,7 +138,7 @@ func perRun[Part any](d *dossier, name string, parts func(run) []Part, fields fu
 func noFields(run) []field { return nil }
 
 // flatSheet is the whole batch in one table. A run without values still has its row.
-func (d *dossier) flatSheet() sheet {
+func (d *reportData) flatSheet() sheet {
 	return perRun(d, "", func(r run) []acceptance.Result {
 		if results := r.results(); len(results) > 0 {
 			return results
@@ -147,12 +147,12 @@ func (d *dossier) flatSheet() sheet {
 	}, d.resultFields, d.recordFields)
 }
 
-func (d *dossier) checksSheet() sheet {
+func (d *reportData) checksSheet() sheet {
 	return perRun(d, d.Pick("Checks", "Параметры"), run.results, d.resultFields, noFields)
 }
 
 // springsSheet has a row a run, with two columns for each check.
-func (d *dossier) springsSheet() sheet {
+func (d *reportData) springsSheet() sheet {
 	return perRun(d, d.Pick("Springs", "Пружины"), func(r run) []run { return []run{r} }, func(r run) []field {
 		var fields []field
 		for _, column := range d.columns {
@@ -162,7 +162,7 @@ func (d *dossier) springsSheet() sheet {
 			}
 			value := d.converted(cell{number: result.Value}, result.Unit)
 			if result.Value == nil && result.Manual {
-				value = d.term(words.Verdicts, string(result.Verdict))
+				value = d.term(i18n.Verdicts, string(result.Verdict))
 			}
 			heading := d.titled(d.label(column.Name), column.Unit)
 			fields = append(fields, field{heading: heading, value: value}, field{heading: "U: " + heading, value: d.converted(given(result.Uncertainty), result.Unit)})
@@ -171,16 +171,16 @@ func (d *dossier) springsSheet() sheet {
 	}, d.recordFields)
 }
 
-func (d *dossier) stepsSheet() sheet {
+func (d *reportData) stepsSheet() sheet {
 	return perRun(d, d.Pick("Steps", "Этапы"), func(r run) []acceptance.StepRecord { return r.Steps }, func(s acceptance.StepRecord) []field {
 		var celsius [2]cell
 		for i, value := range s.TemperaturesC[:min(len(s.TemperaturesC), 2)] {
 			celsius[i] = number(value)
 		}
 		return []field{
-			{"step", d.Pick("Step", "Этап"), d.term(words.Steps, string(s.Kind))},
-			{"where", d.Pick("Where", "Место"), d.term(words.Places, string(s.Where))},
-			{"step_verdict", d.Pick("Step's verdict", "Заключение по этапу"), d.term(words.Verdicts, string(s.Verdict))},
+			{"step", d.Pick("Step", "Этап"), d.term(i18n.Steps, string(s.Kind))},
+			{"where", d.Pick("Where", "Место"), d.term(i18n.Places, string(s.Where))},
+			{"step_verdict", d.Pick("Step's verdict", "Заключение по этапу"), d.term(i18n.Verdicts, string(s.Verdict))},
 			{"held_s", d.Pick("Held, s", "Выдержка, с"), given(s.HeldS)},
 			{"height_mm", d.Pick("Held at, mm", "Высота при выдержке, мм"), given(s.HeightMM)},
 			{"from_c", d.Pick("Temperature from, °C", "Температура от, °C"), celsius[0]},
@@ -190,7 +190,7 @@ func (d *dossier) stepsSheet() sheet {
 			{"after_mm", d.Pick("Free height after, mm", "Высота после, мм"), given(s.FreeHeightAfterMM)},
 			{"cycles", d.Pick("Cycles", "Число циклов"), given(float64(s.Cycles))},
 			{"frequency_hz", d.Pick("Rate, Hz", "Частота, Гц"), given(s.FrequencyHz)},
-			{"law", d.Pick("Law of motion", "Закон нагружения"), d.term(words.Laws, string(s.Law))},
+			{"law", d.Pick("Law of motion", "Закон нагружения"), d.term(i18n.Laws, string(s.Law))},
 			{"worn_out", d.Pick("Worn out", "Отказ"), d.flag(s.WornOut)},
 			{"interruptions", d.Pick("Interruptions", "Перерывов"), count(s.Interruptions)},
 			{"clause", d.Pick("Clause", "Пункт"), text(d.Clause(s.Clause))},
@@ -198,12 +198,12 @@ func (d *dossier) stepsSheet() sheet {
 	}, noFields)
 }
 
-func (d *dossier) calibrationsSheet() sheet {
+func (d *reportData) calibrationsSheet() sheet {
 	fields := func(c store.Calibration) []field {
 		return []field{
-			{"kind", d.Pick("Calibration", "Калибровка"), d.term(words.Calibrations, string(c.Kind))},
+			{"kind", d.Pick("Calibration", "Калибровка"), d.term(i18n.Calibrations, string(c.Kind))},
 			{"cell", d.Pick("Load cell", "Датчик силы"), text(c.Cell)},
-			{"direction", d.Pick("Direction", "Направление"), d.term(words.Directions, c.Direction)},
+			{"direction", d.Pick("Direction", "Направление"), d.term(i18n.Directions, c.Direction)},
 			{"made_utc", d.Pick("Made, UTC", "Выполнена, UTC"), moment(c.MadeMS)},
 			{"expires_utc", d.Pick("Valid until, UTC", "Годна до, UTC"), moment(c.ExpiresMS)},
 			{"operator", d.Pick("Operator", "Выполнил"), text(c.Operator)},

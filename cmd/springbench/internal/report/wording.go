@@ -8,7 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/springbench/springbench/acceptance"
-	"github.com/springbench/springbench/cmd/springbench/internal/words"
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -20,7 +20,7 @@ const (
 
 // wording is the reader's language and unit of force.
 type wording struct {
-	words.Lang
+	i18n.Lang
 	kgf bool
 }
 
@@ -40,7 +40,7 @@ func (w wording) convert(value float64, recorded string) float64 {
 	return value
 }
 
-func (w wording) unitWord(recorded string) string { return w.Term(words.Units, w.unit(recorded)) }
+func (w wording) unitWord(recorded string) string { return w.Term(i18n.Units, w.unit(recorded)) }
 
 // titled is a name with its unit, for a heading.
 func (w wording) titled(name, unit string) string {
@@ -52,7 +52,7 @@ func (w wording) titled(name, unit string) string {
 
 // label starts a known name with a capital, and leaves a user's own as typed.
 func (w wording) label(name string) string {
-	if words.Russian.Name(name) == name {
+	if i18n.Russian.Name(name) == name {
 		return name
 	}
 	return capital(w.Name(name))
@@ -137,9 +137,9 @@ func (w wording) day(ms int64) string {
 
 func (w wording) minute(ms int64) string { return w.day(ms) + time.UnixMilli(ms).Format(" 15:04") }
 
-func (w wording) verdict(v acceptance.Verdict) string { return w.Term(words.Verdicts, string(v)) }
+func (w wording) verdict(v acceptance.Verdict) string { return w.Term(i18n.Verdicts, string(v)) }
 
-func (w wording) step(kind spec.Step) string { return w.Term(words.Steps, string(kind)) }
+func (w wording) step(kind spec.Step) string { return w.Term(i18n.Steps, string(kind)) }
 
 func (w wording) standing(s standing) string {
 	switch s {

@@ -11,19 +11,19 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/springbench/springbench/cmd/springbench/internal/words"
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 )
 
 // workbook streams its sheets, so that memory does not grow with their rows.
 type workbook struct {
-	*dossier
+	*reportData
 	file *excelize.File
 	// These are styles. Text has Excel's text format, so that even editing a cell cannot make it a formula.
 	head, plain, wrapped, alarm, date, leftNumber int
 }
 
-func (d *dossier) writeXLSX(w io.Writer) (err error) {
-	b := &workbook{dossier: d, file: excelize.NewFile()}
+func (d *reportData) writeXLSX(w io.Writer) (err error) {
+	b := &workbook{reportData: d, file: excelize.NewFile()}
 	defer func() { err = errors.Join(err, b.file.Close()) }()
 	if err := b.addStyles(); err != nil {
 		return err
@@ -143,7 +143,7 @@ func (s sheet) widths() []float64 {
 }
 
 // summaryFields are the rows of the first sheet. Lists come last, a row an item.
-func (d *dossier) summaryFields() []field {
+func (d *reportData) summaryFields() []field {
 	r := d.batch
 	var fields []field
 	add := func(english, russian string, values ...cell) {
@@ -160,7 +160,7 @@ func (d *dossier) summaryFields() []field {
 	}
 	add("Batch", "Партия", text(r.Batch))
 	add("Designation", "Обозначение", text(d.designation()))
-	add("Disposition", "Решение по партии", d.term(words.Dispositions, string(r.Disposition)))
+	add("Disposition", "Решение по партии", d.term(i18n.Dispositions, string(r.Disposition)))
 	add("Conclusion", "Заключение", text(d.conclusion()))
 	add("Simulated", "Имитация", d.flag(r.Simulated))
 	add("Springs", "Количество пружин", count(r.Size))
@@ -171,7 +171,7 @@ func (d *dossier) summaryFields() []field {
 	add("Manufacturer", "Изготовитель", text(r.Maker))
 	add("Steel grade", "Марка стали", text(r.Steel))
 	add("Heat number", "Номер плавки", text(r.Heat))
-	add("Decision rule", "Правило решения", text(capital(d.Term(words.Rules, string(r.DecisionRule)))+". "+d.ruleText()))
+	add("Decision rule", "Правило решения", text(capital(d.Term(i18n.Rules, string(r.DecisionRule)))+". "+d.ruleText()))
 	add("Ruling or sample", "Решение или выборка", texts(d.rulingTexts())...)
 	add("Not checked", "Не проверялось", texts(d.notChecked())...)
 	add("Assumption", "Допущение", texts(d.Sentences(slices.Concat(r.Assumptions, d.distinct(func(r run) []string { return r.Assumptions }))))...)

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/springbench/springbench/cmd/springbench/internal/doctor"
+	"github.com/springbench/springbench/cmd/springbench/internal/station/doctor"
 	"github.com/springbench/springbench/config/simulation"
 	"github.com/springbench/springbench/drivers/hardware"
 )

@@ -8,8 +8,8 @@ import (
 	"net/http"
 	"strconv"
 
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/report"
-	"github.com/springbench/springbench/cmd/springbench/internal/words"
 )
 
 var mediaTypes = map[report.Format]string{
@@ -53,7 +53,7 @@ func (s *Server) chart(c *call) error {
 	if kind != report.Histogram && kind != report.Control && kind != report.Weibull {
 		return refuse("the chart %q is unknown: give %s, %s or %s", kind, report.Histogram, report.Control, report.Weibull)
 	}
-	if _, err := words.Parse(c.query("lang")); err != nil {
+	if _, err := i18n.Parse(c.query("lang")); err != nil {
 		return invalid(err)
 	}
 	return s.file(c, "image/svg+xml", "", func(file *bytes.Buffer) error {

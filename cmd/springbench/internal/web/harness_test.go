@@ -17,10 +17,10 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
-	"github.com/springbench/springbench/cmd/springbench/internal/service"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/cmd/springbench/internal/web/access"
+	"github.com/springbench/springbench/cmd/springbench/internal/web/health"
 	"github.com/springbench/springbench/config"
 	"github.com/springbench/springbench/standards/spec"
 )

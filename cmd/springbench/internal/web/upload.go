@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"cmp"
 
-	"github.com/springbench/springbench/cmd/springbench/internal/manual"
-	"github.com/springbench/springbench/cmd/springbench/internal/table"
+	"github.com/springbench/springbench/cmd/springbench/internal/importer/manual"
+	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
 )
 
 // sheet reads a body that is a CSV or XLSX file. The query settles what the file leaves open.
