@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -16,6 +17,7 @@ import (
 	"github.com/creack/pty"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/drivers/sim"
 )
 
 // TestKilledRunsResumeWithNothingLostDoubledOrShort kills the real program at 50 seeded moments.
@@ -85,7 +87,9 @@ func checkStored(t *testing.T, dir string, shown []line, count int, heldS float6
 		}
 		verdicts[l.Serial]++
 		// The simulator's own count of what the spring has been through must not be short either.
-		wear, err := db.Wear("B", l.Serial)
+		var wear sim.Wear
+		stored, err := db.Wear("B", l.Serial)
+		err = errors.Join(err, json.Unmarshal(stored, &wear))
 		if err != nil || l.Verdict != "pass" || l.HeldS < heldS || l.Cycles < cycles || wear.HeldS < heldS-1 || wear.Cycles < cycles {
 			t.Errorf("spring %s: %s after %g s and %d cycles; truly %+v; %v", l.Serial, l.Verdict, l.HeldS, l.Cycles, wear, err)
 		}

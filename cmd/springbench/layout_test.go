@@ -82,3 +82,57 @@ func TestOnlyTheCommandsReadTheWallClock(t *testing.T) {
 		})
 	})
 }
+
+// rows are the packages of the command, each of which uses only itself and those of the rows below it.
+var rows = [][]string{
+	{"cli"},
+	{"web", "mqtt", "collector"},
+	{"station", "report"},
+	{"rig"},
+	{"batches", "importer"},
+	{"store", "i18n"},
+}
+
+const internal = "cmd/springbench/internal/"
+
+// rowOf gives the first folder of a path under internal, and its row, which is -1 if it has none.
+func rowOf(path string) (folder string, row int) {
+	folder, _, _ = strings.Cut(strings.TrimPrefix(path, internal), "/")
+	return folder, slices.IndexFunc(rows, func(row []string) bool { return slices.Contains(row, folder) })
+}
+
+func eachImport(t *testing.T, visit func(path, imported string)) {
+	eachSource(t, func(path string, file *ast.File) {
+		for _, spec := range file.Imports {
+			imported, _ := strconv.Unquote(spec.Path.Value)
+			visit(path, strings.TrimPrefix(imported, module))
+		}
+	})
+}
+
+func TestTheCommandsPackagesUseOnlyTheRowsBelowThem(t *testing.T) {
+	eachImport(t, func(path, imported string) {
+		if !strings.HasPrefix(path, internal) {
+			return
+		}
+		folder, row := rowOf(path)
+		if row < 0 {
+			t.Fatalf("%s is in no row of the layout", path)
+		}
+		if used, usedRow := rowOf(imported); strings.HasPrefix(imported, internal) && used != folder && usedRow <= row {
+			t.Errorf("%s may not import %s", path, imported)
+		}
+	})
+}
+
+func TestNothingBelowThePageKnowsWhichRigItHas(t *testing.T) {
+	particular := []string{"drivers/sim", "config/simulation", internal + "rig/simulated", internal + "rig/physical"}
+	eachImport(t, func(path, imported string) {
+		folder, _ := rowOf(path)
+		mayKnow := !strings.HasPrefix(path, internal) || folder == "cli" || folder == "web" ||
+			strings.HasPrefix(path, internal+"rig/simulated/")
+		if !mayKnow && slices.Contains(particular, imported) {
+			t.Errorf("%s imports %s: use the interface of package rig", path, imported)
+		}
+	})
+}

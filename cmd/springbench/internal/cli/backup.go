@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 )
@@ -63,7 +64,7 @@ func (a *app) restore(file string) error {
 		return fmt.Errorf("the data folder cannot be made (%w): name a writable one with --data", err)
 	}
 	lock, err := station.TakeLock(dir, "", "restore")
-	if errors.As(err, new(station.Refusal)) {
+	if errors.As(err, new(batches.Refusal)) {
 		return fmt.Errorf("nothing is restored while a station uses %s: stop it first (the service with `sudo systemctl stop springbench`)\n%w", dir, err)
 	} else if err != nil {
 		return err

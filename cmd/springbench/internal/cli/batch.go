@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/springbench/springbench/acceptance"
-	"github.com/springbench/springbench/cmd/springbench/internal/station"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 )
 
@@ -57,7 +57,7 @@ type statusLine struct {
 	Size        int                    `json:"size"`
 	Passed      int                    `json:"passed"`
 	Failed      int                    `json:"failed"`
-	Tasks       []station.Task         `json:"tasks"`
+	Tasks       []batches.Task         `json:"tasks"`
 }
 
 func (a *app) batchStatusCommand() *cobra.Command {
@@ -65,7 +65,7 @@ func (a *app) batchStatusCommand() *cobra.Command {
 		Use: "status BATCH", Short: "Say how a batch stands and what comes next; the exit code is that of a run", Args: takes(1, "a batch's name"),
 		RunE: func(_ *cobra.Command, args []string) error {
 			return a.withResults(func(s *session) error {
-				status, err := s.ledger.Status(args[0])
+				status, err := s.batches.Status(args[0])
 				if err != nil {
 					return err
 				}
@@ -81,7 +81,7 @@ func (a *app) batchStatusCommand() *cobra.Command {
 }
 
 // nextText lists a batch's tasks, each with the command that does it.
-func nextText(name string, tasks []station.Task) string {
+func nextText(name string, tasks []batches.Task) string {
 	var text strings.Builder
 	for _, task := range tasks {
 		command, what := fmt.Sprintf("batch %s %s", task.Action, quoted(name)), task.Text
@@ -117,8 +117,8 @@ func (a *app) enter(name string, entries func(*session) ([]acceptance.Entry, err
 		if err != nil {
 			return err
 		}
-		s.ledger.OnRecord = newScreen(a).record
-		if err := s.ledger.Enter(s.who, name, list...); err != nil {
+		s.batches.OnRecord = newScreen(a).record
+		if err := s.batches.Enter(s.who, name, list...); err != nil {
 			return rigExit(err)
 		}
 		return s.verdictExit(name)

@@ -55,7 +55,7 @@ func (s *session) openQuietConsole(purpose string) (*console, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.ledger.OnRecord = t.screen.record
+	s.batches.OnRecord = t.screen.record
 	return t, nil
 }
 

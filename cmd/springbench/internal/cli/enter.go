@@ -29,18 +29,18 @@ func (a *app) enterCommand() *cobra.Command {
 				return errors.New("give NAME=VALUE pairs with --serial or --all, or else a --file")
 			}
 			return a.enter(name, func(s *session) ([]acceptance.Entry, error) {
-				status, err := s.ledger.Status(name)
+				status, err := s.batches.Status(name)
 				if err != nil {
 					return nil, err
 				}
 				if path == "" {
-					return typedEntries(manual.NewForm(status), serial, pairs)
+					return typedEntries(manual.NewForm(status.Due()), serial, pairs)
 				}
 				sheet, err := table.Open(path, file)
 				if err != nil {
 					return nil, err
 				}
-				entries, notes, err := manual.NewForm(status).Read(sheet, serialColumn)
+				entries, notes, err := manual.NewForm(status.Due()).Read(sheet, serialColumn)
 				for _, note := range notes {
 					fmt.Fprintln(a.stderr, note)
 				}

@@ -14,7 +14,7 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
-	"github.com/springbench/springbench/cmd/springbench/internal/station"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig/simulated"
 	"github.com/springbench/springbench/config"
 )
 
@@ -120,7 +120,7 @@ func (f *sharedFlags) readRig() (*config.Rig, error) {
 }
 
 // simOptions gives nil for a real rig.
-func (f *sharedFlags) simOptions() (*station.SimOptions, error) {
+func (f *sharedFlags) simOptions() (*simulated.Options, error) {
 	if f.sim == "" {
 		for _, name := range []string{"scenario", "seed", "sim-speed", "sim-stored-calibration"} {
 			if f.set.Changed(name) {
@@ -135,10 +135,10 @@ func (f *sharedFlags) simOptions() (*station.SimOptions, error) {
 	if !(f.simSpeed == 0 || f.simSpeed >= 0.05 && f.simSpeed <= 1e9) {
 		return nil, fmt.Errorf("--sim-speed %g: give 0.05 or more times real time, or 0 for as fast as possible", f.simSpeed)
 	}
-	options := &station.SimOptions{Speed: f.simSpeed, StoredCalibration: f.storedCalibration, Given: f.scenario != ""}
+	options := &simulated.Options{Speed: f.simSpeed, StoredCalibration: f.storedCalibration, ScenarioGiven: f.scenario != ""}
 	options.Wire = f.sim == "wire"
 	var err error
-	if options.Given {
+	if options.ScenarioGiven {
 		options.Scenario, err = config.ReadScenario(f.scenario)
 	}
 	if f.set.Changed("seed") {

@@ -110,7 +110,7 @@ func (s *session) judgeInto(order acceptance.Order, entry acceptance.Entry, scre
 	existing, err := s.store.Order(order.Name)
 	switch {
 	case errors.Is(err, store.ErrNotFound):
-		err = s.ledger.Open(s.who, order, store.Simulation{})
+		err = s.batches.Open(s.who, order, nil)
 	case err != nil:
 	case existing.Simulated:
 		err = fmt.Errorf("batch %q is simulated, and real results never go into one: name another", order.Name)
@@ -124,8 +124,8 @@ func (s *session) judgeInto(order acceptance.Order, entry acceptance.Entry, scre
 	if err != nil {
 		return err
 	}
-	s.ledger.OnRecord = screen.record
-	return rigExit(s.ledger.Enter(s.who, order.Name, entry))
+	s.batches.OnRecord = screen.record
+	return rigExit(s.batches.Enter(s.who, order.Name, entry))
 }
 
 func sameLimits(batch, judged acceptance.Plan) bool {

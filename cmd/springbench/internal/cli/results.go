@@ -13,8 +13,8 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/acceptance/stats"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
-	"github.com/springbench/springbench/cmd/springbench/internal/series"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 )
 
@@ -154,7 +154,7 @@ type storedBatches struct{ *app }
 
 func (b storedBatches) Series(_ context.Context, batch, check string) (found checkSeries, err error) {
 	err = b.withResults(func(s *session) error {
-		values, err := series.Of(s.store, batch, check)
+		values, err := batches.SeriesOf(s.store, batch, check)
 		found = checkSeries{Values: values.Values, Tolerance: values.Tolerance, Unit: values.Unit}
 		return err
 	})
@@ -163,7 +163,7 @@ func (b storedBatches) Series(_ context.Context, batch, check string) (found che
 
 func (b storedBatches) Lives(_ context.Context, batch string) (lives []stats.Life, err error) {
 	err = b.withResults(func(s *session) error {
-		lives, err = series.Lives(s.store, batch)
+		lives, err = batches.Lives(s.store, batch)
 		return err
 	})
 	return lives, err

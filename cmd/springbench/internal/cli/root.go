@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 )
 
@@ -59,7 +60,7 @@ func rigExit(err error) error {
 	switch {
 	case err == nil:
 		return nil
-	case errors.As(err, new(station.Refusal)):
+	case errors.As(err, new(batches.Refusal)):
 		return exit{exitBadInput, err}
 	case errors.Is(err, context.Canceled):
 		return exit{exitInterrupted, errors.New("stopped by the operator")}

@@ -9,10 +9,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig/simulated"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
+	"github.com/springbench/springbench/drivers/sim"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -129,7 +132,7 @@ func (a *app) run(cmd *cobra.Command, args []string, f *runFlags) error {
 	}))
 }
 
-func (f *runFlags) serialsFor(cmd *cobra.Command, sim *station.SimOptions) ([]string, error) {
+func (f *runFlags) serialsFor(cmd *cobra.Command, sim *simulated.Options) ([]string, error) {
 	serials, counted := f.serials, cmd.Flags().Changed("count")
 	switch {
 	case counted && (f.count < 1 || f.count > acceptance.MaxBatchSize):
@@ -153,7 +156,7 @@ func (f *runFlags) serialsFor(cmd *cobra.Command, sim *station.SimOptions) ([]st
 			serials = serials[:f.count]
 		}
 	default:
-		serials = station.Numbered(max(f.count, 1))
+		serials = batches.Numbered(max(f.count, 1))
 	}
 	if counted && f.count != len(serials) {
 		return nil, fmt.Errorf("--count is %d, but %d serial numbers are given: leave --count out", f.count, len(serials))
@@ -277,21 +280,26 @@ func (s *session) test(purpose, name string, prompt bool, before func(*console) 
 }
 
 func (t *console) showTruth() {
-	truth, simulated := t.station.Truth()
-	if simulated && t.flags.json {
+	if t.simulator == nil {
+		return
+	}
+	var truth sim.Truth
+	var connected bool
+	t.station.BetweenJobs(func() { truth, connected = t.simulator.Truth() })
+	if connected && t.flags.json {
 		// A failure to print is the reader's leaving, and changes no verdict.
 		_ = writeJSON(t.stdout, simLine{
 			Type: "sim", ElapsedS: truth.Elapsed.Seconds(), PeakForceN: truth.PeakForceN, ForceN: truth.ForceN,
 			Moving: truth.Moving, Energised: truth.Energised, Rig: t.station.State().Rig,
 		})
-	} else if simulated {
+	} else if connected {
 		t.screen.note("\nSimulator: %s of rig time, peak force %.5g N.", span(truth.Elapsed.Seconds()), truth.PeakForceN)
 	}
 }
 
 // verdictExit gives the exit code for a batch as it stands, and says what it waits for.
 func (s *session) verdictExit(name string) error {
-	status, err := s.ledger.Status(name)
+	status, err := s.batches.Status(name)
 	switch {
 	case err != nil:
 		return rigExit(err)

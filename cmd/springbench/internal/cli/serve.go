@@ -14,7 +14,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/web"
 	"github.com/springbench/springbench/cmd/springbench/internal/web/health"
@@ -94,9 +93,7 @@ func (s *session) serve(options web.Options, address *net.TCPAddr) error {
 		return err
 	}
 	options.Station, options.Store, options.LocalName, options.Link = s.station, s.store, s.who, s.link
-	if s.sim != nil {
-		options.ScenarioSerials = s.sim.Scenario.Serials()
-	}
+	options.Simulator = s.simulator
 	options.Metrics, options.Health = health.Handlers(s.station, s.store, s.link)
 	// A rig that cannot be opened is a fault on the page, where it can be cleared.
 	if _, err := s.station.Connect(); err != nil {
@@ -155,9 +152,9 @@ func (s *session) openForServing(exposed bool, address *net.TCPAddr) (net.Listen
 	return listener, nil
 }
 
-func (s *session) link() (mqtt.Link, bool) {
+func (s *session) link() (station.BrokerLink, bool) {
 	if s.publisher == nil {
-		return mqtt.Link{}, false
+		return station.BrokerLink{}, false
 	}
 	return s.publisher.Link(), true
 }

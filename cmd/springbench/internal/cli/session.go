@@ -11,7 +11,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig/physical"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig/simulated"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
@@ -29,11 +32,13 @@ type session struct {
 	who, bench string
 	// rig is nil without a rig file, and sim for a real rig.
 	rig *config.Rig
-	sim *station.SimOptions
+	sim *simulated.Options
 
 	store   *store.Store
-	ledger  *station.Ledger
+	batches *batches.Service
 	station *station.Station
+	// simulator is the station's rig, if that is simulated.
+	simulator *simulated.Rig
 	// broker is nil unless it is embedded, and publisher without any broker.
 	broker    *mqtt.Broker
 	publisher *mqtt.Publisher
@@ -88,16 +93,28 @@ func (s *session) openStore() error {
 	if err == nil {
 		s.store, err = store.Open(dir)
 	}
-	s.ledger = station.NewLedger(s.store, s.bench)
+	s.batches = batches.NewService(s.store, s.bench)
 	return err
 }
 
 // openStation takes the rig. The store must be open.
 func (s *session) openStation(purpose string, onPrompt func(station.Prompt)) error {
+	options := station.Options{Store: s.store, Bench: s.bench, Purpose: purpose, OnPrompt: onPrompt}
+	// This is the one place that chooses between the simulator and a real rig.
+	switch {
+	case s.sim != nil:
+		s.sim.File = s.rig
+		s.simulator = simulated.New(*s.sim)
+		options.Rig = s.simulator
+	case s.rig != nil:
+		options.Rig = physical.New(*s.rig)
+	default:
+		return errors.New("there is no rig: name its file with --rig, or simulate one with --sim")
+	}
 	var err error
-	s.station, err = station.New(station.Options{Store: s.store, Bench: s.bench, Purpose: purpose, Rig: s.rig, Sim: s.sim, OnPrompt: onPrompt})
+	s.station, err = station.New(options)
 	if err == nil {
-		s.ledger = s.station.Ledger
+		s.batches = s.station.Service
 	}
 	return err
 }

@@ -32,7 +32,7 @@ type checkSeries struct {
 }
 
 // statsCommand returns `stats` with its subcommands.
-func statsCommand(batches batchSource) *cobra.Command {
+func statsCommand(source batchSource) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "stats",
 		Short: "Capability, gauge R&R and Weibull life of a file or a batch",
@@ -41,7 +41,7 @@ func statsCommand(batches batchSource) *cobra.Command {
 			return errors.New("choose a study: stats capability, stats grr or stats weibull")
 		},
 	}
-	cmd.AddCommand(capabilityCommand(batches), gaugeCommand(), weibullCommand(batches))
+	cmd.AddCommand(capabilityCommand(source), gaugeCommand(), weibullCommand(source))
 	return cmd
 }
 
@@ -82,7 +82,7 @@ func (c *studyFlags) open(cmd *cobra.Command, args []string, fileOnly ...string)
 	return t, nil
 }
 
-// report is a result that can also be read by a person.
+// studyText is a result that can also be read by a person.
 type report interface{ print(w io.Writer) }
 
 func (c *studyFlags) write(cmd *cobra.Command, r report) error {

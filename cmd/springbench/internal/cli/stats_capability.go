@@ -21,14 +21,14 @@ type capabilityFlags struct {
 	useSD                  bool
 }
 
-func capabilityCommand(batches batchSource) *cobra.Command {
+func capabilityCommand(source batchSource) *cobra.Command {
 	var c capabilityFlags
 	cmd := &cobra.Command{
 		Use:     "capability FILE|--batch NAME",
 		Short:   "Cp, Cpk, Pp and Ppk with intervals, and control charts",
 		Example: "  springbench stats capability forces.xlsx --min 2490 --max 3044\n  springbench stats capability --batch B-17 --subgroup-size 5",
 		Args:    cobra.MaximumNArgs(1),
-		RunE:    func(cmd *cobra.Command, args []string) error { return c.run(cmd, args, batches) },
+		RunE:    func(cmd *cobra.Command, args []string) error { return c.run(cmd, args, source) },
 	}
 	c.addFlags(cmd)
 	f := cmd.Flags()
@@ -45,7 +45,7 @@ func capabilityCommand(batches batchSource) *cobra.Command {
 	return cmd
 }
 
-func (c *capabilityFlags) run(cmd *cobra.Command, args []string, batches batchSource) error {
+func (c *capabilityFlags) run(cmd *cobra.Command, args []string, source batchSource) error {
 	if cmd.Flags().Changed("subgroup-size") && c.size < 1 {
 		return fmt.Errorf("--subgroup-size %d must be 1 or more", c.size)
 	}
@@ -56,7 +56,7 @@ func (c *capabilityFlags) run(cmd *cobra.Command, args []string, batches batchSo
 	r := capabilityReport{Type: "capability", Batch: c.batch}
 	process := stats.Process{Baseline: c.baseline, UseSD: c.useSD}
 	if t == nil {
-		series, err := batches.Series(cmd.Context(), c.batch, c.check)
+		series, err := source.Series(cmd.Context(), c.batch, c.check)
 		if err != nil {
 			return err
 		}

@@ -18,14 +18,14 @@ type weibullFlags struct {
 	allFailed             bool
 }
 
-func weibullCommand(batches batchSource) *cobra.Command {
+func weibullCommand(source batchSource) *cobra.Command {
 	var w weibullFlags
 	cmd := &cobra.Command{
 		Use:     "weibull FILE|--batch NAME",
 		Short:   "Weibull fit of fatigue lives with run-outs, and the life that 98 % reach",
 		Example: "  springbench stats weibull lives.csv --group stress",
 		Args:    cobra.MaximumNArgs(1),
-		RunE:    func(cmd *cobra.Command, args []string) error { return w.run(cmd, args, batches) },
+		RunE:    func(cmd *cobra.Command, args []string) error { return w.run(cmd, args, source) },
 	}
 	w.addFlags(cmd)
 	f := cmd.Flags()
@@ -37,14 +37,14 @@ func weibullCommand(batches batchSource) *cobra.Command {
 	return cmd
 }
 
-func (w *weibullFlags) run(cmd *cobra.Command, args []string, batches batchSource) error {
+func (w *weibullFlags) run(cmd *cobra.Command, args []string, source batchSource) error {
 	t, err := w.open(cmd, args, "cycles", "failed", "group", "all-failed")
 	if err != nil {
 		return err
 	}
 	var lives []stats.Life
 	if t == nil {
-		lives, err = batches.Lives(cmd.Context(), w.batch)
+		lives, err = source.Lives(cmd.Context(), w.batch)
 	} else {
 		lives, err = w.read(t)
 	}

@@ -13,7 +13,9 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig/simulated"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
@@ -89,7 +91,7 @@ func startLab(t testing.TB, benches int) *lab {
 	l.dashboard = subscribe(t, login{brokers: l.brokers, id: "dashboard", user: "dashboard", tls: l.ca.trust(t)}, 1)
 	for i := range benches {
 		name, db := fmt.Sprint("bench-", i+1), openStore(t, t.TempDir())
-		bench, err := station.New(station.Options{Store: db, Bench: name, Purpose: "test", Sim: &station.SimOptions{}})
+		bench, err := station.New(station.Options{Store: db, Bench: name, Purpose: "test", Rig: simulated.New(simulated.Options{})})
 		check(t, err)
 		t.Cleanup(func() { check(t, bench.Close()) })
 		first := i % len(l.brokers)
@@ -124,7 +126,7 @@ func (l *lab) round(t testing.TB, batch string, springs int, midway func()) (mad
 		running.Go(func() {
 			turn <- struct{}{}
 			defer func() { <-turn }()
-			if err := runBatch(bench, acceptance.Order{Name: batch, Plan: plan, Serials: station.Numbered(springs)}); err != nil {
+			if err := runBatch(bench, acceptance.Order{Name: batch, Plan: plan, Serials: batches.Numbered(springs)}); err != nil {
 				t.Error(err)
 			}
 		})

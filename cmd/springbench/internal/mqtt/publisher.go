@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 )
 
@@ -30,15 +31,6 @@ type Outbox interface {
 	Committed() <-chan struct{}
 }
 
-// Link is the state of the connection, for display.
-type Link struct {
-	Connected bool `json:"connected"`
-	// Broker is the address in use, or the last one tried.
-	Broker  string `json:"broker,omitempty"`
-	Backlog int    `json:"backlog"`
-	Error   string `json:"error,omitempty"`
-}
-
 // Publisher drains an outbox in order, at least once.
 type Publisher struct {
 	options Options
@@ -51,7 +43,7 @@ type Publisher struct {
 	confirmed, hurry chan struct{}
 
 	mu   sync.Mutex
-	link Link
+	link station.BrokerLink
 	// causes is why each broker last failed, so that an outage is logged once.
 	causes  map[string]string
 	trimErr error
@@ -64,7 +56,7 @@ func Start(options Options, outbox Outbox) *Publisher {
 	ctx, stop := context.WithCancel(context.Background())
 	p := &Publisher{
 		options: options, outbox: outbox, stop: stop, causes: map[string]string{},
-		confirmed: make(chan struct{}, 1), hurry: make(chan struct{}, 1), link: Link{Broker: options.Brokers[0]},
+		confirmed: make(chan struct{}, 1), hurry: make(chan struct{}, 1), link: station.BrokerLink{Broker: options.Brokers[0]},
 	}
 	// Trimming ends last, so that it takes in the last acknowledgements.
 	trimming, endTrimming := context.WithCancel(context.Background())
@@ -83,7 +75,7 @@ func (p *Publisher) Close() {
 }
 
 // Link reports the connection and the backlog.
-func (p *Publisher) Link() Link {
+func (p *Publisher) Link() station.BrokerLink {
 	backlog, err := p.outbox.Backlog()
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -126,7 +118,7 @@ func (p *Publisher) noteUp(broker string) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	slog.Info("MQTT link is up", "broker", broker)
-	p.link = Link{Connected: true, Broker: broker}
+	p.link = station.BrokerLink{Connected: true, Broker: broker}
 	clear(p.causes)
 }
 
@@ -136,7 +128,7 @@ func (p *Publisher) noteDown(broker string, err error) {
 	if p.causes[broker] != err.Error() {
 		slog.Info("MQTT link is down", "broker", broker, "error", err)
 	}
-	p.link, p.causes[broker] = Link{Broker: broker, Error: err.Error()}, err.Error()
+	p.link, p.causes[broker] = station.BrokerLink{Broker: broker, Error: err.Error()}, err.Error()
 	p.failures++
 }
 

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/springbench/springbench/acceptance"
-	"github.com/springbench/springbench/cmd/springbench/internal/station"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/standards/spec"
 )
@@ -108,11 +108,11 @@ func (d *reportData) readRuns(db *store.Store, batch string, beforeSeq int64) er
 }
 
 // snapshot gives a batch's state with the last record that belongs to it, since the rig may be adding more.
-func snapshot(db *store.Store, batch string) (status station.Status, lastSeq int64, err error) {
+func snapshot(db *store.Store, batch string) (status batches.Status, lastSeq int64, err error) {
 	const tries = 20
-	ledger := station.NewLedger(db, "")
+	service := batches.NewService(db, "")
 	for range tries {
-		if status, err = ledger.Status(batch); err != nil {
+		if status, err = service.Status(batch); err != nil {
 			return status, 0, err
 		}
 		newest, err := db.Page(store.Filter{Batch: batch}, true, 1)

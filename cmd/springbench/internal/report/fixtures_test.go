@@ -15,16 +15,16 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/cli"
 	"github.com/springbench/springbench/cmd/springbench/internal/report"
-	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
 )
 
 const forcePlan = "spring = \"II-1-2-50x20x1.8x1.4 GOST 3057-90\"\n[[step]]\nkind = \"force\"\n"
 
-// lab is a data folder, which tests fill through the commands or through the ledger.
+// lab is a data folder, which tests fill through the commands or through the service.
 type lab struct {
 	*testing.T
 	db *store.Store
@@ -71,8 +71,8 @@ func (l lab) enter(batch, planText string, serials []string, untested int) {
 	l.Helper()
 	plan, err := config.ParsePlan("plan.toml", []byte(planText), config.Choices{})
 	l.must(err)
-	ledger := station.NewLedger(l.db, "bench-1")
-	l.must(ledger.Open("inspector", acceptance.Order{Name: batch, Plan: plan, Serials: serials}, store.Simulation{}))
+	service := batches.NewService(l.db, "bench-1")
+	l.must(service.Open("inspector", acceptance.Order{Name: batch, Plan: plan, Serials: serials}, nil))
 	var entries []acceptance.Entry
 	for i, serial := range serials[:len(serials)-untested] {
 		outcome := acceptance.Outcome{StepRecord: acceptance.StepRecord{Kind: "force"}}
@@ -83,7 +83,7 @@ func (l lab) enter(batch, planText string, serials []string, untested int) {
 		outcome.Verdict, outcome.Reason = acceptance.Worst(outcome.Checks)
 		entries = append(entries, acceptance.Entry{Tested: &acceptance.Tested{Serial: serial, Outcome: outcome}})
 	}
-	l.must(ledger.Enter("inspector", batch, entries...))
+	l.must(service.Enter("inspector", batch, entries...))
 }
 
 func serials(count int) []string {

@@ -9,6 +9,8 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
 )
@@ -16,7 +18,7 @@ import (
 // DefaultValidDays is the usual year between calibrations.
 const DefaultValidDays = 365
 
-// CalibrationRequest says what to calibrate, and against what. A simulated rig has defaults for everything.
+// CalibrationRequest says what to calibrate, and against what. A rig with its own references has defaults for everything.
 type CalibrationRequest struct {
 	Kind      store.CalibrationKind `json:"kind"`
 	Tension   bool                  `json:"tension,omitempty"`
@@ -54,21 +56,21 @@ func (r CalibrationRequest) lengthSchedule() bench.LengthSchedule {
 }
 
 // complete fills in the defaults, and checks the request before anything moves.
-func (r *CalibrationRequest) complete(rig config.Rig, simulated bool) error {
+func (r *CalibrationRequest) complete(file config.Rig, own *rig.References) error {
 	r.ValidDays, r.Degree = cmp.Or(r.ValidDays, DefaultValidDays), cmp.Or(r.Degree, 2)
 	if r.ForcesN == nil {
-		r.ForcesN = rig.Bench().UsualForcesN()
+		r.ForcesN = file.Bench().UsualForcesN()
 	}
 	if r.Kind == store.Frame {
 		r.Reference = cmp.Or(r.Reference, "the rig's own force and length calibrations")
 	}
-	if simulated {
-		r.Reference, r.UncertaintyPct = cmp.Or(r.Reference, "simulated references"), cmp.Or(r.UncertaintyPct, 200*bench.UsualReferenceShare)
-		if r.UncertaintyMM = cmp.Or(r.UncertaintyMM, 0.0004); r.BlocksMM == nil {
-			r.BlocksMM = []float64{math.Floor(rig.OpeningMM / 4), math.Floor(rig.OpeningMM / 2)}
+	if own != nil {
+		r.Reference, r.UncertaintyPct = cmp.Or(r.Reference, own.Name), cmp.Or(r.UncertaintyPct, own.UncertaintyPct)
+		if r.UncertaintyMM = cmp.Or(r.UncertaintyMM, own.UncertaintyMM); r.BlocksMM == nil {
+			r.BlocksMM = []float64{math.Floor(file.OpeningMM / 4), math.Floor(file.OpeningMM / 2)}
 		}
 		if r.Tension {
-			r.GaugeMM = cmp.Or(r.GaugeMM, math.Floor(rig.OpeningMM/5))
+			r.GaugeMM = cmp.Or(r.GaugeMM, math.Floor(file.OpeningMM/5))
 		}
 	}
 	const tenYears = 3660
@@ -78,50 +80,33 @@ func (r *CalibrationRequest) complete(rig config.Rig, simulated bool) error {
 	switch {
 	case r.ValidDays < 1 || r.ValidDays > tenYears:
 		return fmt.Errorf("a calibration holds for 1 to %d days", tenYears)
-	case r.UseGauge && rig.Wiring.Gauge == nil:
+	case r.UseGauge && file.Wiring.Gauge == nil:
 		return errors.New("the rig file has no [gauge]: add one, or use weights")
 	case r.Kind == store.Force || r.Kind == store.Verify:
-		return r.forceSchedule().Check(rig.Bench())
+		return r.forceSchedule().Check(file.Bench())
 	case r.Kind == store.Length:
-		return r.lengthSchedule().Check(rig.Bench())
+		return r.lengthSchedule().Check(file.Bench())
 	case r.Kind != store.Frame:
 		return fmt.Errorf("%q cannot be calibrated: choose force, length, frame or verify", r.Kind)
-	case !(r.GaugeMM >= 0 && r.GaugeMM < rig.OpeningMM) || r.Tension && r.GaugeMM == 0:
+	case !(r.GaugeMM >= 0 && r.GaugeMM < file.OpeningMM) || r.Tension && r.GaugeMM == 0:
 		return errors.New("give the length of the rigid link for tension, or the height of a block if the platens cannot meet; it must fit the opening")
 	}
 	return nil
 }
 
-// RigConfig is the rig that work without a batch is done on.
-func (s *Station) RigConfig() (config.Rig, error) {
-	if s.options.Rig != nil {
-		return *s.options.Rig, nil
-	}
-	rig, err := referenceRig()
-	if err != nil {
-		return config.Rig{}, err
-	}
-	return *rig, nil
-}
-
 // Calibrate guides the operator through a calibration and stores it. Once the job has ended well, the result is filled in.
 func (s *Station) Calibrate(who string, request CalibrationRequest) (*Job, *store.Calibration, error) {
-	rig, err := s.RigConfig()
+	machine, err := s.options.Rig.Describe(nil)
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := request.complete(rig, s.Simulated()); err != nil {
-		return nil, nil, Refusal{err}
+	if err := request.complete(machine.Config, s.traits.References); err != nil {
+		return nil, nil, batches.Refuse(err)
 	}
 	result := &store.Calibration{}
 	job, err := s.start(who, Calibrating, "", func(ctx context.Context) error {
-		if s.Simulated() {
-			// The rig of the last batch was sized to its spring, and may have that spring's calibration.
-			if err := s.closeRig(); err != nil {
-				return err
-			}
-		}
-		if err := s.openRig(); err != nil {
+		// The last connection may have been made for a batch.
+		if err := s.adopt(s.options.Rig.Connect(nil)); err != nil {
 			return err
 		}
 		s.rig.datumFor = ""
@@ -129,21 +114,21 @@ func (s *Station) Calibrate(who string, request CalibrationRequest) (*Job, *stor
 			return errors.Join(err, s.relieve(ctx, request))
 		}
 		s.describe(result, who, request)
-		return s.meanwhile(func() error { return s.store.AddCalibrations(result) })
+		return s.whileSampling(func() error { return s.store.AddCalibrations(result) })
 	})
 	return job, result, err
 }
 
 // relieve takes off the load that the rig itself has put on a gauge. Weights are the operator's to lift.
 func (s *Station) relieve(ctx context.Context, request CalibrationRequest) error {
-	if sound := s.rig.bench.Fault() == nil; sound && request.UseGauge {
-		return s.rig.bench.Release(context.WithoutCancel(ctx))
+	if sound := s.rig.Bench.Fault() == nil; sound && request.UseGauge {
+		return s.rig.Bench.Release(context.WithoutCancel(ctx))
 	}
 	return nil
 }
 
 func (s *Station) calibrate(ctx context.Context, request CalibrationRequest, result *store.Calibration) error {
-	b, direction := s.rig.bench, request.direction()
+	b, direction := s.rig.Bench, request.direction()
 	if err := s.useBases(request, result); err != nil {
 		return err
 	}
@@ -185,16 +170,16 @@ func (s *Station) useBases(request CalibrationRequest, result *store.Calibration
 		return nil
 	}
 	var force, length store.Calibration
-	err := s.meanwhile(func() (err error) {
-		force, err = s.valid(store.Force, s.rig.config, request.direction())
+	err := s.whileSampling(func() (err error) {
+		force, err = s.valid(store.Force, s.rig.Config, request.direction())
 		if err != nil && request.Kind == store.Length {
 			// Blocks need only one and the same force, so a rig that only pulls can use its tension calibration.
-			if pulled, pullErr := s.valid(store.Force, s.rig.config, bench.Pull); pullErr == nil {
+			if pulled, pullErr := s.valid(store.Force, s.rig.Config, bench.Pull); pullErr == nil {
 				force, err = pulled, nil
 			}
 		}
 		if err == nil && request.Kind == store.Frame {
-			length, err = s.valid(store.Length, s.rig.config, request.direction())
+			length, err = s.valid(store.Length, s.rig.Config, request.direction())
 		}
 		return err
 	})
@@ -205,7 +190,7 @@ func (s *Station) useBases(request CalibrationRequest, result *store.Calibration
 	if result.BasedOn = []string{force.ID}; length.Length != nil {
 		bases.Length, result.BasedOn = *length.Length, append(result.BasedOn, length.ID)
 	}
-	s.rig.bench.Use(bases)
+	s.rig.Bench.Use(bases)
 	return nil
 }
 
@@ -214,19 +199,12 @@ func (s *Station) forceReference(ctx context.Context, request CalibrationRequest
 	if !request.UseGauge {
 		return &weightPrompts{station: s}, nil
 	}
-	devices := r.hardware
-	if r.sim != nil {
-		if devices = r.sim.Hardware; devices == nil {
-			return nil, refuse("the reference gauge is a serial device: simulate it with --sim=wire")
-		}
-	}
 	if _, err := s.ask(ctx, Prompt{Kind: PromptGauge, Text: "Fit the reference gauge, slack, and zero it. The crosshead will load it."}); err != nil {
 		return nil, err
 	}
-	if r.sim != nil {
-		if _, err := r.sim.FitGauge(request.direction()); err != nil {
-			return nil, err
-		}
+	devices, err := r.Hands.FitGauge(request.direction())
+	if err != nil {
+		return nil, err
 	}
 	gauge, identity, err := devices.OpenGauge()
 	if err != nil {
@@ -235,7 +213,7 @@ func (s *Station) forceReference(ctx context.Context, request CalibrationRequest
 	if highestN := request.ForcesN[len(request.ForcesN)-1]; identity.CapacityN > 0 && highestN > identity.CapacityN {
 		return nil, refuse("%g N would overload the %s, which takes %.4g N: give lower forces", highestN, identity.Name, identity.CapacityN)
 	}
-	return r.bench.GaugeReference(gauge), nil
+	return r.Bench.GaugeReference(gauge), nil
 }
 
 // weightPrompts has the operator change the weights.
@@ -258,10 +236,7 @@ func (w *weightPrompts) Apply(ctx context.Context, forceN float64) (float64, err
 			forceN = math.Copysign(*typed, forceN)
 		}
 	}
-	if simulated := w.station.rig.sim; simulated != nil {
-		return simulated.Weights().Apply(ctx, forceN)
-	}
-	return forceN, nil
+	return w.station.rig.Hands.Apply(ctx, forceN)
 }
 
 // blockPrompts has the operator change the gauge blocks.
@@ -281,8 +256,5 @@ func (b *blockPrompts) Place(ctx context.Context, heightMM float64) error {
 		}
 	}
 	b.lastMM = heightMM
-	if simulated := b.station.rig.sim; simulated != nil {
-		return simulated.Blocks().Place(ctx, heightMM)
-	}
-	return nil
+	return b.station.rig.Hands.Place(ctx, heightMM)
 }

@@ -8,12 +8,13 @@ import (
 	"time"
 
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
 )
 
 func (s *Station) subject(kind store.CalibrationKind, rig config.Rig, direction bench.Direction) store.Subject {
-	subject := store.Subject{Kind: kind, Bench: s.options.Bench, Simulated: s.Simulated()}
+	subject := store.Subject{Kind: kind, Bench: s.options.Bench, Simulated: s.traits.Simulated}
 	if kind != store.Length {
 		subject.Cell, subject.Direction = rig.Cell.Name, direction.String()
 	}
@@ -104,12 +105,12 @@ func Verified(v *bench.Verification) bool {
 // prepare readies an open rig for measuring a kind of spring, and returns the ids of the calibrations in use.
 func (s *Station) prepare(ctx context.Context, who string, spring bench.Spring) ([]string, error) {
 	r, direction := s.rig, spring.Direction
-	if s.selfCalibrates() {
+	if s.traits.CalibratesItself {
 		return s.selfCalibrate(ctx, who, direction)
 	}
 	var c calibrated
-	err := s.meanwhile(func() (err error) {
-		c, err = s.calibrationFor(r.config, direction)
+	err := s.whileSampling(func() (err error) {
+		c, err = s.calibrationFor(r.Config, direction)
 		return err
 	})
 	if err != nil {
@@ -117,16 +118,16 @@ func (s *Station) prepare(ctx context.Context, who string, spring bench.Spring) 
 	}
 	if r.datumFor == c.ids[2] {
 		// The last batch's spring may still be in the way of the move to this one's loading height.
-		if open, err := r.bench.OpenFor(ctx, spring); open || err != nil {
+		if open, err := r.Bench.OpenFor(ctx, spring); open || err != nil {
 			return c.ids, err
 		}
 		return c.ids, s.readyEmpty(ctx)
 	}
-	r.bench.Use(c.Calibration)
+	r.Bench.Use(c.Calibration)
 	if err := s.readyGauge(ctx, direction, c.Frame.GaugeMM); err != nil {
 		return nil, err
 	}
-	if err := r.bench.FindDatum(ctx); err != nil {
+	if err := r.Bench.FindDatum(ctx); err != nil {
 		return nil, err
 	}
 	r.datumFor = c.ids[2]
@@ -137,8 +138,8 @@ func (s *Station) prepare(ctx context.Context, who string, spring bench.Spring) 
 func (s *Station) readyEmpty(ctx context.Context) error {
 	r := s.rig
 	// A cell without a calibration has no zero to go by.
-	if r.bench.Instrument().Force.HighestN > 0 {
-		loaded, err := r.bench.Loaded(ctx)
+	if r.Bench.Instrument().Force.HighestN > 0 {
+		loaded, err := r.Bench.Loaded(ctx)
 		if err != nil {
 			return err
 		}
@@ -149,13 +150,11 @@ func (s *Station) readyEmpty(ctx context.Context) error {
 	if _, err := s.ask(ctx, Prompt{Kind: PromptEmpty, Text: "Take everything out of the rig. The crosshead will move."}); err != nil {
 		return err
 	}
-	if r.sim != nil {
-		r.sim.TakeOut()
-	}
-	if !r.config.Home || r.homed {
+	r.Hands.Empty()
+	if !r.Config.Home || r.homed {
 		return nil
 	}
-	err := r.bench.Home(ctx)
+	err := r.Bench.Home(ctx)
 	r.homed = err == nil
 	return err
 }
@@ -169,14 +168,10 @@ func (s *Station) readyGauge(ctx context.Context, direction bench.Direction, gau
 	if direction == bench.Pull {
 		prompt.Kind, prompt.Text = PromptLink, fmt.Sprintf("Hook the %g mm rigid link in, slack. If it does not fit, stop and jog.", gaugeMM)
 	}
-	_, err := s.ask(ctx, prompt)
-	switch {
-	case err != nil || s.rig.sim == nil:
+	if _, err := s.ask(ctx, prompt); err != nil {
 		return err
-	case direction == bench.Pull:
-		return s.rig.sim.Machine.FitLink(gaugeMM)
 	}
-	return s.rig.sim.Machine.FitBlock(gaugeMM)
+	return s.rig.Hands.FitRigid(direction, gaugeMM)
 }
 
 func (s *Station) removeGauge(ctx context.Context, gaugeMM float64) error {
@@ -186,28 +181,28 @@ func (s *Station) removeGauge(ctx context.Context, gaugeMM float64) error {
 	return s.readyEmpty(ctx)
 }
 
-// selfCalibrate runs the real procedures on a simulated rig, without making anyone wait for them.
+// selfCalibrate runs the real procedures on a rig that calibrates itself, without making anyone wait for them.
 func (s *Station) selfCalibrate(ctx context.Context, who string, direction bench.Direction) ([]string, error) {
 	r := s.rig
-	s.pacer.set(0)
-	err := r.sim.Calibrate(ctx)
-	s.working()
+	s.setPace(rig.Instant)
+	err := r.SelfCalibration.Calibrate(ctx)
+	s.setPace(rig.Working)
 	if err != nil {
 		return nil, err
 	}
-	made := r.bench.Instrument().Calibration
+	made := r.Bench.Instrument().Calibration
 	all := []*store.Calibration{{Force: &made.Force}, {Length: &made.Length}, {Frame: &made.Frame}}
 	for i, kind := range []store.CalibrationKind{store.Force, store.Length, store.Frame} {
-		s.describe(all[i], who, CalibrationRequest{Kind: kind, Tension: direction == bench.Pull, Reference: "simulated references", ValidDays: DefaultValidDays})
+		s.describe(all[i], who, CalibrationRequest{Kind: kind, Tension: direction == bench.Pull, Reference: s.traits.References.Name, ValidDays: DefaultValidDays})
 		all[i].Automatic = true
 	}
-	err = s.meanwhile(func() error { return s.store.AddCalibrations(all...) })
+	err = s.whileSampling(func() error { return s.store.AddCalibrations(all...) })
 	return []string{all[0].ID, all[1].ID, all[2].ID}, err
 }
 
 func (s *Station) describe(c *store.Calibration, who string, request CalibrationRequest) {
 	now := time.Now()
-	c.Subject, c.Setup = s.subject(request.Kind, s.rig.config, request.direction()), setupOf(request.Kind, s.rig.config)
+	c.Subject, c.Setup = s.subject(request.Kind, s.rig.Config, request.direction()), setupOf(request.Kind, s.rig.Config)
 	c.MadeMS, c.ExpiresMS = now.UnixMilli(), now.AddDate(0, 0, request.ValidDays).UnixMilli()
 	c.Operator, c.Reference = who, request.Reference
 }

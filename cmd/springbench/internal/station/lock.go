@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 )
 
 // Lock is the ownership of a rig and its data folder. The kernel ends it if the process dies.
@@ -28,7 +30,7 @@ func TakeLock(dataDir, port, purpose string) (*Lock, error) {
 		port = device
 	}
 	// Where that folder is closed to us, the serial port's own exclusive opening still keeps a second owner out.
-	if err := lock.take("/run/lock/springbench-"+filepath.Base(port)+".lock", purpose); errors.As(err, new(Refusal)) {
+	if err := lock.take("/run/lock/springbench-"+filepath.Base(port)+".lock", purpose); errors.As(err, new(batches.Refusal)) {
 		return nil, errors.Join(err, lock.Release())
 	}
 	return lock, nil

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"time"
+
+	"github.com/springbench/springbench/cmd/springbench/internal/rig"
 )
 
 // PromptKind says what the operator is asked for.
@@ -51,11 +53,11 @@ var ErrNoOperator = errors.New("nobody answered the prompt: resume when an opera
 func (s *Station) Answer(id int64, value *float64) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.board.Prompt == nil || s.board.Prompt.ID != id {
+	if s.status.Prompt == nil || s.status.Prompt.ID != id {
 		return refuse("that prompt is no longer open")
 	}
 	if value != nil {
-		if err := CheckWeight(*s.board.Prompt, *value); err != nil {
+		if err := CheckWeight(*s.status.Prompt, *value); err != nil {
 			return err
 		}
 	}
@@ -76,13 +78,13 @@ func CheckWeight(prompt Prompt, forceN float64) error {
 
 // ask waits for the operator while the guards keep watch. An unattended simulation does not wait.
 func (s *Station) ask(ctx context.Context, prompt Prompt) (*float64, error) {
-	if !s.watched() {
+	if !s.traits.Attended {
 		return nil, ctx.Err()
 	}
 	var before Activity
-	s.update(func(b *board) { before = b.Activity })
-	defer s.working()
-	defer s.update(func(b *board) { b.Activity, b.Prompt = before, nil })
+	s.update(func(b *status) { before = b.Activity })
+	defer s.setPace(rig.Working)
+	defer s.update(func(b *status) { b.Activity, b.Prompt = before, nil })
 	// A press made before the prompt was shown does not answer it.
 	s.rig.startPressed()
 	s.post(&prompt)
@@ -100,7 +102,7 @@ func (s *Station) ask(ctx context.Context, prompt Prompt) (*float64, error) {
 		}
 		switch {
 		case got.id != prompt.ID:
-		case s.rig.bench.GuardOpen():
+		case s.rig.Bench.GuardOpen():
 			// Closing the guard must never start a move by itself, so the operator is asked again.
 			prompt.GuardOpen = true
 			s.post(&prompt)
@@ -115,7 +117,7 @@ func (s *Station) ask(ctx context.Context, prompt Prompt) (*float64, error) {
 func (s *Station) post(prompt *Prompt) {
 	s.lastPromptID = max(s.lastPromptID+1, time.Now().UnixMilli())
 	prompt.ID = s.lastPromptID
-	s.update(func(b *board) { b.Activity, b.Prompt = Waiting, new(*prompt) })
+	s.update(func(b *status) { b.Activity, b.Prompt = Waiting, new(*prompt) })
 	if s.options.OnPrompt != nil {
 		s.options.OnPrompt(*prompt)
 	}

@@ -11,119 +11,22 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
-	"github.com/springbench/springbench/config/simulation"
 	"github.com/springbench/springbench/drivers"
 	"github.com/springbench/springbench/standards/spec"
 )
 
-// Preview is what a batch would be on this rig.
-type Preview struct {
-	Rig string `json:"rig"`
-	// Refusal is empty if the rig can do the work.
-	Refusal string `json:"refusal,omitempty"`
-	// RigTimeS is for the whole batch, and FixtureTimeS the least that its holds take away from the rig.
-	RigTimeS     float64               `json:"rig_time_s"`
-	FixtureTimeS float64               `json:"fixture_time_s,omitempty"`
-	Forecasts    []acceptance.Forecast `json:"forecasts"`
-	// Notes warn of what the rig will do otherwise than the plan asks.
-	Notes []string `json:"notes,omitempty"`
-}
-
-// complete gives an order what follows from the station.
-func (s *Station) complete(order acceptance.Order) acceptance.Order {
-	order.Simulated = s.Simulated()
-	// No laboratory ties its rig up for twelve hours a spring, but a simulated rig has the time.
-	if order.HoldsAt == "" && !order.Simulated {
-		order.HoldsAt = acceptance.InFixture
-	}
-	return order
-}
-
-// Preview says, without moving anything, whether and how fast the rig can test a batch. Its error is for a bad order.
-func (s *Station) Preview(order acceptance.Order) (Preview, error) {
-	var stored store.Simulation
-	if s.Simulated() {
-		stored = s.options.Sim.Simulation
-	}
-	return s.preview(s.complete(order), stored)
-}
-
-func (s *Station) preview(order acceptance.Order, stored store.Simulation) (Preview, error) {
-	batch, err := acceptance.NewBatch(order)
-	if err != nil {
-		return Preview{}, Refusal{err}
-	}
-	plan, rig := batch.Plan(), s.options.Rig
-	if s.Simulated() {
-		options, err := s.simulationFor(order, stored)
-		if err != nil {
-			return Preview{}, err
-		}
-		simulated, err := simulation.New(options)
-		if err != nil {
-			return Preview{}, Refusal{err}
-		}
-		rig = &simulated.Rig
-	}
-	direction := plan.Spring().Direction
-	instrument := rig.Planned(direction)
-	// A spring that no calibration would let this rig test is refused for that, and not for a missing calibration.
-	refusal := plan.Capable(instrument)
-	if !s.selfCalibrates() {
-		c, err := s.calibrationFor(*rig, direction)
-		if refusal = cmp.Or(refusal, err); err == nil {
-			instrument.Calibration = c.Calibration
-			refusal = plan.Capable(instrument)
-		}
-	}
-	preview := Preview{Rig: s.describeRig(*rig), Forecasts: plan.Forecasts(instrument)}
-	if refusal != nil {
-		preview.Refusal = refusal.Error()
-	}
-	for _, work := range batch.Workload() {
-		step := work.Step
-		preview.RigTimeS += float64(work.Left) * plan.Estimate(step, instrument).Seconds()
-		if step.Where == acceptance.InFixture {
-			preview.FixtureTimeS += step.DurationS
-		}
-		if asked := step.Cycling.FrequencyHz; asked > 0 && plan.ReachableHz(step, instrument) < asked {
-			preview.Notes = append(preview.Notes, fmt.Sprintf("the rig reaches about %.2g Hz, not the %g Hz of the plan", plan.ReachableHz(step, instrument), asked))
-		}
-	}
-	return preview, nil
-}
-
-// OpenBatch stores a new batch, unless the rig cannot test it.
-func (s *Station) OpenBatch(who string, order acceptance.Order) (Preview, error) {
-	preview, err := s.Preview(order)
-	if err != nil {
-		return preview, err
-	}
-	if preview.Refusal != "" {
-		return preview, Incapable{errors.New(preview.Refusal)}
-	}
-	var simulated store.Simulation
-	if s.Simulated() {
-		simulated = s.options.Sim.Simulation
-	}
-	if err := s.store.CheckRoom(); err != nil {
-		return preview, err
-	}
-	return preview, s.Open(who, s.complete(order), simulated)
-}
-
 // Run tests a batch for as long as the rig has something to do for it.
 func (s *Station) Run(who, name string) (*Job, error) {
 	r := &run{Station: s, who: who, took: map[int]time.Duration{}}
-	err := s.with(name, func(batch *openBatch) error {
+	err := s.Read(name, func(batch *acceptance.Batch) {
 		r.order, r.plan = batch.Order(), batch.Plan()
-		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	if r.order.Simulated != s.Simulated() {
+	if r.order.Simulated != s.traits.Simulated {
 		return nil, refuse("batch %q is %s, and simulated and real results never share a batch: run it as it was opened",
 			name, map[bool]string{true: "simulated", false: "real"}[r.order.Simulated])
 	}
@@ -131,7 +34,7 @@ func (s *Station) Run(who, name string) (*Job, error) {
 		err := r.all(ctx)
 		// The event of a fault goes before the batch record that ends the run.
 		s.report(who, name, err)
-		return errors.Join(err, s.meanwhile(func() error { return s.pause(who, name) }))
+		return errors.Join(err, s.whileSampling(func() error { return s.Pause(who, name) }))
 	})
 }
 
@@ -149,10 +52,10 @@ type run struct {
 	// took is the rig time that each stage last needed for a spring, which beats any estimate.
 	took map[int]time.Duration
 	// task is the test at hand, and resumed what an interruption left of it.
-	task    acceptance.Task
-	resumed acceptance.StepRecord
-	work    []acceptance.Work
-	saver   *saver
+	task         acceptance.Task
+	resumed      acceptance.StepRecord
+	work         []acceptance.Work
+	checkpointer *checkpointer
 }
 
 func (r *run) all(ctx context.Context) error {
@@ -165,10 +68,10 @@ func (r *run) all(ctx context.Context) error {
 				return err
 			}
 		}
-		if r.err != nil || r.watched() || ctx.Err() != nil {
+		if r.err != nil || ctx.Err() != nil {
 			return cmp.Or(r.err, ctx.Err())
 		}
-		if played, err := r.PlayOperator(r.who, r.order.Name); !played || err != nil {
+		if played, err := r.options.Rig.WorkUnattended(r.Service, r.who, r.order.Name); !played || err != nil {
 			return err
 		}
 	}
@@ -186,24 +89,24 @@ func (r *run) ready(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.instrument = r.rig.bench.Instrument()
+	r.instrument = r.rig.Bench.Instrument()
 	if err := r.plan.Capable(r.instrument); err != nil {
 		return Incapable{err}
 	}
 	r.runner = &acceptance.Runner{
-		Bench: r.rig.bench, Plan: r.plan, Calibrations: ids,
+		Bench: r.rig.Bench, Plan: r.plan, Calibrations: ids,
 		Next: r.next, Load: r.load, Begin: r.begin, Progress: r.progress, Record: r.record,
 	}
-	r.update(func(b *board) { b.Activity, b.runAt, b.runWallAt = Testing, r.rig.bench.Now(), time.Now() })
+	r.update(func(b *status) { b.Activity, b.runAt, b.runWallAt = Testing, r.rig.Bench.Now(), time.Now() })
 	return nil
 }
 
 func (r *run) open() error {
-	var stored store.Simulation
+	opened := rig.Batch{Order: r.order}
 	var preview Preview
-	err := r.meanwhile(func() (err error) {
-		if stored, err = r.store.Simulation(r.order.Name); err == nil {
-			preview, err = r.preview(r.order, stored)
+	err := r.whileSampling(func() (err error) {
+		if opened.Setup, err = r.store.Setup(r.order.Name); err == nil {
+			preview, err = r.preview(opened)
 		}
 		return err
 	})
@@ -212,19 +115,8 @@ func (r *run) open() error {
 		return err
 	case preview.Refusal != "":
 		return Incapable{errors.New(preview.Refusal)}
-	case !r.Simulated():
-		return r.openRig()
 	}
-	options, err := r.simulationFor(r.order, stored)
-	if err != nil {
-		return err
-	}
-	// A scenario's faults strike once, or a batch that is taken up again after one could never finish.
-	if r.faultedBatch == r.order.Name {
-		options.Scenario.Faults = nil
-	}
-	r.faultedBatch = r.order.Name
-	return r.openSimulation(options)
+	return r.adopt(r.options.Rig.Connect(&opened))
 }
 
 // next also brings the counts up to date, and stops the run before a result that might not be stored.
@@ -232,11 +124,10 @@ func (r *run) next() (acceptance.Task, bool) {
 	var found bool
 	var record *acceptance.BatchRecord
 	var checkpoint store.Checkpoint
-	r.err = r.meanwhile(func() error {
-		err := r.with(r.order.Name, func(batch *openBatch) error {
+	r.err = r.whileSampling(func() error {
+		err := r.Read(r.order.Name, func(batch *acceptance.Batch) {
 			r.task, found = batch.NextTest()
 			r.work, record = batch.Workload(), batch.Record()
-			return nil
 		})
 		if err == nil && found {
 			checkpoint, err = r.store.Checkpoint(r.order.Name)
@@ -251,30 +142,29 @@ func (r *run) next() (acceptance.Task, bool) {
 	if found && checkpoint.Serial == r.task.Serials[0] && checkpoint.Stage == r.task.Stage {
 		r.resumed = checkpoint.Step
 	}
-	r.update(func(b *board) {
+	r.update(func(b *status) {
 		b.Designation, b.Size, b.Passed, b.Failed = record.Designation, record.Size, record.Passed, record.Failed
 	})
 	return r.task, found
 }
 
 func (r *run) load(ctx context.Context, serial string) error {
-	r.update(func(b *board) { b.Serial, b.Step = serial, "" })
+	r.update(func(b *status) { b.Serial, b.Step = serial, "" })
 	if _, err := r.ask(ctx, Prompt{Kind: PromptLoad, Serial: serial, Text: fmt.Sprintf("Put spring %s into the rig.", serial)}); err != nil {
 		return err
 	}
 	r.rig.showLamp(drivers.LampOff)
-	r.update(func(b *board) { b.trace = nil })
-	if r.rig.sim == nil {
-		return nil
-	}
+	r.update(func(b *status) { b.trace = nil })
 	// The store has the wear, since a fixture may have added to it since the spring was last in the rig.
-	wear, err := r.store.Wear(r.order.Name, serial)
+	var wear json.RawMessage
+	err := r.whileSampling(func() (err error) {
+		wear, err = r.store.Wear(r.order.Name, serial)
+		return err
+	})
 	if err != nil {
 		return err
 	}
-	r.rig.sim.TakeOut()
-	r.rig.sim.SetWear(serial, wear)
-	return r.rig.sim.Load(ctx, serial)
+	return r.rig.Hands.Load(ctx, serial, wear)
 }
 
 func (r *run) estimate(stage int) time.Duration {
@@ -289,40 +179,37 @@ func (r *run) begin(task acceptance.Task) acceptance.StepRecord {
 		before, after = before+float64(work.Done)*float64(r.estimate(stage)), after+float64(work.Left)*float64(r.estimate(stage))
 	}
 	current := r.estimate(task.Stage)
-	r.update(func(b *board) {
+	r.update(func(b *status) {
 		b.Step, b.HeldS, b.Cycles, b.HoldS, b.TargetCycles = task.Step.Kind, 0, 0, task.Step.DurationS, 0
 		if task.Step.Kind != spec.StepCompression {
 			b.TargetCycles = task.Step.Cycles
 		}
 		b.before, b.current, b.after = time.Duration(min(before, longest)), current, max(time.Duration(min(after, longest))-current, 0)
-		b.testAt = r.rig.bench.Now() - time.Duration((r.resumed.HeldS+r.resumed.CyclingS)*float64(time.Second))
+		b.testAt = r.rig.Bench.Now() - time.Duration((r.resumed.HeldS+r.resumed.CyclingS)*float64(time.Second))
 	})
-	r.saver = startSaver(r.Station, r.order.Name)
+	r.checkpointer = startCheckpointer(r.Station, r.order.Name)
 	return r.resumed
 }
 
 func (r *run) wear(serial string) store.Wear {
-	if r.rig.sim == nil {
-		return nil
-	}
-	return store.Wear{serial: r.rig.sim.Wear(serial)}
+	return store.Wear{serial: r.rig.Hands.Wear(serial)}
 }
 
-// progress runs inside the control loop, so it does no more than hand over what the saver has asked for.
+// progress runs inside the control loop, so it does no more than hand over what the checkpointer has asked for.
 func (r *run) progress(step acceptance.StepRecord) {
-	if r.saver.wants() {
-		r.saver.take(store.Checkpoint{Serial: r.task.Serials[0], Stage: r.task.Stage, Step: step}, r.wear(r.task.Serials[0]))
+	if r.checkpointer.wants() {
+		r.checkpointer.take(store.Checkpoint{Serial: r.task.Serials[0], Stage: r.task.Stage, Step: step}, r.wear(r.task.Serials[0]))
 	}
 }
 
 func (r *run) record(tested acceptance.Tested) error {
-	entry, wear := acceptance.Entry{At: Now(), Tested: &tested}, r.wear(tested.Serial)
-	err := r.meanwhile(func() error {
+	entry, wear := acceptance.Entry{At: r.Now(), Tested: &tested}, r.wear(tested.Serial)
+	err := r.whileSampling(func() error {
 		// A checkpoint must not land after the result that makes it obsolete.
-		r.saver.stop()
-		return r.commit(r.who, r.order.Name, []acceptance.Entry{entry}, wear)
+		r.checkpointer.stop()
+		return r.Commit(r.who, r.order.Name, []acceptance.Entry{entry}, wear)
 	})
-	r.saver = nil
+	r.checkpointer = nil
 	if err != nil {
 		rescued, _ := json.Marshal(tested) // It is plain data.
 		slog.Error("a result could not be stored, and counts for nothing until the spring is tested again", "result", string(rescued))

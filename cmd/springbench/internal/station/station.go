@@ -15,9 +15,9 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
-	"github.com/springbench/springbench/config"
-	"github.com/springbench/springbench/drivers/sim"
 )
 
 // Options say which rig a station owns.
@@ -26,25 +26,9 @@ type Options struct {
 	Bench string
 	// Purpose is the command, for a second process that asks who has the rig.
 	Purpose string
-	// Rig may be nil in a simulation, for a built-in rig sized to each spring.
-	Rig *config.Rig
-	// Sim is nil for a real rig.
-	Sim *SimOptions
+	Rig     rig.Rig
 	// OnPrompt, if set, is told when the station starts to wait for Answer. It must not block.
 	OnPrompt func(Prompt)
-}
-
-// SimOptions say how a rig is simulated.
-type SimOptions struct {
-	store.Simulation
-	// Given says that the scenario was asked for, and so also replaces that of a resumed batch.
-	Given bool
-	// Speed is a multiple of real time; zero is as fast as possible.
-	Speed float64
-	// Attended leaves the loading of springs and the work away from the rig to a person.
-	Attended bool
-	// StoredCalibration makes the rig use calibrations made earlier, as a real one must.
-	StoredCalibration bool
 }
 
 // Incapable is the refusal of a rig that cannot do the work, or is not calibrated for it. Nothing has moved.
@@ -57,51 +41,45 @@ var ErrBusy = errors.New("the rig is busy: wait, or stop what it is doing")
 
 // Station is safe for concurrent use.
 type Station struct {
-	*Ledger
+	*batches.Service
+	store   *store.Store
+	traits  rig.Traits
 	options Options
 	lock    *Lock
 
 	jobs    chan func()
 	answers chan answer
-	strikes chan sim.FaultKind
 	closing chan struct{}
 	done    sync.WaitGroup
 	// bench is the control goroutine's, shared for Live and Halt alone.
 	bench atomic.Pointer[bench.Bench]
 	// beats counts the turns of the control goroutine outside the bench's own loop.
-	beats   atomic.Int64
-	excused atomic.Bool
+	beats             atomic.Int64
+	watchdogSuspended atomic.Bool
 
 	mu     sync.Mutex
 	cancel context.CancelFunc
-	board  board
+	status status
 
 	// The rest belongs to the control goroutine.
-	rig   *rig
-	pacer pacer
-	// faultedBatch has had the scenario's faults.
-	faultedBatch string
+	// rig is nil while no connection is open.
+	rig          *connection
 	lastPromptID int64
 }
 
 // New takes the rig's lock. The rig itself is opened by the first job, and nothing moves before one.
 func New(options Options) (*Station, error) {
-	port := ""
-	if options.Sim == nil {
-		if options.Rig == nil {
-			return nil, refuse("there is no rig: name its file with --rig, or simulate one with --sim")
-		}
-		port = options.Rig.Wiring.Motion.Port
-	}
-	lock, err := TakeLock(options.Store.Dir(), port, options.Purpose)
+	traits := options.Rig.Traits()
+	lock, err := TakeLock(options.Store.Dir(), traits.Port, options.Purpose)
 	if err != nil {
 		return nil, err
 	}
 	s := &Station{
-		Ledger: NewLedger(options.Store, options.Bench), options: options, lock: lock,
-		jobs: make(chan func(), 1), answers: make(chan answer, 1), strikes: make(chan sim.FaultKind, 1), closing: make(chan struct{}),
+		Service: batches.NewService(options.Store, options.Bench), store: options.Store, traits: traits,
+		options: options, lock: lock,
+		jobs: make(chan func(), 1), answers: make(chan answer, 1), closing: make(chan struct{}),
 	}
-	s.board.State = State{Version: 1, Bench: options.Bench, Simulated: options.Sim != nil, Activity: Idle}
+	s.status.State = State{Version: 1, Bench: options.Bench, Simulated: traits.Simulated, Activity: Idle}
 	s.done.Go(s.control)
 	s.done.Go(s.watch)
 	return s, nil
@@ -114,12 +92,6 @@ func (s *Station) Close() error {
 	s.done.Wait()
 	return errors.Join(s.closeRig(), s.lock.Release())
 }
-
-// Simulated reports whether the rig is.
-func (s *Station) Simulated() bool { return s.options.Sim != nil }
-
-// watched reports whether time goes on between jobs. An unattended simulation stands still, which makes it repeatable.
-func (s *Station) watched() bool { return s.options.Sim == nil || s.options.Sim.Attended }
 
 func (s *Station) control() {
 	rest := time.NewTicker(time.Second)
@@ -153,32 +125,23 @@ var always = func() <-chan time.Time {
 }()
 
 func (s *Station) canIdle() bool {
-	return s.watched() && s.rig != nil && s.rig.bench.Fault() == nil
+	return s.traits.Attended && s.rig != nil && s.rig.Bench.Fault() == nil
 }
 
 // idle keeps the guards and the watchdogs going for one sample, in real time.
 func (s *Station) idle(ctx context.Context) error {
-	if s.pacer.speed != 1 {
-		s.pacer.set(1)
-	}
-	return s.rig.bench.Idle(ctx)
+	s.setPace(rig.RealTime)
+	return s.rig.Bench.Idle(ctx)
 }
 
-// working returns a simulation to its own speed.
-func (s *Station) working() {
-	if s.options.Sim != nil {
-		s.pacer.set(s.options.Sim.Speed)
-	}
-}
-
-// meanwhile does slow work, such as storing, while the loop goes on. A fault that it meets stays latched for the next move.
-func (s *Station) meanwhile(work func() error) error {
+// whileSampling does slow work, such as storing, while the loop goes on. A fault that it meets stays latched for the next move.
+func (s *Station) whileSampling(work func() error) error {
 	if !s.canIdle() {
 		return work()
 	}
 	done := make(chan error, 1)
 	go func() { done <- work() }()
-	defer s.working()
+	defer s.setPace(rig.Working)
 	for len(done) == 0 && s.idle(context.Background()) == nil {
 		continue
 	}
@@ -207,21 +170,21 @@ func (s *Station) start(who string, activity Activity, batch string, work func(c
 	default:
 	}
 	if s.cancel != nil {
-		return nil, Refusal{ErrBusy}
+		return nil, batches.Refuse(ErrBusy)
 	}
-	if fault := s.board.Fault; fault != nil && activity != Recovering {
+	if fault := s.status.Fault; fault != nil && activity != Recovering {
 		return nil, refuse("the rig has a fault (%s): remove its cause, then clear it", fault.Message)
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	s.cancel = cancel
-	s.board.begin(activity, batch)
+	s.status.begin(activity, batch)
 	job := &Job{done: make(chan struct{})}
 	s.jobs <- func() {
-		s.working()
+		s.setPace(rig.Working)
 		job.err = work(ctx)
 		cancel()
 		s.report(who, batch, job.err)
-		s.update(func(b *board) {
+		s.update(func(b *status) {
 			s.cancel = nil
 			b.end(job.err)
 		})
@@ -238,7 +201,7 @@ func (s *Station) report(who, batch string, err error) {
 	}
 	var known bool
 	var serial string
-	s.update(func(b *board) {
+	s.update(func(b *status) {
 		known, serial = b.Fault != nil && b.Fault.source == fault, b.Serial
 		b.Fault, b.Activity = &Fault{Code: fault.Code, Message: fault.Message, source: fault}, Faulted
 	})
@@ -246,10 +209,10 @@ func (s *Station) report(who, batch string, err error) {
 		return
 	}
 	event := &acceptance.EventRecord{
-		Header: acceptance.Header{Type: acceptance.TypeEvent, Schema: acceptance.Schema, Simulated: s.Simulated(), Batch: batch},
+		Header: acceptance.Header{Type: acceptance.TypeEvent, Schema: acceptance.Schema, Simulated: s.traits.Simulated, Batch: batch},
 		Code:   fault.Code, Message: fault.Message, Serial: serial,
 	}
-	if err := s.event(who, event); err != nil {
+	if err := s.AddEvent(who, event); err != nil {
 		slog.Error("a fault could not be stored", "fault", fault.Message, "error", err)
 	}
 }
@@ -273,7 +236,7 @@ func (s *Station) Halt() {
 
 // Pulse changes for as long as the control goroutine is alive. A service's watchdog is fed only while it does.
 func (s *Station) Pulse() int64 {
-	if s.excused.Load() {
+	if s.watchdogSuspended.Load() {
 		s.beats.Add(1)
 	}
 	pulse := s.beats.Load()
@@ -283,21 +246,16 @@ func (s *Station) Pulse() int64 {
 	return pulse
 }
 
-// Strike makes a fault happen in the simulated rig, for training.
-func (s *Station) Strike(kind sim.FaultKind) error {
-	if !s.Simulated() {
-		return refuse("faults can be injected only into a simulated rig")
+// BetweenJobs runs a function on the control goroutine, where it may look at the rig. Call it while no job runs.
+func (s *Station) BetweenJobs(look func()) {
+	done := make(chan struct{})
+	s.jobs <- func() {
+		look()
+		close(done)
 	}
-	for _, known := range sim.FaultKinds() {
-		if known != kind {
-			continue
-		}
-		select {
-		case s.strikes <- kind:
-			return nil
-		default:
-			return refuse("the last fault has not struck yet")
-		}
-	}
-	return Refusal{fmt.Errorf("the fault %q is unknown", kind)}
+	<-done
 }
+
+func (s *Station) setPace(pace rig.Pace) { s.options.Rig.SetPace(pace) }
+
+func refuse(format string, args ...any) error { return batches.Refuse(fmt.Errorf(format, args...)) }

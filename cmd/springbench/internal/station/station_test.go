@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -13,6 +14,9 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig/physical"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig/simulated"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
 	"github.com/springbench/springbench/drivers/sim"
@@ -34,17 +38,24 @@ func openStore(t *testing.T, dir string) *store.Store {
 	return db
 }
 
-func newStation(t *testing.T, simulated SimOptions) *Station {
-	s, err := New(Options{Store: openStore(t, t.TempDir()), Bench: "b", Sim: &simulated})
+func newStation(t *testing.T, options simulated.Options) *Station {
+	s, err := New(Options{Store: openStore(t, t.TempDir()), Bench: "b", Rig: simulated.New(options)})
 	check(t, err)
 	t.Cleanup(func() { check(t, s.Close()) })
 	return s
 }
 
+func simulatorOf(s *Station) *simulated.Rig { return s.options.Rig.(*simulated.Rig) }
+
+func truthOf(s *Station) (truth sim.Truth) {
+	s.BetweenJobs(func() { truth, _ = simulatorOf(s).Truth() })
+	return truth
+}
+
 func order(t *testing.T, steps string, count int) acceptance.Order {
 	plan, err := config.ParsePlan("plan", []byte("spring = \"I-1-2-50x20x1.8x1.4 GOST 3057-90\"\nstep = ["+steps+"]"), config.Choices{})
 	check(t, err)
-	return acceptance.Order{Name: "B", Plan: plan, Serials: Numbered(count)}
+	return acceptance.Order{Name: "B", Plan: plan, Serials: batches.Numbered(count)}
 }
 
 func startBatch(t *testing.T, s *Station, steps string, count int) *Job {
@@ -72,7 +83,7 @@ func awaitPrompt(t *testing.T, s *Station, after int64) Prompt {
 }
 
 func TestNoRecordIsShownBeforeItIsStored(t *testing.T) {
-	s := newStation(t, SimOptions{})
+	s := newStation(t, simulated.Options{})
 	// Another connection sees only what has been committed.
 	witness, shown := openStore(t, s.store.Dir()), 0
 	s.OnRecord = func(record store.Stored) {
@@ -89,7 +100,11 @@ func TestNoRecordIsShownBeforeItIsStored(t *testing.T) {
 }
 
 func TestOnlyAnAnswerToTheOpenPromptWithTheGuardShutStartsAMove(t *testing.T) {
-	s := newStation(t, SimOptions{Attended: true})
+	var guardOpen atomic.Bool
+	s := newStation(t, simulated.Options{Attended: true, OnSample: func(machine *sim.Rig) {
+		state, _ := machine.Devices().Interlocks.Read()
+		guardOpen.Store(state.GuardOpen)
+	}})
 	job := startBatch(t, s, `{kind = "force"}`, 2)
 	first := awaitPrompt(t, s, 0)
 	if _, err := s.Jog("other", 1, 0); !errors.Is(err, ErrBusy) {
@@ -101,8 +116,8 @@ func TestOnlyAnAnswerToTheOpenPromptWithTheGuardShutStartsAMove(t *testing.T) {
 		t.Errorf("a doubled answer: %v, at %+v", err, second)
 	}
 
-	check(t, s.Strike(sim.GuardOpen))
-	await(t, s, "strike", func(State) bool { return len(s.strikes) == 0 })
+	check(t, simulatorOf(s).Strike(sim.GuardOpen))
+	await(t, s, "open guard", func(State) bool { return guardOpen.Load() })
 	check(t, s.Answer(second.ID, nil))
 	if again := awaitPrompt(t, s, second.ID); !again.GuardOpen || s.State().Fault != nil {
 		t.Errorf("with the guard open: %+v", s.State())
@@ -114,7 +129,7 @@ func TestOnlyAnAnswerToTheOpenPromptWithTheGuardShutStartsAMove(t *testing.T) {
 }
 
 func TestAFaultLatchesUntilTheOperatorClearsIt(t *testing.T) {
-	s := newStation(t, SimOptions{Speed: 2000})
+	s := newStation(t, simulated.Options{Speed: 2000})
 	var types []string
 	s.OnRecord = func(record store.Stored) { types = append(types, record.Type) }
 	job := startBatch(t, s, `{kind = "hold", duration = "2h"}`, 1)
@@ -126,7 +141,7 @@ func TestAFaultLatchesUntilTheOperatorClearsIt(t *testing.T) {
 	if fault, ok := errors.AsType[*bench.Fault](job.Wait()); !ok || fault.Code != bench.CodeHalted {
 		t.Fatalf("after Halt: %v", job.Wait())
 	}
-	truth, _ := s.Truth()
+	truth := truthOf(s)
 	if _, err := s.Run("tester", "B"); err == nil || truth.ForceN < 2000 || truth.Moving || fmt.Sprint(types) != "[spring event batch]" {
 		t.Fatalf("a run after the fault: %v; the rig is %+v, and the records are %v", err, truth, types)
 	}
@@ -134,26 +149,25 @@ func TestAFaultLatchesUntilTheOperatorClearsIt(t *testing.T) {
 	job, err := s.Recover("tester")
 	check(t, err)
 	check(t, job.Wait())
-	if truth, _ := s.Truth(); truth.ForceN != 0 || s.State().Fault != nil {
+	if truth := truthOf(s); truth.ForceN != 0 || s.State().Fault != nil {
 		t.Fatalf("after recovery: %+v, %+v", truth, s.State())
 	}
-	s.options.Sim.Speed = 0
 	job, err = s.Run("tester", "B")
 	check(t, err)
 	check(t, job.Wait())
 	// The hold went on from where it was cut off.
-	if truth, _ := s.Truth(); truth.Spring.Wear.HeldS < 7199 || truth.Spring.Wear.HeldS > 7205 {
+	if truth := truthOf(s); truth.Spring.Wear.HeldS < 7199 || truth.Spring.Wear.HeldS > 7205 {
 		t.Errorf("the spring has truly been held for %g s", truth.Spring.Wear.HeldS)
 	}
 }
 
 func TestStopUnloadsTheSpring(t *testing.T) {
-	s := newStation(t, SimOptions{Speed: 100})
+	s := newStation(t, simulated.Options{Speed: 100})
 	job := startBatch(t, s, `{kind = "fatigue"}`, 1)
 	await(t, s, "cycling", func(state State) bool { return state.Cycles > 0 && len(s.Trace()) > 0 })
 	s.Stop()
 	err := job.Wait()
-	if truth, _ := s.Truth(); !errors.Is(err, context.Canceled) || truth.ForceN != 0 || truth.Moving || s.State().Activity != Idle {
+	if truth := truthOf(s); !errors.Is(err, context.Canceled) || truth.ForceN != 0 || truth.Moving || s.State().Activity != Idle {
 		t.Errorf("%v, with the rig %+v", err, truth)
 	}
 }
@@ -162,10 +176,10 @@ func TestSeveralProcessesMayEnterValuesAtOnce(t *testing.T) {
 	const springs = 8
 	dir := t.TempDir()
 	db := openStore(t, dir)
-	check(t, NewLedger(db, "b").Open("tester", order(t, `{kind = "manual", items = ["appearance"]}`, springs), store.Simulation{}))
+	check(t, batches.NewService(db, "b").Open("tester", order(t, `{kind = "manual", items = ["appearance"]}`, springs), nil))
 	var people sync.WaitGroup
-	for _, serial := range Numbered(springs) {
-		ledger := NewLedger(openStore(t, dir), "b")
+	for _, serial := range batches.Numbered(springs) {
+		ledger := batches.NewService(openStore(t, dir), "b")
 		people.Go(func() {
 			entered := acceptance.Entered{Serial: serial, Values: []acceptance.Value{{Name: "appearance", Conforms: new(true)}}}
 			if err := ledger.Enter("tester", "B", acceptance.Entry{Entered: &entered}); err != nil {
@@ -181,7 +195,7 @@ func TestSeveralProcessesMayEnterValuesAtOnce(t *testing.T) {
 }
 
 func TestOnlyAValidCalibrationLetsARealRigTest(t *testing.T) {
-	s := newStation(t, SimOptions{StoredCalibration: true})
+	s := newStation(t, simulated.Options{StoredCalibration: true})
 	var made []*store.Calibration
 	for _, kind := range []store.CalibrationKind{store.Force, store.Length, store.Frame} {
 		job, calibration, err := s.Calibrate("tester", CalibrationRequest{Kind: kind})
@@ -206,9 +220,9 @@ func TestOnlyAValidCalibrationLetsARealRigTest(t *testing.T) {
 	}
 
 	// What was calibrated in a simulation never holds for the real rig.
-	rig, err := s.RigConfig()
+	machine, err := s.options.Rig.Describe(nil)
 	check(t, err)
-	realRig := &Station{Ledger: s.Ledger, options: Options{Bench: "b", Rig: &rig}}
+	realRig := &Station{Service: s.Service, store: s.store, options: Options{Bench: "b", Rig: physical.New(machine.Config)}}
 	if preview, err := realRig.Preview(batch); err != nil || !strings.Contains(preview.Refusal, "is missing") {
 		t.Errorf("the real rig: %q, %v", preview.Refusal, err)
 	}

@@ -8,8 +8,6 @@ import (
 	"strings"
 
 	"github.com/springbench/springbench/acceptance"
-	"github.com/springbench/springbench/config"
-	"github.com/springbench/springbench/drivers/sim"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -19,12 +17,6 @@ var (
 	// ErrStale says that someone else has added an entry since the batch was read.
 	ErrStale = errors.New("the batch has changed meanwhile")
 )
-
-// Simulation is what a simulated batch needs to meet the same springs again.
-type Simulation struct {
-	Scenario config.Scenario `json:"scenario"`
-	Wire     bool            `json:"wire,omitempty"`
-}
 
 // Summary is a batch in a listing.
 type Summary struct {
@@ -51,14 +43,17 @@ func (t *transaction) summarise(r *acceptance.BatchRecord) {
 	t.exec("INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?, ?)", number, r.Batch, string(r.Disposition), words, encode(t, summary))
 }
 
-// OpenBatch stores a new batch.
-func (s *Store) OpenBatch(author Author, batch *acceptance.Batch, simulation Simulation) error {
+// OpenBatch stores a new batch, with what its rig needs to go on with it. That setup may be nil.
+func (s *Store) OpenBatch(author Author, batch *acceptance.Batch, setup json.RawMessage) error {
 	order := batch.Order()
+	if setup == nil {
+		setup = json.RawMessage("{}")
+	}
 	return s.write(func(t *transaction) {
 		if t.number("SELECT count(*) FROM batches WHERE name = ?", order.Name) > 0 {
 			t.err = fmt.Errorf("batch %q %w", order.Name, ErrExists)
 		}
-		number := t.number("INSERT INTO batches (name, payload, simulation) VALUES (?, ?, ?) RETURNING number", order.Name, encode(t, order), encode(t, simulation))
+		number := t.number("INSERT INTO batches (name, payload, simulation) VALUES (?, ?, ?) RETURNING number", order.Name, encode(t, order), encode(t, setup))
 		t.seal(author.Who, "open batch", order.Name, sealedBatches, number)
 		t.summarise(batch.Record())
 	})
@@ -77,10 +72,10 @@ func (s *Store) Order(name string) (acceptance.Order, error) {
 	return order, noBatch(name, err)
 }
 
-// Simulation gives a simulated batch's scenario.
-func (s *Store) Simulation(name string) (Simulation, error) {
-	simulation, err := one(s, scanJSON[Simulation], "SELECT simulation FROM batches WHERE name = ?", name)
-	return simulation, noBatch(name, err)
+// Setup gives what the rig stored with a batch. Only the rig can read it.
+func (s *Store) Setup(name string) (json.RawMessage, error) {
+	setup, err := one(s, scanJSON[json.RawMessage], "SELECT simulation FROM batches WHERE name = ?", name)
+	return setup, noBatch(name, err)
 }
 
 // Summary gives one batch's line.
@@ -149,8 +144,8 @@ type Checkpoint struct {
 	Step   acceptance.StepRecord `json:"step"`
 }
 
-// Wear is the history of simulated springs, by serial.
-type Wear map[string]sim.Wear
+// Wear is the history of simulated springs, by serial. Only the rig can read it.
+type Wear map[string]json.RawMessage
 
 // Change is entries of one batch, with all that follows from them.
 type Change struct {
@@ -224,7 +219,9 @@ func (t *transaction) setCheckpoint(batch string, checkpoint Checkpoint) {
 
 func (t *transaction) setWear(batch string, wear Wear) {
 	for serial, w := range wear {
-		t.exec("INSERT OR REPLACE INTO simulated_wear VALUES (?, ?, ?)", batch, serial, encode(t, w))
+		if w != nil {
+			t.exec("INSERT OR REPLACE INTO simulated_wear VALUES (?, ?, ?)", batch, serial, encode(t, w))
+		}
 	}
 }
 
@@ -241,9 +238,9 @@ func (s *Store) Checkpoint(batch string) (Checkpoint, error) {
 	return orZero(one(s, scanJSON[Checkpoint], "SELECT payload FROM checkpoints WHERE batch = ?", batch))
 }
 
-// Wear gives a simulated spring's history, which is zero for a new one.
-func (s *Store) Wear(batch, serial string) (sim.Wear, error) {
-	return orZero(one(s, scanJSON[sim.Wear], "SELECT payload FROM simulated_wear WHERE batch = ? AND serial = ?", batch, serial))
+// Wear gives a simulated spring's history, which is nil for a new one.
+func (s *Store) Wear(batch, serial string) (json.RawMessage, error) {
+	return orZero(one(s, scanJSON[json.RawMessage], "SELECT payload FROM simulated_wear WHERE batch = ? AND serial = ?", batch, serial))
 }
 
 func orZero[Value any](value Value, err error) (Value, error) {

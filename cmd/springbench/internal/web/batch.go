@@ -7,8 +7,8 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/acceptance/stats"
-	"github.com/springbench/springbench/cmd/springbench/internal/series"
-	"github.com/springbench/springbench/cmd/springbench/internal/station"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig/simulated"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/cmd/springbench/internal/web/access"
 )
@@ -25,7 +25,7 @@ func (s *Server) batches(c *call) error {
 
 // standing is a batch as it is now.
 type standing struct {
-	station.Status
+	batches.Status
 	// LastTest is there while the last thing that happened to the batch is a test in the rig.
 	LastTest *lastTest `json:"last_test,omitempty"`
 }
@@ -112,7 +112,7 @@ func (d *driftCache) of(db *store.Store, summary store.Summary) drift {
 	}
 	d.summary, d.drift = summary, drift{}
 	// A batch without forces so far has no drift.
-	if forces, err := series.Of(db, summary.Name, ""); err == nil {
+	if forces, err := batches.SeriesOf(db, summary.Name, ""); err == nil {
 		if trend, drifts := stats.Drift(forces.Values, forces.Tolerance.Min, forces.Tolerance.Max); drifts {
 			d.drift.Trend = &trend
 		}
@@ -165,7 +165,7 @@ func (s *Server) enter(c *call, body workDone) error {
 }
 
 func (s *Server) playOperator(c *call, body batchName) error {
-	played, err := s.station.PlayOperator(c.who.Name, body.Batch)
+	played, err := simulated.PlayOperator(s.station.Service, c.who.Name, body.Batch)
 	if err == nil && !played {
 		return refuse("the batch waits for nothing that the simulator can do: it closes and opens fixtures, and confirms operations")
 	}

@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/cmd/springbench/internal/web/access"
@@ -184,7 +185,7 @@ func problemOf(err error) problem {
 	if errors.As(err, new(station.Incapable)) {
 		return problem{http.StatusConflict, "incapable", err.Error()}
 	}
-	if errors.As(err, new(station.Refusal)) {
+	if errors.As(err, new(batches.Refusal)) {
 		return problem{http.StatusBadRequest, "invalid", err.Error()}
 	}
 	slog.Error("a request failed", "error", err)

@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/web/access"
 )
@@ -21,9 +20,9 @@ const (
 // view is the station as the page shows it.
 type view struct {
 	station.State
-	Telemetry *station.Telemetry `json:"telemetry,omitempty"`
-	Control   *access.Control    `json:"control,omitempty"`
-	Broker    *mqtt.Link         `json:"broker,omitempty"`
+	Telemetry *station.Telemetry  `json:"telemetry,omitempty"`
+	Control   *access.Control     `json:"control,omitempty"`
+	Broker    *station.BrokerLink `json:"broker,omitempty"`
 }
 
 func (s *Server) view() view {

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/crypto/bcrypt"
 
 	"github.com/springbench/springbench/acceptance"
-	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig/simulated"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/cmd/springbench/internal/web/access"
@@ -82,11 +82,12 @@ type testBench struct {
 func startBench(tb testing.TB, s setup) *testBench {
 	tb.Helper()
 	db := must(store.Open(tb.TempDir()))
-	simulated := &station.SimOptions{Attended: true, Speed: s.speed}
+	simulation := simulated.Options{Attended: true, Speed: s.speed}
 	if s.scenario != "" {
-		simulated.Scenario = must(config.ParseScenario("scenario", []byte(s.scenario)))
+		simulation.Scenario = must(config.ParseScenario("scenario", []byte(s.scenario)))
 	}
-	owner := must(station.New(station.Options{Store: db, Bench: "bench-1", Purpose: "test", Sim: simulated}))
+	simulator := simulated.New(simulation)
+	owner := must(station.New(station.Options{Store: db, Bench: "bench-1", Purpose: "test", Rig: simulator}))
 	check(tb, must(owner.Connect()).Wait())
 	if s.users {
 		hash := string(must(bcrypt.GenerateFromPassword([]byte(password), bcrypt.MinCost)))
@@ -94,11 +95,11 @@ func startBench(tb testing.TB, s setup) *testBench {
 			check(tb, db.SaveUser("test", store.User{Name: name, Role: string(role), PasswordHash: hash}))
 		}
 	}
-	options := Options{Station: owner, Store: db, LocalName: "local", Hosts: s.hosts, TLS: s.tls, ScenarioSerials: simulated.Scenario.Serials()}
-	options.Link = func() (mqtt.Link, bool) {
-		return mqtt.Link{Broker: "tcp://127.0.0.1:1883", Backlog: must(db.Backlog())}, true
+	options := Options{Station: owner, Store: db, LocalName: "local", Hosts: s.hosts, TLS: s.tls, Simulator: simulator}
+	options.Link = func() (station.BrokerLink, bool) {
+		return station.BrokerLink{Broker: "tcp://127.0.0.1:1883", Backlog: must(db.Backlog())}, true
 	}
-	options.Metrics, options.Health = service.Handlers(owner, db, options.Link)
+	options.Metrics, options.Health = health.Handlers(owner, db, options.Link)
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))
 	b := &testBench{Server: must(New(options)), tb: tb, url: "http://" + listener.Addr().String(), web: &http.Client{Transport: &http.Transport{}, Timeout: patience}}
 	served := make(chan error, 1)

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/springbench/springbench/acceptance"
-	"github.com/springbench/springbench/cmd/springbench/internal/station"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 )
 
 // withHistory stores batches of a hundred, each spring with the outcome of one that the simulator has tested.
@@ -19,11 +19,11 @@ func withHistory(b *testing.B, springs int) client {
 	for number := range springs / batchSize {
 		o := acceptance.Order{Name: fmt.Sprint("B-", number), Plan: model.Plan, Simulated: true}
 		var entries []acceptance.Entry
-		for _, serial := range station.Numbered(batchSize) {
+		for _, serial := range batches.Numbered(batchSize) {
 			o.Serials = append(o.Serials, o.Name+"/"+serial)
 			entries = append(entries, acceptance.Entry{Tested: &acceptance.Tested{Serial: o.Name + "/" + serial, Outcome: model.LastTest.Outcome}})
 		}
-		check(b, c.station.Open("test", o, must(c.store.Simulation("model"))))
+		check(b, c.station.Open("test", o, must(c.store.Setup("model"))))
 		check(b, c.station.Enter("test", o.Name, entries...))
 	}
 	return c

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
@@ -48,7 +49,11 @@ func (s *Server) openBatch(c *call, asked order) error {
 
 func (s *Server) withOrder(c *call, asked order, do func(acceptance.Order) (station.Preview, error)) error {
 	o := acceptance.Order{Name: asked.Batch, Serials: asked.Serials, Origin: asked.Origin, HoldsAt: cmp.Or(asked.Where, acceptance.InFixture)}
-	if listed := s.options.ScenarioSerials; o.Serials == nil && len(listed) > 0 {
+	var listed []string
+	if s.options.Simulator != nil {
+		listed = s.options.Simulator.Serials()
+	}
+	if o.Serials == nil && len(listed) > 0 {
 		if count := *cmp.Or(asked.Count, new(len(listed))); count > 0 && count <= len(listed) {
 			o.Serials = listed[:count]
 		}
@@ -58,7 +63,7 @@ func (s *Server) withOrder(c *call, asked order, do func(acceptance.Order) (stat
 	case count < 1 || count > acceptance.MaxBatchSize:
 		return refuse("a batch holds 1 to %d springs, not %d", acceptance.MaxBatchSize, count)
 	case o.Serials == nil:
-		o.Serials = station.Numbered(count)
+		o.Serials = batches.Numbered(count)
 	case count != len(o.Serials):
 		return refuse("the count is %d, but %d serial numbers are given: leave the count out", count, len(o.Serials))
 	}

@@ -81,7 +81,10 @@ type strike struct {
 }
 
 func (s *Server) strike(c *call, body strike) error {
-	err := s.station.Strike(body.Kind)
+	if s.options.Simulator == nil {
+		return refuse("faults can be injected only into a simulated rig")
+	}
+	err := s.options.Simulator.Strike(body.Kind)
 	if err == nil {
 		s.log(c.who.Name, "inject fault", string(body.Kind))
 	}

@@ -14,7 +14,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig/simulated"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/cmd/springbench/internal/web/access"
@@ -25,9 +26,9 @@ type Options struct {
 	Station *station.Station
 	Store   *store.Store
 	// Link gives the broker's link, and false if there is no broker.
-	Link func() (mqtt.Link, bool)
-	// ScenarioSerials are the springs that a simulator's scenario lists, which batches take unless they name others.
-	ScenarioSerials []string
+	Link func() (station.BrokerLink, bool)
+	// Simulator is the station's rig if that is simulated, and otherwise nil.
+	Simulator *simulated.Rig
 	// Metrics and Health need no sign-in.
 	Metrics, Health http.Handler
 
@@ -45,13 +46,13 @@ type Server struct {
 	options Options
 	station *station.Station
 	store   *store.Store
-	// reader is a ledger of its own, so that browsing old batches never holds up the one in the rig.
-	reader *station.Ledger
+	// reader is a service of its own, so that browsing old batches never holds up the one in the rig.
+	reader *batches.Service
 	gate   *access.Gate
 	http   *http.Server
 
 	frame atomic.Pointer[frame]
-	link  atomic.Pointer[mqtt.Link]
+	link  atomic.Pointer[station.BrokerLink]
 	notes chan note
 	turn  chan struct{}
 	drift driftCache
@@ -75,7 +76,7 @@ func New(options Options) (*Server, error) {
 	}
 	s := &Server{
 		options: options, station: options.Station, store: options.Store,
-		reader: station.NewLedger(options.Store, options.Station.State().Bench),
+		reader: batches.NewService(options.Store, options.Station.State().Bench),
 		gate:   access.NewGate(access.Options{LocalName: options.LocalName, Exposed: options.Exposed, Now: time.Now}, users),
 		notes:  make(chan note, maxWaitingNotes), turn: make(chan struct{}, 1), closing: make(chan struct{}),
 	}

@@ -46,7 +46,7 @@ func (s *Server) readMeasurements(c *call) error {
 	if err != nil {
 		return err
 	}
-	entries, notes, err := manual.NewForm(status).Read(sheet, c.query("serial_column"))
+	entries, notes, err := manual.NewForm(status.Due()).Read(sheet, c.query("serial_column"))
 	if err != nil {
 		return invalid(err)
 	}

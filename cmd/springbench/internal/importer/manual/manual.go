@@ -10,16 +10,15 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
-	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/standards/spec"
 )
 
 // Form is the manual work that a batch waits for.
-type Form struct{ tasks []station.Task }
+type Form struct{ tasks []acceptance.Task }
 
-// NewForm takes the manual tasks out of a batch's status.
-func NewForm(status station.Status) Form {
-	return Form{slices.DeleteFunc(slices.Clone(status.Tasks), func(t station.Task) bool { return t.Action != acceptance.Enter })}
+// NewForm takes the manual tasks out of those that a batch waits for.
+func NewForm(tasks []acceptance.Task) Form {
+	return Form{slices.DeleteFunc(slices.Clone(tasks), func(t acceptance.Task) bool { return t.Action != acceptance.Enter })}
 }
 
 // otherNames are the Russian and German headings of the standards' items.
@@ -51,7 +50,7 @@ func (f Form) asksFor() error {
 	if len(f.tasks) == 0 {
 		return errors.New("the batch waits for no manual step now: see `springbench batch status`")
 	}
-	return fmt.Errorf("the batch waits for this: %s", f.tasks[0].Text)
+	return fmt.Errorf("the batch waits for this: %s", f.tasks[0])
 }
 
 // Waiting lists the springs whose manual step has an item.

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/springbench/springbench/bench"
-	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 )
 
@@ -30,7 +29,7 @@ type linkReport struct {
 type healthCheck struct {
 	station  watched
 	room     func() error
-	link     func() (mqtt.Link, bool)
+	link     func() (station.BrokerLink, bool)
 	patience time.Duration
 }
 

@@ -17,7 +17,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/springbench/springbench/acceptance"
-	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig/simulated"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
@@ -34,10 +34,10 @@ func check(t *testing.T, err error) {
 	}
 }
 
-func noBroker() (mqtt.Link, bool) { return mqtt.Link{}, false }
+func noBroker() (station.BrokerLink, bool) { return station.BrokerLink{}, false }
 
-func brokerDown() (mqtt.Link, bool) {
-	return mqtt.Link{Broker: "tcp://private-host:1883", Backlog: 3, Error: "private-host refuses"}, true
+func brokerDown() (station.BrokerLink, bool) {
+	return station.BrokerLink{Broker: "tcp://private-host:1883", Backlog: 3, Error: "private-host refuses"}, true
 }
 
 func get(handler http.Handler) (int, string) {
@@ -46,13 +46,14 @@ func get(handler http.Handler) (int, string) {
 	return response.Code, response.Body.String()
 }
 
-func simulatedStation(t *testing.T) (*station.Station, *store.Store) {
+func simulatedStation(t *testing.T) (*station.Station, *store.Store, *simulated.Rig) {
+	simulator := simulated.New(simulated.Options{})
 	db, err := store.Open(t.TempDir())
 	check(t, err)
-	st, err := station.New(station.Options{Store: db, Bench: "private-bench", Purpose: "test", Sim: &station.SimOptions{}})
+	st, err := station.New(station.Options{Store: db, Bench: "private-bench", Purpose: "test", Rig: simulator})
 	check(t, err)
 	t.Cleanup(func() { check(t, errors.Join(st.Close(), db.Close())) })
-	return st, db
+	return st, db, simulator
 }
 
 func runBatch(t *testing.T, st *station.Station, name string) error {
@@ -81,7 +82,7 @@ func wantLines(t *testing.T, handler http.Handler, lines ...string) string {
 
 func TestMetricsAndHealthFollowAStation(t *testing.T) {
 	t.Parallel()
-	st, db := simulatedStation(t)
+	st, db, simulator := simulatedStation(t)
 	check(t, runBatch(t, st, "private batch before the service"))
 	metrics, health := Handlers(st, db, brokerDown)
 	check(t, runBatch(t, st, "private batch"))
@@ -92,7 +93,7 @@ func TestMetricsAndHealthFollowAStation(t *testing.T) {
 			"springbench_force_newtons ", "springbench_height_meters 0.0", "go_goroutines ")
 	}
 
-	check(t, st.Strike(sim.FaultKind("estop")))
+	check(t, simulator.Strike(sim.FaultKind("estop")))
 	if runBatch(t, st, "private batch that faults") == nil {
 		t.Fatal("the emergency stop has not struck")
 	}
@@ -105,7 +106,7 @@ func TestMetricsAndHealthFollowAStation(t *testing.T) {
 
 func TestStoreThatCannotBeWrittenIsUnhealthy(t *testing.T) {
 	t.Parallel()
-	st, db := simulatedStation(t)
+	st, db, _ := simulatedStation(t)
 	metrics, health := Handlers(st, db, noBroker)
 	check(t, os.Remove(filepath.Join(db.Dir(), store.FileName)))
 	if code, body := get(health); code != http.StatusServiceUnavailable || !strings.Contains(body, "no test starts") || strings.Contains(body, `"mqtt"`) {
@@ -132,7 +133,7 @@ func (f *freezable) Pulse() int64 {
 
 func TestStoppedLoopIsUnhealthy(t *testing.T) {
 	t.Parallel()
-	st, db := simulatedStation(t)
+	st, db, _ := simulatedStation(t)
 	loop := &freezable{watched: st}
 	health := &healthCheck{station: loop, room: db.CheckRoom, link: noBroker, patience: 50 * time.Millisecond}
 	for _, frozen := range []bool{false, true, false} {

@@ -11,7 +11,6 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/bench"
-	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 )
@@ -45,7 +44,7 @@ var activities = []station.Activity{
 type collector struct {
 	station watched
 	store   *store.Store
-	link    func() (mqtt.Link, bool)
+	link    func() (station.BrokerLink, bool)
 
 	mu sync.Mutex
 	// seq is the last record that has been counted, and negative until the store could be read.
@@ -54,7 +53,7 @@ type collector struct {
 	faults  map[bench.Code]int
 }
 
-func newMetrics(st watched, db *store.Store, link func() (mqtt.Link, bool)) http.Handler {
+func newMetrics(st watched, db *store.Store, link func() (station.BrokerLink, bool)) http.Handler {
 	c := &collector{
 		station: st, store: db, link: link, seq: -1, faults: map[bench.Code]int{},
 		springs: map[acceptance.Verdict]int{acceptance.Pass: 0, acceptance.Fail: 0, acceptance.Inconclusive: 0, acceptance.Aborted: 0},

@@ -16,8 +16,8 @@ const (
 	saveInterval = 30 * time.Second
 )
 
-// saver stores the checkpoints of one test, outside the control loop.
-type saver struct {
+// checkpointer stores the checkpoints of one test, outside the control loop.
+type checkpointer struct {
 	wanted   atomic.Bool
 	latest   chan snapshot
 	stopping chan struct{}
@@ -29,35 +29,35 @@ type snapshot struct {
 	wear       store.Wear
 }
 
-func startSaver(s *Station, batch string) *saver {
-	v := &saver{latest: make(chan snapshot, 1), stopping: make(chan struct{}), stopped: make(chan struct{})}
+func startCheckpointer(s *Station, batch string) *checkpointer {
+	v := &checkpointer{latest: make(chan snapshot, 1), stopping: make(chan struct{}), stopped: make(chan struct{})}
 	interval := saveInterval
-	if s.Simulated() && s.options.Sim.Speed != 1 {
-		// A fast simulation does hours in that time.
+	if s.traits.Speed != 1 {
+		// A rig that outruns real time does hours in that time.
 		interval = 0
 	}
 	go v.run(s, batch, interval)
 	return v
 }
 
-func (v *saver) wants() bool { return v.wanted.Load() }
+func (v *checkpointer) wants() bool { return v.wanted.Load() }
 
-// take never blocks: the saver asks again only when it has taken the last one.
-func (v *saver) take(checkpoint store.Checkpoint, wear store.Wear) {
+// take never blocks: the checkpointer asks again only when it has taken the last one.
+func (v *checkpointer) take(checkpoint store.Checkpoint, wear store.Wear) {
 	step := &checkpoint.Step
 	step.Relaxation, step.Peaks, step.Inspections = slices.Clone(step.Relaxation), slices.Clone(step.Peaks), slices.Clone(step.Inspections)
 	v.wanted.Store(false)
 	v.latest <- snapshot{checkpoint, wear}
 }
 
-func (v *saver) stop() {
+func (v *checkpointer) stop() {
 	if v != nil {
 		close(v.stopping)
 		<-v.stopped
 	}
 }
 
-func (v *saver) run(s *Station, batch string, interval time.Duration) {
+func (v *checkpointer) run(s *Station, batch string, interval time.Duration) {
 	defer close(v.stopped)
 	savedAt := time.Now()
 	pause := time.NewTimer(showInterval)
@@ -70,7 +70,7 @@ func (v *saver) run(s *Station, batch string, interval time.Duration) {
 			v.wanted.Store(true)
 		case got := <-v.latest:
 			s.mu.Lock()
-			s.board.HeldS, s.board.Cycles = float64(int(got.checkpoint.Step.HeldS)), got.checkpoint.Step.Cycles
+			s.status.HeldS, s.status.Cycles = float64(int(got.checkpoint.Step.HeldS)), got.checkpoint.Step.Cycles
 			s.mu.Unlock()
 			if time.Since(savedAt) >= interval {
 				savedAt = time.Now()

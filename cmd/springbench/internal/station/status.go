@@ -79,8 +79,8 @@ type Telemetry struct {
 	HeightMM float64 `json:"height_mm,omitempty"`
 }
 
-// board is the state with what it takes to bring it up to date. The station's mutex guards it.
-type board struct {
+// status is the state with what it takes to bring it up to date. The station's mutex guards it.
+type status struct {
 	State
 	// Rig time of the batch: before the test at hand, of that test, and after it.
 	before, current, after time.Duration
@@ -90,14 +90,14 @@ type board struct {
 	trace         []acceptance.CurvePoint
 }
 
-func (b *board) begin(activity Activity, batch string) {
+func (b *status) begin(activity Activity, batch string) {
 	old := b.State
-	*b = board{State: State{
+	*b = status{State: State{
 		Version: old.Version + 1, Bench: old.Bench, Simulated: old.Simulated, Rig: old.Rig, Fault: old.Fault, Activity: activity, Batch: batch,
 	}}
 }
 
-func (b *board) end(err error) {
+func (b *status) end(err error) {
 	b.Activity, b.Prompt, b.Step, b.current, b.TimeLeftS = Idle, nil, "", 0, 0
 	b.HeldS, b.HoldS, b.Cycles, b.TargetCycles = 0, 0, 0, 0
 	switch {
@@ -111,11 +111,11 @@ func (b *board) end(err error) {
 	}
 }
 
-func (s *Station) update(change func(*board)) {
+func (s *Station) update(change func(*status)) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	change(&s.board)
-	s.board.Version++
+	change(&s.status)
+	s.status.Version++
 }
 
 // State gives a snapshot.
@@ -126,16 +126,16 @@ func (s *Station) State() State {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	b := &s.board
+	b := &s.status
 	if b.current > 0 {
 		// A test that takes longer than foretold stays just short of its end.
 		elapsed := min(max(rigNow-b.testAt, 0), b.current*99/100)
 		left := (b.current - elapsed).Seconds() + b.after.Seconds()
 		done := b.before.Seconds() + elapsed.Seconds()
 		b.Progress = math.Round(1000*done/(done+left)) / 1000
-		if s.options.Sim != nil && s.options.Sim.Speed > 0 {
-			left /= s.options.Sim.Speed
-		} else if s.options.Sim != nil {
+		if s.traits.Speed > 0 {
+			left /= s.traits.Speed
+		} else {
 			left *= time.Since(b.runWallAt).Seconds() / max((rigNow-b.runAt).Seconds(), 1)
 		}
 		b.TimeLeftS = math.Ceil(left)
@@ -164,7 +164,7 @@ func (s *Station) Telemetry() (Telemetry, bool) {
 func (s *Station) Trace() []acceptance.CurvePoint {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return slices.Clone(s.board.trace)
+	return slices.Clone(s.status.trace)
 }
 
 const (
@@ -184,7 +184,7 @@ func (s *Station) watch() {
 		}
 		telemetry, live := s.Telemetry()
 		s.mu.Lock()
-		if b := &s.board; live && telemetry.HeightMM != 0 && b.Activity == Testing && b.Step != "" {
+		if b := &s.status; live && telemetry.HeightMM != 0 && b.Activity == Testing && b.Step != "" {
 			point := acceptance.CurvePoint{HeightMM: telemetry.HeightMM, ForceN: telemetry.ForceN}
 			if len(b.trace) == maxTracePoints {
 				b.trace = slices.Delete(b.trace, 0, maxTracePoints/4)
@@ -196,4 +196,13 @@ func (s *Station) watch() {
 		}
 		s.mu.Unlock()
 	}
+}
+
+// BrokerLink is the state of the connection, for display.
+type BrokerLink struct {
+	Connected bool `json:"connected"`
+	// Broker is the address in use, or the last one tried.
+	Broker  string `json:"broker,omitempty"`
+	Backlog int    `json:"backlog"`
+	Error   string `json:"error,omitempty"`
 }

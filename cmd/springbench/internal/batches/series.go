@@ -1,5 +1,4 @@
-// Package series takes the figures that statistics need out of a batch's stored records.
-package series
+package batches
 
 import (
 	"fmt"
@@ -39,8 +38,8 @@ func (l *latest[Value]) put(serial string, value Value) {
 	l.places[serial], l.serials, l.values = len(l.values), append(l.serials, serial), append(l.values, value)
 }
 
-// Of gives a check's values, those of failed springs too. The working force, or no name, means the headline force.
-func Of(db *store.Store, batch, check string) (Series, error) {
+// SeriesOf gives a check's values, those of failed springs too. The working force, or no name, means the headline force.
+func SeriesOf(db *store.Store, batch, check string) (Series, error) {
 	if _, err := db.Summary(batch); err != nil {
 		return Series{}, err
 	}

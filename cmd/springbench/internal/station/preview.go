@@ -1,0 +1,90 @@
+package station
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
+	"github.com/springbench/springbench/cmd/springbench/internal/rig"
+)
+
+// Preview is what a batch would be on this rig.
+type Preview struct {
+	Rig string `json:"rig"`
+	// Refusal is empty if the rig can do the work.
+	Refusal string `json:"refusal,omitempty"`
+	// RigTimeS is for the whole batch, and FixtureTimeS the least that its holds take away from the rig.
+	RigTimeS     float64               `json:"rig_time_s"`
+	FixtureTimeS float64               `json:"fixture_time_s,omitempty"`
+	Forecasts    []acceptance.Forecast `json:"forecasts"`
+	// Notes warn of what the rig will do otherwise than the plan asks.
+	Notes []string `json:"notes,omitempty"`
+}
+
+// Preview says, without moving anything, whether and how fast the rig can test a batch. Its error is for a bad order.
+func (s *Station) Preview(order acceptance.Order) (Preview, error) {
+	opened, err := s.options.Rig.NewBatch(order)
+	if err != nil {
+		return Preview{}, err
+	}
+	return s.preview(opened)
+}
+
+func (s *Station) preview(opened rig.Batch) (Preview, error) {
+	batch, err := acceptance.NewBatch(opened.Order)
+	if err != nil {
+		return Preview{}, batches.Refuse(err)
+	}
+	machine, err := s.options.Rig.Describe(&opened)
+	if err != nil {
+		return Preview{}, err
+	}
+	plan := batch.Plan()
+	direction := plan.Spring().Direction
+	instrument := machine.Config.Planned(direction)
+	// A spring that no calibration would let this rig test is refused for that, and not for a missing calibration.
+	refusal := plan.Capable(instrument)
+	if !s.traits.CalibratesItself {
+		c, err := s.calibrationFor(machine.Config, direction)
+		if refusal = cmp.Or(refusal, err); err == nil {
+			instrument.Calibration = c.Calibration
+			refusal = plan.Capable(instrument)
+		}
+	}
+	preview := Preview{Rig: machine.Text, Forecasts: plan.Forecasts(instrument)}
+	if refusal != nil {
+		preview.Refusal = refusal.Error()
+	}
+	for _, work := range batch.Workload() {
+		step := work.Step
+		preview.RigTimeS += float64(work.Left) * plan.Estimate(step, instrument).Seconds()
+		if step.Where == acceptance.InFixture {
+			preview.FixtureTimeS += step.DurationS
+		}
+		if asked := step.Cycling.FrequencyHz; asked > 0 && plan.ReachableHz(step, instrument) < asked {
+			preview.Notes = append(preview.Notes, fmt.Sprintf("the rig reaches about %.2g Hz, not the %g Hz of the plan", plan.ReachableHz(step, instrument), asked))
+		}
+	}
+	return preview, nil
+}
+
+// OpenBatch stores a new batch, unless the rig cannot test it.
+func (s *Station) OpenBatch(who string, order acceptance.Order) (Preview, error) {
+	opened, err := s.options.Rig.NewBatch(order)
+	if err != nil {
+		return Preview{}, err
+	}
+	preview, err := s.preview(opened)
+	if err != nil {
+		return preview, err
+	}
+	if preview.Refusal != "" {
+		return preview, Incapable{errors.New(preview.Refusal)}
+	}
+	if err := s.store.CheckRoom(); err != nil {
+		return preview, err
+	}
+	return preview, s.Open(who, opened.Order, opened.Setup)
+}
