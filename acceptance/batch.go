@@ -127,7 +127,7 @@ func NewBatch(order Order) (*Batch, error) {
 			return nil, err
 		}
 	}
-	b.stages = b.planStages()
+	b.planStages()
 	b.decisionPoint = b.decisionPointFrom(0)
 	b.advance(b.springs)
 	return b, nil

@@ -11,26 +11,6 @@ import (
 	"github.com/springbench/springbench/standards/spec"
 )
 
-// Kinds of step beyond the four procedures of package spec.
-const (
-	// StepHold is a cold hold at the working height, to find spontaneous breaks.
-	StepHold spec.Step = "hold"
-	// StepProving works every spring on the rig or under a drop hammer.
-	StepProving spec.Step = "proving"
-	// StepManual takes what the operator finds with eyes and hand tools.
-	StepManual spec.Step = "manual"
-	// StepOperation is work done elsewhere between two steps, such as coating.
-	StepOperation spec.Step = "operation"
-)
-
-// StepKinds lists every kind of step.
-func StepKinds() []spec.Step {
-	return []spec.Step{
-		spec.StepSetting, spec.StepCompression, spec.StepForce, spec.StepFatigue,
-		StepHold, StepProving, StepManual, StepOperation,
-	}
-}
-
 // Place says where a step is done.
 type Place string
 
@@ -146,13 +126,9 @@ func NewPlan(s spec.Spec, rule Rule, steps []Step) (Plan, error) {
 		return Plan{}, fmt.Errorf("a plan takes 1 to %d steps, and this one has %d", maxSteps, len(steps))
 	}
 	plan := Plan{Spec: s, Rule: rule}
-	sets := slices.ContainsFunc(steps, func(step Step) bool { return step.Kind == spec.StepSetting })
-	proves := s.Proving != nil && slices.ContainsFunc(steps, func(step Step) bool { return step.Kind == StepProving })
+	planned := Plan{Steps: steps}.Kinds()
 	for i, step := range steps {
-		completed, err := completeStep(s, step, sets)
-		if err == nil && step.Kind == spec.StepCompression && proves && !sets {
-			err = refuse("kind", "compression cannot take the place of setting for springs that are proved for impact (appendix 4): add a setting step")
-		}
+		completed, err := completeStep(s, step, planned)
 		if stepErr, ok := errors.AsType[*StepError](err); ok {
 			stepErr.Step = i
 		}
@@ -204,4 +180,39 @@ func (p *Plan) UnmarshalJSON(data []byte) error {
 		p.Spec.Curve = append(p.Spec.Curve, spec.Point{DeflectionMM: point[0], ForceN: point[1]})
 	}
 	return nil
+}
+
+// NotChecked lists what the spring's standard provides for and the plan leaves out.
+func (p Plan) NotChecked() []string {
+	var missing []string
+	note := func(name string, checked bool) {
+		if !checked {
+			missing = append(missing, name)
+		}
+	}
+	var checked []string
+	for _, step := range p.Steps {
+		for _, check := range slices.Concat(step.Checks, step.Readings) {
+			checked = append(checked, check.Name)
+		}
+		for _, item := range step.Items {
+			checked = append(checked, item.Name)
+		}
+	}
+	s := p.Spec
+	note(string(spec.StepSetting), len(s.Setting) == 0 || p.has(spec.StepSetting) || p.compressesInstead())
+	for _, check := range s.Checks {
+		note(check.Name, slices.Contains(checked, check.Name))
+	}
+	note(string(spec.StepFatigue), s.Fatigue == nil || s.Fatigue.Cycles == 0 || p.has(spec.StepFatigue))
+	for _, item := range standardItems(s) {
+		note(item.Name, slices.Contains(checked, item.Name))
+	}
+	return missing
+}
+
+// compressesInstead reports whether compression takes the place of setting, which calls for a control sample.
+func (p Plan) compressesInstead() bool {
+	rule := p.Spec.Compression
+	return rule != nil && rule.ControlSamplePct > 0 && p.has(spec.StepCompression) && !p.has(spec.StepSetting)
 }

@@ -4,15 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/springbench/springbench/bench"
 	"github.com/springbench/springbench/standards/spec"
 )
-
-// stepHeight only measures the free height, before and after a hold in a fixture.
-const stepHeight spec.Step = "height"
 
 // Outcome is all that one step found of one spring.
 type Outcome struct {
@@ -56,7 +52,7 @@ func (p *procedure) run(ctx context.Context, before StepRecord) (Outcome, error)
 	out.ForceLimitN = rounded(p.specimen.LimitForce(p.plan.forceLimitN(p.step)), 5)
 	start := p.bench.Now()
 
-	err := p.perform(ctx)
+	err := kindOf(p.step.Kind).perform(ctx, p)
 	if reason, bad := p.classifyFailure(err); bad {
 		out.Verdict, out.Reason, out.Broken = Fail, reason, errors.Is(err, bench.ErrBroken)
 		err = nil
@@ -74,10 +70,8 @@ func (p *procedure) run(ctx context.Context, before StepRecord) (Outcome, error)
 	return *out, err
 }
 
-func (p *procedure) perform(ctx context.Context) error {
-	if p.step.Kind == spec.StepForce {
-		return p.measure(ctx)
-	}
+// afterTouch finds and records the free height, and then does a step's work.
+func (p *procedure) afterTouch(ctx context.Context, work func(context.Context) error) error {
 	touch, err := p.specimen.Touch(ctx)
 	if err != nil {
 		return err
@@ -85,15 +79,7 @@ func (p *procedure) perform(ctx context.Context) error {
 	if p.outcome.FreeHeightBeforeMM == 0 {
 		p.outcome.FreeHeightBeforeMM = recorded(touch.FreeHeightMM)
 	}
-	switch p.step.Kind {
-	case spec.StepSetting, StepHold:
-		return p.hold(ctx)
-	case spec.StepCompression:
-		return p.compress(ctx)
-	case spec.StepFatigue, StepProving:
-		return p.cycle(ctx)
-	}
-	return nil
+	return work(ctx)
 }
 
 // classifyFailure tells a bad spring from a bad run.
@@ -169,78 +155,6 @@ func (p *procedure) probe(ctx context.Context) error {
 		return err
 	}
 	return p.specimen.Probe(ctx)
-}
-
-func (p *procedure) compress(ctx context.Context) error {
-	for p.outcome.Cycles = 0; ; {
-		if _, err := p.pressFlat(ctx); err != nil {
-			return err
-		}
-		if p.outcome.Cycles++; p.outcome.Cycles == p.step.Cycles {
-			break
-		}
-		if err := p.probe(ctx); err != nil {
-			return err
-		}
-	}
-	_, err := p.retouch(ctx)
-	return err
-}
-
-// holdHeightMM presses the spring as far as the hold asks, and gives the height at which to keep it.
-func (p *procedure) holdHeightMM(ctx context.Context) (float64, error) {
-	if p.plan.Spec.Kind == spec.Extension {
-		return p.step.HeightMM, nil
-	}
-	var flat bench.Flat
-	var err error
-	if p.step.Flat {
-		flat, err = p.pressFlat(ctx)
-	} else if flat, err = p.specimen.CloseTo(ctx, p.step.HeightMM); err == nil {
-		// A setting height can lie within a hair of solid, so force has the last word.
-		err = p.checkSolid(flat)
-	}
-	if err != nil || !flat.Reached {
-		return p.step.HeightMM, err
-	}
-	return p.specimen.BackOff(ctx, flat)
-}
-
-func (p *procedure) hold(ctx context.Context) error {
-	out := &p.outcome
-	heightMM, err := p.holdHeightMM(ctx)
-	if err != nil {
-		return err
-	}
-	if p.step.MaxC > 0 {
-		out.TemperaturesC = []float64{p.step.MinC, p.step.MaxC}
-	}
-	note := func(held bench.Held) {
-		out.HeldS, out.HeightMM, out.Relaxation = held.Duration.Seconds(), held.HeightMM, held.Log
-	}
-	held, err := p.specimen.Hold(ctx, bench.Hold{
-		HeightMM: heightMM, Duration: seconds(p.step.DurationS), MinC: p.step.MinC, MaxC: p.step.MaxC,
-		Before: bench.Held{Duration: seconds(out.HeldS), Log: out.Relaxation},
-		Progress: func(held bench.Held) {
-			note(held)
-			p.progress(out.StepRecord)
-		},
-	})
-	note(held)
-	out.HeightMM, out.Relaxation = recorded(out.HeightMM), slices.Clone(out.Relaxation)
-	for i, point := range out.Relaxation {
-		out.Relaxation[i] = bench.HoldPoint{AfterS: recorded(point.AfterS), ForceN: recorded(point.ForceN)}
-	}
-	if err != nil {
-		return err
-	}
-	firstN, lastN := held.Log[0].ForceN, held.Log[len(held.Log)-1].ForceN
-	if err := p.checkStrength(bench.Point{HeightMM: held.HeightMM, ForceN: firstN}); err != nil {
-		return err
-	}
-	out.RelaxationPct = new(rounded(100*(1-lastN/firstN), 4))
-	_, err = p.retouch(ctx)
-	return err
 }
 
 func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }

@@ -164,26 +164,21 @@ func (p Plan) Estimate(step Step, in bench.Instrument) time.Duration {
 	if !step.onRig() {
 		return 0
 	}
-	spring := p.Spring()
-	// A touch sweeps for six readings' time after its approach, and an unloading ends with a zero.
-	touch := 9 * in.ReadingTime(spring)
-	press := in.StrokeTime(spring, 0.8, spring.ForceN) + in.StrokeTime(spring, 0.2, spring.ForceN/12) + in.StrokeTime(spring, 1, in.UsableForceN())
-	seconds := step.DurationS
-	switch step.Kind {
-	case spec.StepCompression:
-		return touch + time.Duration(step.Cycles)*(press+touch)
-	case spec.StepFatigue, StepProving:
-		hertz := p.ReachableHz(step, in)
-		seconds = float64(step.Cycles) / min(hertz, cmp.Or(step.Cycling.FrequencyHz, hertz))
-	}
-	if step.MaxC > 0 {
-		const heatAndCoolS = 3000
-		seconds += heatAndCoolS
-	}
-	return 2*(touch+press) + time.Duration(min(seconds, 1e9)*float64(time.Second))
+	return kindOf(step.Kind).rigTime(p, step, in)
 }
 
-// onRig reports whether the bench does the step.
-func (step Step) onRig() bool {
-	return step.Kind != StepManual && step.Kind != StepOperation && step.Where != InFixture && step.Where != UnderHammer
+// touchAndPressTimes foretell finding the free height, and pressing the spring flat and unloading it again.
+func (p Plan) touchAndPressTimes(in bench.Instrument) (touch, press time.Duration) {
+	spring := p.Spring()
+	// A touch sweeps for six readings' time after its approach, and an unloading ends with a zero.
+	touch = 9 * in.ReadingTime(spring)
+	press = in.StrokeTime(spring, 0.8, spring.ForceN) + in.StrokeTime(spring, 0.2, spring.ForceN/12) +
+		in.StrokeTime(spring, 1, in.UsableForceN())
+	return touch, press
+}
+
+// loadingTime foretells the two touches and loadings that begin and end most steps.
+func (p Plan) loadingTime(in bench.Instrument) time.Duration {
+	touch, press := p.touchAndPressTimes(in)
+	return 2 * (touch + press)
 }

@@ -39,26 +39,16 @@ type stage struct {
 func (s *stage) isDecisionPoint() bool { return s.draw != nil || s.rule != nil }
 
 // planStages lays out the plan's steps with the rules of their standard.
-func (b *Batch) planStages() []*stage {
-	var stages []*stage
-	s := b.plan.Spec
-	compressed := false
+func (b *Batch) planStages() {
 	for _, step := range b.plan.Steps {
 		own := b.stagesOf(step)
-		work := workOf(own)
-		switch {
-		case step.Sample != nil:
+		if step.Sample != nil {
 			own = b.sampled(step, own)
-		case step.Kind == spec.StepSetting && len(s.Setting) > 0 && s.Setting[0].RepeatOverBrokenPct > 0:
-			own = withRule(own, b.repeatRule(work, s.Setting[0].RepeatOverBrokenPct, s.Setting[0].RepeatClause))
-		case step.Kind == StepProving && s.Proving != nil:
-			own = withRule(own, b.repeatRule(work, s.Proving.RepeatOverBrokenPct, s.Proving.Clause))
-		case step.Kind == spec.StepCompression && b.plan.compressesInstead() && !compressed:
-			own, compressed = withRule(own, b.compressionRule), true
+		} else {
+			workOf(own).rule = kindOf(step.Kind).batchRule(b, workOf(own))
 		}
-		stages = append(stages, own...)
+		b.stages = append(b.stages, own...)
 	}
-	return stages
 }
 
 // stagesOf wraps a hold in a fixture in the two measurements that show the set.

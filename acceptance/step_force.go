@@ -2,10 +2,35 @@ package acceptance
 
 import (
 	"cmp"
+	"context"
 	"slices"
+	"time"
 
+	"github.com/springbench/springbench/bench"
 	"github.com/springbench/springbench/standards/spec"
 )
+
+// forceStep loads a spring once, and judges it at its test points.
+type forceStep struct{ withoutBatchRule }
+
+var forceTraits = stepTraits{
+	name: spec.StepForce, action: Test,
+	keys: []string{"point", "reference", "sample", "force_limit_n"},
+}
+
+func (forceStep) traits() stepTraits { return forceTraits }
+
+func (forceStep) complete(s spec.Spec, step Step, _ []spec.Step) ([]Step, error) {
+	return alone(completeForce(s, step))
+}
+
+func (forceStep) perform(ctx context.Context, p *procedure) error {
+	return p.measure(ctx)
+}
+
+func (forceStep) rigTime(plan Plan, _ Step, in bench.Instrument) time.Duration {
+	return plan.loadingTime(in)
+}
 
 func completeForce(s spec.Spec, step Step) (Step, error) {
 	if len(step.Checks) == 0 && len(step.Readings) == 0 {
@@ -33,68 +58,211 @@ func completeForce(s spec.Spec, step Step) (Step, error) {
 	return step, nil
 }
 
-// CheckPoint says why a spring cannot be measured at a point, if it cannot.
-func CheckPoint(s spec.Spec, check spec.Check) error {
-	return cmp.Or(checkPlace(s, check), checkLimits("min", check.Name, check.Limits))
+// stop is a place on the loading curve where the rig pauses: a height, or else a force.
+type stop struct{ heightMM, forceN float64 }
+
+// measurements is what the force step has measured so far.
+type measurements struct {
+	touch   *bench.Touch
+	flat    *bench.Flat
+	loading map[stop]bench.Reading
+	// returning holds the unloading forces of hysteresis checks, by name.
+	returning map[string]bench.Reading
 }
 
-func checkLimits(key, name string, limits spec.Limits) error {
-	if limits.Min != nil && limits.Max != nil && !(*limits.Min < *limits.Max) {
-		return refuse(key, "%s: the lower limit %g is not below the upper one, %g", name, *limits.Min, *limits.Max)
+// measure is the force step. Points are approached in order of depth, so one loading serves them all.
+func (p *procedure) measure(ctx context.Context) error {
+	found := measurements{loading: map[stop]bench.Reading{}, returning: map[string]bench.Reading{}}
+	err := p.takeMeasurements(ctx, &found)
+	if _, bad := p.classifyFailure(err); err != nil && !bad {
+		return err
+	}
+	// Budgets wait for the zero after the measurement. The reason for a failure names the height, so it comes first.
+	if reason, bad := p.classifyFailure(err); bad && !isBreak(err) {
+		err = badSpring(reason)
+	}
+	if unloadErr := p.specimen.Unload(ctx); unloadErr != nil {
+		return unloadErr
+	}
+	for _, check := range p.step.Checks {
+		p.outcome.Checks = append(p.outcome.Checks, p.result(check, &found))
+	}
+	for _, check := range p.step.Readings {
+		check.Limits = spec.Limits{}
+		if reading := p.result(check, &found); reading.Value != nil {
+			p.outcome.Readings = append(p.outcome.Readings, reading)
+		}
+	}
+	return err
+}
+
+// settleIn presses the spring flat if the step asks for that, and then finds the free height from which the measurement starts.
+func (p *procedure) settleIn(ctx context.Context, found *measurements) (bench.Touch, error) {
+	if p.step.Flat {
+		if err := p.specimen.Probe(ctx); err != nil {
+			return bench.Touch{}, err
+		}
+		flat, err := p.pressFlat(ctx)
+		if flat.Reached {
+			found.flat = &flat
+		}
+		if err == nil {
+			err = p.specimen.Unload(ctx)
+		}
+		if err != nil {
+			return bench.Touch{}, err
+		}
+	}
+	return p.specimen.Touch(ctx)
+}
+
+func (p *procedure) takeMeasurements(ctx context.Context, found *measurements) error {
+	touch, err := p.settleIn(ctx, found)
+	if err != nil {
+		return err
+	}
+	found.touch = &touch
+	checks := slices.Concat(p.step.Checks, p.step.Readings)
+	for _, at := range p.stops(checks, touch) {
+		var reading bench.Reading
+		var err error
+		if at.forceN > 0 {
+			reading, err = p.specimen.HeightAt(ctx, at.forceN)
+		} else {
+			reading, err = p.specimen.ForceAt(ctx, at.heightMM)
+		}
+		p.noteCurve()
+		if err != nil {
+			return err
+		}
+		found.loading[at] = reading
+	}
+	if err := p.checkWhole(found); err != nil {
+		return err
+	}
+	for _, check := range checks {
+		if check.Quantity != spec.Hysteresis {
+			continue
+		}
+		// Each loop starts from its own turning point, on the loading curve.
+		check = p.placed(check, touch)
+		_, err := p.specimen.ForceAt(ctx, check.ToHeightMM)
+		if err == nil {
+			found.returning[check.Name], err = p.specimen.ForceOnReturnAt(ctx, check.HeightMM)
+		}
+		if err == nil {
+			err = p.specimen.Unload(ctx)
+		}
+		if err != nil {
+			delete(found.returning, check.Name)
+			return err
+		}
+	}
+	// A spring can also break under the very loading that measured it.
+	return p.probe(ctx)
+}
+
+// checkWhole looks for a collapse of force along the loading curve, which no sound spring shows.
+func (p *procedure) checkWhole(found *measurements) error {
+	var peakN float64
+	for _, point := range p.specimen.Curve() {
+		peakN = max(peakN, point.ForceN)
+	}
+	if curve := p.specimen.Curve(); len(found.loading) > 0 && curve[len(curve)-1].ForceN < peakN/2 {
+		return bench.ErrBroken
 	}
 	return nil
 }
 
-func checkPlace(s spec.Spec, check spec.Check) error {
+func (p *procedure) noteCurve() {
+	p.outcome.Curve = p.outcome.Curve[:0]
+	for _, point := range p.specimen.Curve() {
+		p.outcome.Curve = append(p.outcome.Curve, CurvePoint{HeightMM: rounded(point.HeightMM, 6), ForceN: rounded(point.ForceN, 5)})
+	}
+}
+
+// placed moves a check that counts from the spring's own free height.
+func (p *procedure) placed(check spec.Check, touch bench.Touch) spec.Check {
+	if !check.FromOwnFreeHeight {
+		return check
+	}
+	shiftMM := touch.FreeHeightMM - p.plan.Spec.FreeHeightMM
+	if check.HeightMM != 0 {
+		check.HeightMM = recorded(check.HeightMM + shiftMM)
+	}
+	if check.ToHeightMM != 0 {
+		check.ToHeightMM = recorded(check.ToHeightMM + shiftMM)
+	}
+	return check
+}
+
+func (p *procedure) stops(checks []spec.Check, touch bench.Touch) []stop {
+	var stops []stop
+	for _, check := range checks {
+		check = p.placed(check, touch)
+		for _, at := range []stop{{heightMM: check.HeightMM}, {heightMM: check.ToHeightMM}, {forceN: check.ForceN}} {
+			if at != (stop{}) && !slices.Contains(stops, at) {
+				stops = append(stops, at)
+			}
+		}
+	}
+	depthMM := func(at stop) float64 {
+		return checkDeflectionMM(p.plan.Spec, spec.Check{HeightMM: at.heightMM, ForceN: at.forceN})
+	}
+	slices.SortStableFunc(stops, func(a, b stop) int { return cmp.Compare(depthMM(a), depthMM(b)) })
+	return stops
+}
+
+func (p *procedure) result(check spec.Check, found *measurements) Result {
+	if check.Quantity == spec.SolidHeight && found.flat != nil {
+		return p.plan.Rule.Judge(check, found.flat.HeightMM, &found.flat.Budget)
+	}
+	if found.touch == nil {
+		return Unmeasured(check)
+	}
+	check = p.placed(check, *found.touch)
+	value, budget, measured := p.value(check, found)
+	if !measured {
+		return Unmeasured(check)
+	}
+	result := p.plan.Rule.Judge(check, value, &budget)
+	sign := p.plan.Spec.Kind.Sign()
+	if check.Quantity == spec.Height {
+		result.DeflectionMM = rounded(sign*(found.touch.FreeHeightMM-value), 6)
+	} else if check.HeightMM != 0 {
+		result.DeflectionMM = rounded(sign*(found.touch.FreeHeightMM-check.HeightMM), 6)
+	}
+	return result
+}
+
+func (p *procedure) value(check spec.Check, found *measurements) (value float64, budget bench.Budget, measured bool) {
+	sign, touch := p.plan.Spec.Kind.Sign(), found.touch
+	first, hasFirst := found.loading[stop{heightMM: check.HeightMM, forceN: check.ForceN}]
+	second, hasSecond := found.loading[stop{heightMM: check.ToHeightMM}]
+	firstBudget, secondBudget := p.specimen.Budget(first), p.specimen.Budget(second)
+	spanMM := sign * (check.HeightMM - check.ToHeightMM)
 	switch check.Quantity {
 	case spec.FreeHeight:
-		return nil
-	case spec.SolidHeight:
-		if s.Kind == spec.Extension {
-			return refuse("measure", "%s: an extension spring has no solid height", check.Name)
-		}
-		return nil
+		return touch.FreeHeightMM, touch.Budget, true
 	case spec.Force:
-		return checkHeight(s, "height_mm", check.HeightMM)
+		if check.FromOwnFreeHeight {
+			firstBudget = bench.Combine(1, firstBudget, first.RateNPerMM, bench.Budget{Height: touch.Budget.Expanded() / 2})
+		}
+		return first.ForceN, firstBudget, hasFirst
 	case spec.Height:
-		return checkForce(s, "force_n", check.ForceN)
-	case spec.Rate, spec.Hysteresis, spec.InitialTension:
-		if err := cmp.Or(checkHeight(s, "height_mm", check.HeightMM), checkHeight(s, "to_height_mm", check.ToHeightMM)); err != nil {
-			return err
-		}
-		if s.DeflectionAt(check.ToHeightMM)-s.DeflectionAt(check.HeightMM) < minSpanShare*s.Curve.StrokeMM() {
-			return refuse("to_height_mm", "%s: the second height must load the spring further than the first, by at least %.3g mm",
-				check.Name, minSpanShare*s.Curve.StrokeMM())
-		}
-		return nil
+		return first.HeightMM, firstBudget.Times(1 / first.RateNPerMM), hasFirst
+	case spec.Rate:
+		return (second.ForceN - first.ForceN) / spanMM, bench.Combine(1/spanMM, secondBudget, -1/spanMM, firstBudget), hasFirst && hasSecond
+	case spec.InitialTension:
+		back := sign * (touch.FreeHeightMM - check.HeightMM) / spanMM
+		rateNPerMM := (second.ForceN - first.ForceN) / spanMM
+		budget = bench.Combine(1+back, firstBudget, -back, secondBudget)
+		budget = bench.Combine(1, budget, rateNPerMM, bench.Budget{Height: touch.Budget.Expanded() / 2})
+		return first.ForceN - back*(second.ForceN-first.ForceN), budget, hasFirst && hasSecond
+	case spec.Hysteresis:
+		back, hasBack := found.returning[check.Name]
+		budget = bench.Combine(100*back.ForceN/(first.ForceN*first.ForceN), firstBudget, -100/first.ForceN, p.specimen.Budget(back))
+		return 100 * (1 - back.ForceN/first.ForceN), budget, hasFirst && hasBack
 	}
-	return refuse("measure", "%s: the quantity %q is unknown", check.Name, check.Quantity)
-}
-
-// minSpanShare of the stroke is the shortest span that gives a rate, or a cycle.
-const minSpanShare = 0.05
-
-func checkHeight(s spec.Spec, key string, heightMM float64) error {
-	deflectionMM, strokeMM := s.DeflectionAt(heightMM), spec.Tidy(s.Curve.StrokeMM())
-	if deflectionMM > 0 && (deflectionMM < strokeMM || s.Kind == spec.Extension && deflectionMM <= strokeMM) {
-		return nil
-	}
-	return refuse(key, "%g mm is outside the spring's travel: give a height between %.5g and %.5g mm", heightMM, s.FreeHeightMM, s.HeightAt(strokeMM))
-}
-
-func checkForce(s spec.Spec, key string, forceN float64) error {
-	if _, reached := s.Curve.DeflectionAt(forceN); reached && forceN > s.Curve[0].ForceN {
-		return nil
-	}
-	return refuse(key, "%g N is outside the spring's range: give a force between %.5g and %.5g N", forceN, s.Curve[0].ForceN, s.Curve.PeakUpTo(s.Curve.StrokeMM()))
-}
-
-func workingHeightMM(s spec.Spec) float64 {
-	var heightMM, deepestMM float64
-	for _, check := range s.Checks {
-		if check.Quantity == spec.Force && s.DeflectionAt(check.HeightMM) > deepestMM {
-			heightMM, deepestMM = check.HeightMM, s.DeflectionAt(check.HeightMM)
-		}
-	}
-	return heightMM
+	return 0, bench.Budget{}, false
 }

@@ -2,104 +2,53 @@ package acceptance
 
 import (
 	"cmp"
-	"strings"
+	"context"
+	"slices"
 	"time"
 
+	"github.com/springbench/springbench/bench"
 	"github.com/springbench/springbench/standards/spec"
 )
 
+// StepHold is a cold hold at the working height, to find spontaneous breaks.
+const StepHold spec.Step = "hold"
+
 const (
-	defaultCompressions = 3
-	maxCompressions     = 1000
-	maxCycles           = 1_000_000_000
-	maxHold             = 1000 * time.Hour
-	maxFrequencyHz      = 100
+	maxHold = 1000 * time.Hour
 	// defaultBandC is the band of a hot hold for which only the lowest temperature is given.
 	defaultBandC = 10
 	maxOvenC     = 400
-	// maxInspections bounds a fatigue record.
-	maxInspections = 200
 )
 
-// completeStep may give several steps, since a standard can set in stages.
-func completeStep(s spec.Spec, step Step, planSets bool) ([]Step, error) {
-	var err error
-	switch step.Kind {
-	case spec.StepSetting:
-		return completeSetting(s, step)
-	case StepHold:
-		step, err = completeHold(s, step, cmp.Or(s.BreakCheck, &spec.Setting{HeightMM: workingHeightMM(s)}))
-	case spec.StepCompression:
-		step, err = completeCompression(s, step, planSets)
-	case spec.StepForce:
-		step, err = completeForce(s, step)
-	case spec.StepFatigue, StepProving:
-		step, err = completeCycling(s, step)
-	case StepManual:
-		step, err = completeManual(s, step)
-	case StepOperation:
-		if strings.TrimSpace(step.Instruction) == "" {
-			err = refuse("instruction", "an operation needs an instruction: say what the operator must do")
-		}
-	default:
-		err = refuse("kind", "the step %q is unknown: use one of %s", step.Kind, joined(StepKinds()))
-	}
-	if err == nil {
-		err = checkCommon(s, step)
-	}
-	return []Step{step}, err
+// holdStep keeps a spring at one height for a time.
+type holdStep struct{ withoutBatchRule }
+
+// holdingKeys are shared with the setting step.
+var holdingKeys = []string{
+	"duration", "where", "places", "height_mm", "temperature_c", "max_temperature_c", "force_limit_n",
 }
 
-func checkCommon(s spec.Spec, step Step) error {
-	if step.Sample != nil {
-		if step.Kind == spec.StepSetting || step.Kind == spec.StepCompression || step.Kind == StepProving || step.Kind == StepOperation {
-			return refuse("sample", "a %s step is for every spring of the batch: remove the sample", step.Kind)
-		}
-		if err := step.Sample.check(); err != nil {
-			return err
-		}
-	}
-	const headroom = 1.1
-	if nominalN := step.nominalForceN(s); step.ForceLimitN != 0 && !(step.ForceLimitN >= headroom*nominalN) {
-		return refuse("force_limit_n", "a limit of %g N would fail good springs, since this step reaches %.5g N: give at least %.5g N",
-			step.ForceLimitN, nominalN, headroom*nominalN)
-	}
-	return nil
+var holdTraits = stepTraits{
+	name: StepHold, action: Test, resumes: true,
+	keys: slices.Concat(holdingKeys, []string{"sample"}),
 }
 
-func completeSetting(s spec.Spec, step Step) ([]Step, error) {
-	stages := s.Setting
-	switch {
-	case step.Stage < 0 || step.Stage > max(len(stages), 1):
-		return nil, refuse("stage", "there is no stage %d: this spring is set in %d", step.Stage, max(len(stages), 1))
-	case len(stages) == 0 && s.Kind == spec.Extension:
-		stages = []spec.Setting{{}}
-	case len(stages) == 0:
-		stages = []spec.Setting{{HeightMM: s.SolidHeightMM, Flat: step.HeightMM == 0}}
-	case step.Stage > 0:
-		stages = stages[step.Stage-1 : step.Stage]
-	case len(stages) > 1 && (step.DurationS != 0 || step.MinC != 0 || step.HeightMM != 0):
-		return nil, refuse("duration", "%s sets in %d stages: say which this is with `stage = 1`, or use kind = %q for a cold hold at the working height",
-			s.Standard, len(stages), StepHold)
+func (holdStep) traits() stepTraits { return holdTraits }
+
+func (holdStep) complete(s spec.Spec, step Step, _ []spec.Step) ([]Step, error) {
+	return alone(completeHold(s, step, cmp.Or(s.BreakCheck, &spec.Setting{HeightMM: workingHeightMM(s)})))
+}
+
+func (holdStep) perform(ctx context.Context, p *procedure) error {
+	return p.afterTouch(ctx, p.hold)
+}
+
+func (holdStep) rigTime(plan Plan, step Step, in bench.Instrument) time.Duration {
+	const heatAndCoolS = 3000
+	if step.MaxC > 0 {
+		return plan.loadingTime(in) + seconds(step.DurationS+heatAndCoolS)
 	}
-	var steps []Step
-	for i, stage := range stages {
-		if i > 0 && stage.Before != "" {
-			steps = append(steps, Step{Kind: StepOperation, Instruction: stage.Before, Clause: stage.Clause})
-		}
-		completed, err := completeHold(s, step, &stage)
-		if err == nil {
-			err = checkCommon(s, completed)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if len(stages) > 1 {
-			completed.Stage = i + 1
-		}
-		steps = append(steps, completed)
-	}
-	return steps, nil
+	return plan.loadingTime(in) + seconds(step.DurationS)
 }
 
 func completeHold(s spec.Spec, step Step, rule *spec.Setting) (Step, error) {
@@ -149,18 +98,58 @@ func completeHeat(s spec.Spec, step Step, rule *spec.Setting) (Step, error) {
 	return step, nil
 }
 
-func completeCompression(s spec.Spec, step Step, planSets bool) (Step, error) {
-	if s.Kind == spec.Extension {
-		return step, refuse("kind", "an extension spring cannot be pressed flat: remove the compression step")
+// holdHeightMM presses the spring as far as the hold asks, and gives the height at which to keep it.
+func (p *procedure) holdHeightMM(ctx context.Context) (float64, error) {
+	if p.plan.Spec.Kind == spec.Extension {
+		return p.step.HeightMM, nil
 	}
-	rule := cmp.Or(s.Compression, &spec.CompressionRule{MinCycles: 1, MaxCycles: maxCompressions, ReplacesSetting: true})
-	step.Clause, step.Flat = rule.Clause, true
-	step.Cycles = cmp.Or(step.Cycles, max(defaultCompressions, rule.MinCycles))
-	if step.Cycles < rule.MinCycles || step.Cycles > rule.MaxCycles {
-		return step, refuse("cycles", "short-term compression takes %d to %d cycles%s, not %d", rule.MinCycles, rule.MaxCycles, byClause(rule.Clause), step.Cycles)
+	var flat bench.Flat
+	var err error
+	if p.step.Flat {
+		flat, err = p.pressFlat(ctx)
+	} else if flat, err = p.specimen.CloseTo(ctx, p.step.HeightMM); err == nil {
+		// A setting height can lie within a hair of solid, so force has the last word.
+		err = p.checkSolid(flat)
 	}
-	if !planSets && !rule.ReplacesSetting {
-		return step, refuse("kind", "compression cannot take the place of setting for this spring%s: add a setting step", byClause(rule.ReplaceClause))
+	if err != nil || !flat.Reached {
+		return p.step.HeightMM, err
 	}
-	return step, nil
+	return p.specimen.BackOff(ctx, flat)
+}
+
+func (p *procedure) hold(ctx context.Context) error {
+	out := &p.outcome
+	heightMM, err := p.holdHeightMM(ctx)
+	if err != nil {
+		return err
+	}
+	if p.step.MaxC > 0 {
+		out.TemperaturesC = []float64{p.step.MinC, p.step.MaxC}
+	}
+	note := func(held bench.Held) {
+		out.HeldS, out.HeightMM, out.Relaxation = held.Duration.Seconds(), held.HeightMM, held.Log
+	}
+	held, err := p.specimen.Hold(ctx, bench.Hold{
+		HeightMM: heightMM, Duration: seconds(p.step.DurationS), MinC: p.step.MinC, MaxC: p.step.MaxC,
+		Before: bench.Held{Duration: seconds(out.HeldS), Log: out.Relaxation},
+		Progress: func(held bench.Held) {
+			note(held)
+			p.progress(out.StepRecord)
+		},
+	})
+	note(held)
+	out.HeightMM, out.Relaxation = recorded(out.HeightMM), slices.Clone(out.Relaxation)
+	for i, point := range out.Relaxation {
+		out.Relaxation[i] = bench.HoldPoint{AfterS: recorded(point.AfterS), ForceN: recorded(point.ForceN)}
+	}
+	if err != nil {
+		return err
+	}
+	firstN, lastN := held.Log[0].ForceN, held.Log[len(held.Log)-1].ForceN
+	if err := p.checkStrength(bench.Point{HeightMM: held.HeightMM, ForceN: firstN}); err != nil {
+		return err
+	}
+	out.RelaxationPct = new(rounded(100*(1-lastN/firstN), 4))
+	_, err = p.retouch(ctx)
+	return err
 }

@@ -6,6 +6,25 @@ import (
 	"github.com/springbench/springbench/standards/spec"
 )
 
+// StepManual takes what the operator finds with eyes and hand tools.
+const StepManual spec.Step = "manual"
+
+type manualStep struct {
+	awayFromRig
+	withoutBatchRule
+}
+
+var manualTraits = stepTraits{
+	name: StepManual, action: Enter,
+	keys: []string{"items", "item", "sample"},
+}
+
+func (manualStep) traits() stepTraits { return manualTraits }
+
+func (manualStep) complete(s spec.Spec, step Step, _ []spec.Step) ([]Step, error) {
+	return alone(completeManual(s, step))
+}
+
 // nameDimensions stands for every dimension that the standard tolerates.
 const nameDimensions = "dimensions"
 
@@ -58,39 +77,4 @@ func completeManual(s spec.Spec, step Step) (Step, error) {
 		}
 	}
 	return step, nil
-}
-
-// NotChecked lists what the spring's standard provides for and the plan leaves out.
-func (p Plan) NotChecked() []string {
-	var missing []string
-	note := func(name string, checked bool) {
-		if !checked {
-			missing = append(missing, name)
-		}
-	}
-	var checked []string
-	for _, step := range p.Steps {
-		for _, check := range slices.Concat(step.Checks, step.Readings) {
-			checked = append(checked, check.Name)
-		}
-		for _, item := range step.Items {
-			checked = append(checked, item.Name)
-		}
-	}
-	s := p.Spec
-	note(string(spec.StepSetting), len(s.Setting) == 0 || p.has(spec.StepSetting) || p.compressesInstead())
-	for _, check := range s.Checks {
-		note(check.Name, slices.Contains(checked, check.Name))
-	}
-	note(string(spec.StepFatigue), s.Fatigue == nil || s.Fatigue.Cycles == 0 || p.has(spec.StepFatigue))
-	for _, item := range standardItems(s) {
-		note(item.Name, slices.Contains(checked, item.Name))
-	}
-	return missing
-}
-
-// compressesInstead reports whether compression takes the place of setting, which calls for a control sample.
-func (p Plan) compressesInstead() bool {
-	rule := p.Spec.Compression
-	return rule != nil && rule.ControlSamplePct > 0 && p.has(spec.StepCompression) && !p.has(spec.StepSetting)
 }

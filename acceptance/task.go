@@ -79,18 +79,6 @@ func (t Task) String() string {
 	return fmt.Sprintf("%s: %s", springs, step.Instruction)
 }
 
-func actionOf(step Step) Action {
-	switch {
-	case step.onRig():
-		return Test
-	case step.Where == InFixture:
-		return Clamp
-	case step.Kind == StepManual:
-		return Enter
-	}
-	return Confirm
-}
-
 // NextTest is the rig's next task. A spring is finished as far as it can be before the next is loaded.
 func (b *Batch) NextTest() (Task, bool) {
 	for _, s := range b.springs[b.firstOpen:] {
@@ -124,7 +112,7 @@ func (b *Batch) Tasks() []Task {
 	}
 	for index, serials := range waiting {
 		step := b.stages[index].step
-		action := actionOf(step)
+		action := step.action()
 		if action == Clamp && step.Places > 0 {
 			serials = serials[:min(step.Places, len(serials))]
 		}

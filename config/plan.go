@@ -68,30 +68,6 @@ type itemFile struct {
 	Unit string   `toml:"unit"`
 }
 
-// stepKeys lists what a kind of step may have beside its kind. Any other key would be silently ignored.
-func stepKeys(kind spec.Step) []string {
-	hold := []string{"duration", "where", "places", "height_mm", "temperature_c", "max_temperature_c", "force_limit_n"}
-	cycling := []string{"cycles", "heights_mm", "forces_n", "law", "frequency_hz", "where", "force_limit_n"}
-	switch kind {
-	case spec.StepSetting:
-		return append(hold, "stage")
-	case acceptance.StepHold:
-		return append(hold, "sample")
-	case spec.StepCompression:
-		return []string{"cycles", "force_limit_n"}
-	case spec.StepForce:
-		return []string{"point", "reference", "sample", "force_limit_n"}
-	case spec.StepFatigue:
-		return append(cycling, "inspect_every", "max_set_mm", "max_force_loss_pct", "min_cycles", "sample")
-	case acceptance.StepProving:
-		return cycling
-	case acceptance.StepManual:
-		return []string{"items", "item", "sample"}
-	default:
-		return []string{"instruction"}
-	}
-}
-
 // Choices are what a command line adds to a designation or a plan file.
 type Choices struct {
 	// Steps, if any, replace a standard's sequence, or pick from a plan file's steps.
@@ -219,7 +195,7 @@ func (f planFile) step(c *checker, s spec.Spec, path string, file stepFile) acce
 	}
 	oneOf(c, at("kind"), file.Kind, acceptance.StepKinds()...)
 	for _, key := range c.keysIn(path) {
-		if allowed := stepKeys(file.Kind); key != "kind" && !slices.Contains(allowed, key) {
+		if allowed := acceptance.StepKeys(file.Kind); key != "kind" && !slices.Contains(allowed, key) {
 			c.fail(at(key), "a %s step has no %s: it takes %s", file.Kind, key, strings.Join(allowed, ", "))
 		}
 	}

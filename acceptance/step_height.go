@@ -1,0 +1,25 @@
+package acceptance
+
+import (
+	"context"
+	"time"
+
+	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/standards/spec"
+)
+
+// stepHeight only measures the free height, before and after a hold in a fixture.
+const stepHeight spec.Step = "height"
+
+// heightStep is put in by the batch. No plan can ask for it.
+type heightStep struct{ unknownStep }
+
+func (heightStep) traits() stepTraits { return stepTraits{name: stepHeight, action: Test} }
+
+func (heightStep) perform(ctx context.Context, p *procedure) error {
+	return p.afterTouch(ctx, func(context.Context) error { return nil })
+}
+
+func (heightStep) rigTime(plan Plan, _ Step, in bench.Instrument) time.Duration {
+	return plan.loadingTime(in)
+}
