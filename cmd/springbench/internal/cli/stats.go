@@ -83,9 +83,9 @@ func (c *studyFlags) open(cmd *cobra.Command, args []string, fileOnly ...string)
 }
 
 // studyText is a result that can also be read by a person.
-type report interface{ print(w io.Writer) }
+type studyText interface{ print(w io.Writer) }
 
-func (c *studyFlags) write(cmd *cobra.Command, r report) error {
+func (c *studyFlags) write(cmd *cobra.Command, r studyText) error {
 	if c.json {
 		return json.NewEncoder(cmd.OutOrStdout()).Encode(r)
 	}

@@ -49,13 +49,13 @@ func (s *Server) openBatch(c *call, asked order) error {
 
 func (s *Server) withOrder(c *call, asked order, do func(acceptance.Order) (station.Preview, error)) error {
 	o := acceptance.Order{Name: asked.Batch, Serials: asked.Serials, Origin: asked.Origin, HoldsAt: cmp.Or(asked.Where, acceptance.InFixture)}
-	var listed []string
+	var inScenario []string
 	if s.options.Simulator != nil {
-		listed = s.options.Simulator.Serials()
+		inScenario = s.options.Simulator.Serials()
 	}
-	if o.Serials == nil && len(listed) > 0 {
-		if count := *cmp.Or(asked.Count, new(len(listed))); count > 0 && count <= len(listed) {
-			o.Serials = listed[:count]
+	if o.Serials == nil && len(inScenario) > 0 {
+		if count := *cmp.Or(asked.Count, new(len(inScenario))); count > 0 && count <= len(inScenario) {
+			o.Serials = inScenario[:count]
 		}
 	}
 	count := *cmp.Or(asked.Count, new(max(len(o.Serials), 1)))

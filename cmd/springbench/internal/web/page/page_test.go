@@ -67,7 +67,7 @@ func TestBothLanguagesHaveEveryString(t *testing.T) {
 
 func TestEveryStringThatIsAskedForExists(t *testing.T) {
 	all, scripts, repository := allStrings(t), read(t, files, "*.js"), os.DirFS(filepath.FromSlash("../../../../.."))
-	station := read(t, repository, "cmd/springbench/internal/station/*.go")
+	station := read(t, repository, "cmd/springbench/internal/station/*.go") + read(t, repository, "cmd/springbench/internal/rig/*.go")
 	codes := captures(`Code\w+ +(?:bench\.)?Code = "(\w+)"`, read(t, repository, "bench/*.go")+station)
 	var strikes []string
 	for _, kind := range sim.FaultKinds() {
@@ -83,7 +83,7 @@ func TestEveryStringThatIsAskedForExists(t *testing.T) {
 		"activity.": captures(`Activity = "(\w+)"`, station),
 		"task.":     captures(`Action = "(\w+)"`, read(t, repository, "acceptance/*.go")),
 		"verdict.":  captures(`Verdict = "(\w+)"`, read(t, repository, "acceptance/*.go")),
-		"device.":   captures(`Device = "(\w+)"`, read(t, repository, "cmd/springbench/internal/doctor/*.go")),
+		"device.":   captures(`Device = "(\w+)"`, read(t, repository, "cmd/springbench/internal/station/doctor/*.go")),
 	} {
 		if len(names) < 4 {
 			t.Errorf("only %q are found for %q", names, prefix)
