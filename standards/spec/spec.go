@@ -6,6 +6,8 @@
 // spring's working direction.
 package spec
 
+import "github.com/springbench/springbench/standards/message"
+
 // Kind says how a spring is loaded.
 type Kind string
 
@@ -80,6 +82,10 @@ type Spec struct {
 	Warnings []string `json:"warnings"`
 	// Assumptions name each limit that the standard itself does not give.
 	Assumptions []string `json:"assumptions,omitempty"`
+	// WarningMessages and AssumptionMessages are the same sentences in the same order, with their codes.
+	// A Spec that was stored before they existed has only the English.
+	WarningMessages    []message.Message `json:"warning_messages,omitempty"`
+	AssumptionMessages []message.Message `json:"assumption_messages,omitempty"`
 }
 
 // HeightAt gives the height at a deflection from the nominal free height.
