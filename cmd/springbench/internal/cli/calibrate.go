@@ -152,7 +152,7 @@ func (a *app) fitCommand() *cobra.Command {
 	cmd.Flags().StringVar(&reference, "reference", "", "`COLUMN` of the applied forces")
 	cmd.Flags().StringVar(&reading, "reading", "", "`COLUMN` of the instrument's readings")
 	cmd.Flags().IntVar(&degree, "degree", 2, "degree `N` of the polynomial")
-	file.AddFlags(cmd)
+	addFileFlags(cmd, &file)
 	return cmd
 }
 

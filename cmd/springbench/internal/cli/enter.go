@@ -52,7 +52,7 @@ func (a *app) enterCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&all, "all", false, "give the same yes or no to every spring that waits for it")
 	cmd.Flags().StringVar(&path, "file", "", "CSV or XLSX `FILE` with a column of serials and one for each item")
 	cmd.Flags().StringVar(&serialColumn, "serial-column", "", "that file's `COLUMN` of serials")
-	file.AddFlags(cmd)
+	addFileFlags(cmd, &file)
 	return cmd
 }
 

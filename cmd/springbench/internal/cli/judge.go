@@ -47,7 +47,7 @@ func (a *app) judgeCommand() *cobra.Command {
 	cmd.Flags().StringVar(&f.batch, "batch", "", "store the result, marked as imported, in the batch of this `NAME`")
 	cmd.Flags().StringVar(&f.serial, "serial", "", "the spring's `SERIAL` (default the file's name)")
 	f.addTolerance(cmd)
-	f.curve.AddFlags(cmd)
+	addCurveFlags(cmd, &f.curve)
 	return cmd
 }
 

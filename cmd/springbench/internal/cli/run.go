@@ -91,7 +91,7 @@ measure this spring, 4 the batch waits for a fixture or a manual step.`,
 	flags.StringVar(&f.order.Steel, "steel", "", "the steel's `GRADE`")
 	flags.StringVar(&f.order.Maker, "maker", "", "the maker's `NAME` and address")
 	f.addTolerance(cmd)
-	f.file.AddFlags(cmd)
+	addFileFlags(cmd, &f.file)
 	addPromptFlag(cmd, &f.prompt)
 	return cmd
 }

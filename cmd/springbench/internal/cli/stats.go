@@ -53,7 +53,7 @@ type studyFlags struct {
 }
 
 func (c *studyFlags) addFlags(cmd *cobra.Command) {
-	c.file.AddFlags(cmd)
+	addFileFlags(cmd, &c.file)
 	cmd.Flags().StringVar(&c.batch, "batch", "", "study the stored batch of this `name` instead of a file")
 	cmd.Flags().BoolVar(&c.json, "json", false, "write one JSON object a line")
 }

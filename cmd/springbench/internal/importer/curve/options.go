@@ -4,10 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strconv"
-	"strings"
-
-	"github.com/spf13/cobra"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
 )
@@ -34,22 +30,6 @@ type Options struct {
 	Touch *float64
 	// Reverse says that the rows run from the end of the loading to its start.
 	Reverse bool
-}
-
-// AddFlags binds the options, those of the file too, to flags of cmd.
-func (o *Options) AddFlags(cmd *cobra.Command) {
-	o.File.AddFlags(cmd)
-	f := cmd.Flags()
-	f.StringVar(&o.ForceColumn, "force", "", "the `column` of force, by heading or number")
-	f.StringVar(&o.TravelColumn, "travel", "", "the `column` of travel; needs --free-height")
-	f.StringVar(&o.HeightColumn, "height", "", "the `column` of the spring's height or length")
-	f.StringVar(&o.ForceUnit, "force-unit", "", "the `unit` of force: "+forceUnits)
-	f.StringVar(&o.LengthUnit, "length-unit", "", "the `unit` of travel or height: "+lengthUnits)
-	f.Var(optional{&o.FreeHeightMM}, "free-height", "this spring's free height in `mm`, measured before the test")
-	f.Var(optional{&o.FrameNPerMM}, "frame-stiffness", "the tester's stiffness in `N/mm`, if the file is not corrected for it")
-	f.Var(optional{&o.ForceZero}, "force-zero", "the force column's `reading` without load")
-	f.Var(optional{&o.Touch}, "touch", "the travel column's `reading` at first contact")
-	f.BoolVar(&o.Reverse, "reverse", false, "the rows run from the end of the loading to its start")
 }
 
 const (
@@ -79,29 +59,5 @@ func (o Options) check() error {
 			return fmt.Errorf("%s %g must be above zero", flag.name, *v)
 		}
 	}
-	return nil
-}
-
-// optional is a number flag for which zero differs from absent.
-type optional struct{ value **float64 }
-
-func (o optional) Type() string { return "number" }
-
-func (o optional) String() string {
-	if *o.value == nil {
-		return ""
-	}
-	return strconv.FormatFloat(**o.value, 'g', -1, 64)
-}
-
-func (o optional) Set(text string) error {
-	v, err := strconv.ParseFloat(text, 64)
-	if err != nil && strings.Contains(text, ",") {
-		return errors.New("write the number with a decimal point and no thousands mark")
-	}
-	if err != nil {
-		return errors.New("write a number without its unit")
-	}
-	*o.value = &v
 	return nil
 }

@@ -12,8 +12,6 @@ import (
 	"io"
 	"os"
 	"sync"
-
-	"github.com/spf13/cobra"
 )
 
 // The limits of what is read.
@@ -32,15 +30,6 @@ type Options struct {
 	Delimiter string // "comma", "semicolon", "tab", "pipe", "space" or "none"
 	Encoding  string // such as "windows-1251" or "latin-1"
 	Sheet     string // a sheet's name or number
-}
-
-// AddFlags binds the options to flags of cmd.
-func (o *Options) AddFlags(cmd *cobra.Command) {
-	f := cmd.Flags()
-	f.StringVar(&o.Decimal, "decimal", "", "the file's decimal `mark`: point or comma")
-	f.StringVar(&o.Delimiter, "delimiter", "", "the `mark` between columns: comma, semicolon, tab, pipe, space or none")
-	f.StringVar(&o.Encoding, "encoding", "", "the file's `encoding`, such as windows-1251 or latin-1")
-	f.StringVar(&o.Sheet, "sheet", "", "the workbook's `sheet`, by name or number")
 }
 
 // Table is the headings and the data rows of one file. Rows count from zero,
