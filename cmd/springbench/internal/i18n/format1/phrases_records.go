@@ -1,4 +1,4 @@
-package i18n
+package format1
 
 // recordPhrases are the reasons, rulings, life texts and tasks of package acceptance.
 // Counts stand after a colon or before an abbreviation, where Russian needs no plural form.

@@ -1,4 +1,4 @@
-package i18n
+package format1
 
 // rigPhrases are the refusals, faults and prompts of the bench and the station. A driver's own error stays as it is.
 var rigPhrases = []phrase{

@@ -1,4 +1,4 @@
-package i18n
+package format1
 
 // standardPhrases are the warnings, assumptions and instructions of package standards.
 var standardPhrases = []phrase{
