@@ -33,6 +33,7 @@ type sharedFlags struct {
 	json                            bool
 	data, bench, operator, logLevel string
 	rig, cell, fixture              string
+	lang                            string
 
 	sim, scenario     string
 	seed              uint64
@@ -50,6 +51,7 @@ func (f *sharedFlags) add(root *cobra.Command) {
 	set.StringVar(&f.data, "data", "", "`DIR` of the database (default $"+dataVariable+", the installed service's, or ~/.local/share/springbench)")
 	set.StringVar(&f.bench, "bench", "", "the bench's `NAME` in records and topics (default the rig file's, or "+config.DefaultBenchName+")")
 	set.StringVar(&f.operator, "operator", "", "`NAME` for the records and the log (default the login name)")
+	set.StringVar(&f.lang, "lang", "", "`LANGUAGE` of the output and of reports, such as ru (default $"+languageVariable+", or en)")
 	set.StringVar(&f.logLevel, "log-level", "", "`LEVEL`: debug, info, warn or error")
 	set.StringVar(&f.rig, "rig", "", "rig `FILE` (default "+installedRigFile+")")
 	set.StringVar(&f.cell, "cell", "", "`NAME` of the load cell that is fitted, out of the rig file's")

@@ -36,14 +36,11 @@ func (a *app) reportCommands() []*cobra.Command {
 			if (report.Options{Format: opts.Format}).Check() != nil {
 				return fmt.Errorf("--out %q: name a file that ends in .pdf, .xlsx or .csv", path)
 			}
-			if err := opts.Check(); err != nil {
-				return err
-			}
+			opts.Lang = string(a.lang())
 			return a.withResults(func(s *session) error { return s.writeReport(args[0], path, opts) })
 		},
 	}
 	cmd.Flags().StringVar(&path, "out", "", "`FILE` to write; its extension gives the format")
-	cmd.Flags().StringVar(&opts.Lang, "lang", "en", "`LANGUAGE`: en or ru")
 	cmd.Flags().BoolVar(&opts.Kgf, "kgf", false, "give forces in kgf")
 	return []*cobra.Command{cmd}
 }

@@ -90,7 +90,7 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 		code = exitBadInput
 	}
 	if err != nil {
-		fmt.Fprintf(stderr, "springbench: %v\n", err)
+		fmt.Fprintf(stderr, "springbench: %s\n", a.lang().Error(err))
 	}
 	return code
 }
@@ -102,7 +102,12 @@ func (a *app) rootCommand() *cobra.Command {
 		Example: `  springbench spec I-1-2-50x20x1.8x1.4 GOST 3057-90
   springbench run "I-1-2-50x20x1.8x1.4 GOST 3057-90" --batch B-17 --count 5 --sim`,
 		Version: version(), SilenceUsage: true, SilenceErrors: true,
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return a.startLog(cmd) },
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			if _, err := a.flags.language(); err != nil {
+				return err
+			}
+			return a.startLog(cmd)
+		},
 	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w: see `%s --help`", err, cmd.CommandPath())
