@@ -4,10 +4,12 @@ export CGO_ENABLED := 0
 BINARY := bin/springbench
 EXAMPLES := config/examples
 LINT := go tool -modfile=.ci/tools/go.mod golangci-lint
+PAGE := cmd/springbench/internal/web/page
+PAGE_TOOLS := .ci/page/node_modules/.bin
 # These have goroutines of their own. The race detector needs a C compiler, so only CI runs it.
 CONCURRENT := $(addprefix ./cmd/springbench/internal/,station store mqtt web) ./drivers/internal/serialport/...
 
-.PHONY: build run serve test race lint sweep campaign bench clean
+.PHONY: build run serve test race lint lint-page api sweep campaign bench clean
 
 build:
 	go build -o $(BINARY) ./cmd/springbench
@@ -29,6 +31,18 @@ race:
 lint:
 	$(LINT) run
 
+# The page's JavaScript is linted by Biome and type-checked by TypeScript. Both come from npm.
+lint-page: .ci/page/node_modules/.package-lock.json
+	$(PAGE_TOOLS)/biome ci --error-on-warnings --config-path=.ci/page $(PAGE)/*.js
+	$(PAGE_TOOLS)/tsc --project .ci/page
+
+.ci/page/node_modules/.package-lock.json: .ci/page/package-lock.json
+	npm ci --prefix .ci/page --no-audit --no-fund --ignore-scripts
+
+# Fails if the exported Go API has lost or changed anything since the release.
+api:
+	.ci/api
+
 # A nominal spring of every catalogue entry goes through the force check.
 sweep:
 	go test ./config/simulation -run TestCatalogue -count=1 -v -timeout 1h -sweep
@@ -43,6 +57,6 @@ bench:
 	go test -p 1 -run '^$$' -bench . -benchtime 1x -timeout 2h ./...
 
 clean:
-	rm -rf bin build
+	rm -rf bin build .ci/page/node_modules
 
 include deploy/dist.mk

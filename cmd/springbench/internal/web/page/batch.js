@@ -5,34 +5,100 @@ import { fill, h, icon } from './dom.js';
 import { amount, moment, printed, say, settings, t, term, title } from './language.js';
 import { isEngineer } from './live.js';
 import { checkRow } from './panels.js';
-import { attempt, badge, button, download, empty, field, go, href, input, link, notice, some, table, tabs } from './widgets.js';
+import {
+  attempt,
+  badge,
+  button,
+  download,
+  empty,
+  fact,
+  field,
+  go,
+  href,
+  input,
+  link,
+  notice,
+  some,
+  table,
+  tabs,
+} from './widgets.js';
+
+/** @import * as api from './types.js' */
+/** @import { Part } from './dom.js' */
 
 const PAGE = 50;
 
+/** @param {api.Batch} batch */
 function summary({ record }) {
-  const fact = (label, value) => h('.fact', h('span', label), h('b', value));
-  const sentences = (heading, list) => list?.length > 0 && h('.card.list', h('h2', heading), list.map((text) => h('p', say(text))));
+  /** @type {(heading: string, list?: string[]) => Part} */
+  const sentences = (heading, list) =>
+    list &&
+    list.length > 0 &&
+    h(
+      '.card.list',
+      h('h2', heading),
+      list.map((text) => h('p', say(text))),
+    );
   const judged = record.passed + record.failed;
-  return h('.scroll.stack',
-    h('.facts', fact(t('springs'), record.size), fact(t('passed'), record.passed), fact(t('failed'), record.failed), fact(t('broken'), record.broken),
-      judged > 0 && fact(t('yield'), `${Math.floor((100 * record.passed) / judged)} %`)),
-    h('.actions', download('#certificate.primary', record.batch, 'pdf', t('certificate')), download('#xlsx', record.batch, 'xlsx', 'XLSX'),
-      download('#csv', record.batch, 'csv', 'CSV'), record.disposition === 'pending' && link('#go-on', href('work', { batch: record.batch }), icon('next'), t('go_on'))),
-    record.disposition === 'rejected' && notice('fail', say(record.reason)),
+  return h(
+    '.scroll.stack',
+    h(
+      '.facts',
+      fact(t('springs'), record.size),
+      fact(t('passed'), record.passed),
+      fact(t('failed'), record.failed),
+      fact(t('broken'), record.broken),
+      judged > 0 && fact(t('yield'), `${Math.floor((100 * record.passed) / judged)} %`),
+    ),
+    h(
+      '.actions',
+      download('#certificate.primary', record.batch, 'pdf', t('certificate')),
+      download('#xlsx', record.batch, 'xlsx', 'XLSX'),
+      download('#csv', record.batch, 'csv', 'CSV'),
+      record.disposition === 'pending' &&
+        link('#go-on', href('work', { batch: record.batch }), icon('next'), t('go_on')),
+    ),
+    record.disposition === 'rejected' && record.reason && notice('fail', say(record.reason)),
     record.removed && notice('warning', t('remove', { list: some(record.removed, 200) })),
-    h('.card.list', h('.pair', h('span.muted', t('steps')), h('span', record.steps.map((kind) => term(kind, 'steps')).join(', '))),
+    h(
+      '.card.list',
+      h('.pair', h('span.muted', t('steps')), h('span', record.steps.map((kind) => term(kind, 'steps')).join(', '))),
       h('.pair', h('span.muted', t('decision_rule')), h('span', t(`rule.${record.decision_rule}`))),
-      record.not_checked && h('.pair', h('span.muted', t('not_checked')), h('span', record.not_checked.map((name) => term(name)).join(', ')))),
-    sentences(t('rulings'), [...(record.rulings ?? []).map((ruling) => ruling.text), ...record.life ? [record.life.text] : []]),
-    sentences(t('warnings'), record.warnings), sentences(t('assumptions'), record.assumptions));
+      record.not_checked &&
+        h(
+          '.pair',
+          h('span.muted', t('not_checked')),
+          h('span', record.not_checked.map((name) => term(name)).join(', ')),
+        ),
+    ),
+    sentences(t('rulings'), [
+      ...(record.rulings ?? []).map((ruling) => ruling.text),
+      ...(record.life ? [record.life.text] : []),
+    ]),
+    sentences(t('warnings'), record.warnings),
+    sentences(t('assumptions'), record.assumptions),
+  );
 }
 
+/** @param {api.Batch} batch */
 async function springs({ record: { batch } }) {
-  const row = (s) => h('tr.tappable', { onclick: () => go('batch', { batch, tab: 'springs', serial: s.serial }) },
-    h('td', h('a', { href: href('batch', { batch, tab: 'springs', serial: s.serial }) }, s.serial), s.attempt && h('small.muted', t('attempt', s))), h('td', badge(s.verdict)),
-    h('td', s.force_n === undefined ? '—' : amount(s.force_n, 'N')), h('td', s.free_height_mm === undefined ? '—' : amount(s.free_height_mm, 'mm')),
-    h('td.muted', moment(s.ts_ms)));
+  /** @param {api.SpringRecord} s */
+  const row = (s) =>
+    h(
+      'tr.tappable',
+      { onclick: () => go('batch', { batch, tab: 'springs', serial: s.serial }) },
+      h(
+        'td',
+        h('a', { href: href('batch', { batch, tab: 'springs', serial: s.serial }) }, s.serial),
+        s.attempt && h('small.muted', t('attempt', { attempt: s.attempt })),
+      ),
+      h('td', badge(s.verdict)),
+      h('td', s.force_n === undefined ? '—' : amount(s.force_n, 'N')),
+      h('td', s.free_height_mm === undefined ? '—' : amount(s.free_height_mm, 'mm')),
+      h('td.muted', moment(s.ts_ms)),
+    );
   const list = table([t('serial'), t('verdict'), t('force'), title('free_height'), t('time')], []);
+  /** @type {number | undefined} */
   let before;
   async function load() {
     const page = await get('springs', { batch, before, limit: PAGE });
@@ -45,6 +111,10 @@ async function springs({ record: { batch } }) {
   return before ? h('#springs.scroll.stack', list, more) : empty('spring', t('no_results'));
 }
 
+/**
+ * @param {api.Batch} batch
+ * @param {string} serial
+ */
 async function spring({ plan, record: { batch } }, serial) {
   const [latest] = await get('springs', { batch, serial, limit: 1 });
   if (!latest) return empty('spring', t('no_results'));
@@ -55,40 +125,82 @@ async function spring({ plan, record: { batch } }, serial) {
     await post('entries', { batch, entries: [{ retest: { serial, reason: reason.value.trim() } }] });
     go('work', { batch });
   }
-  return h('.bench-view', h('.main', chart), h('.result.card', h('.scroll',
-    h('.pair', h('b', t('spring', { serial })), badge(latest.verdict)), latest.reason && h('p', say(latest.reason)),
-    [...latest.checks, ...latest.readings ?? []].map(checkRow),
-    isEngineer() && latest.verdict !== 'aborted' && !latest.broken && h('.stack', field(t('retest_reason'), reason), button('#retest', retest, t('retest'))))));
+  return h(
+    '.bench-view',
+    h('.main', chart),
+    h(
+      '.result.card',
+      h(
+        '.scroll',
+        h('.pair', h('b', t('spring', { serial })), badge(latest.verdict)),
+        latest.reason && h('p', say(latest.reason)),
+        [...latest.checks, ...(latest.readings ?? [])].map(checkRow),
+        isEngineer() &&
+          latest.verdict !== 'aborted' &&
+          !latest.broken &&
+          h('.stack', field(t('retest_reason'), reason), button('#retest', retest, t('retest'))),
+      ),
+    ),
+  );
 }
 
+/** @param {api.Batch} batch */
 async function curves({ plan, record: { batch } }) {
   const measured = (await get('springs', { batch, limit: 2 * PAGE })).filter((s) => s.curve);
   if (measured.length === 0) return empty('spring', t('no_results'));
   const chart = curveChart();
   // The springs that did not pass lie on top.
-  chart.show(plan, measured.toSorted((a, b) => b.passed - a.passed).map((s) => ({ curve: s.curve, kind: `thin.${s.verdict}` })));
+  chart.show(
+    plan,
+    measured.toSorted((a, b) => b.passed - a.passed).map((s) => ({ curve: s.curve ?? [], kind: `thin.${s.verdict}` })),
+  );
   return h('#curves.main', chart, h('p.muted', t('curves_note', { n: measured.length })));
 }
 
+/** @param {api.Batch} batch */
 function charts({ record: { batch, steps } }) {
-  const kinds = ['histogram', 'control', ...steps.includes('fatigue') ? ['weibull'] : []];
-  return h('#charts.scroll.gallery', kinds.map((kind) => h('figure.card', h('img', {
-    alt: t(`chart.${kind}`), src: address('chart', { batch, kind, lang: settings.lang }),
-    onerror: ({ target }) => target.replaceWith(h('h2', t(`chart.${kind}`)), h('p.muted', t('no_chart'))),
-  }))));
+  const kinds = ['histogram', 'control', ...(steps.includes('fatigue') ? ['weibull'] : [])];
+  return h(
+    '#charts.scroll.gallery',
+    kinds.map((kind) => {
+      const name = t(`chart.${kind}`);
+      const image = h('img', { alt: name, src: address('chart', { batch, kind, lang: settings.lang }) });
+      image.addEventListener('error', () => image.replaceWith(h('h2', name), h('p.muted', t('no_chart'))));
+      return h('figure.card', image);
+    }),
+  );
 }
 
-const views = new Map([['summary', summary], ['springs', springs], ['curves', curves], ['charts', charts]]);
+/** @type {Record<string, (batch: api.Batch) => HTMLElement | Promise<HTMLElement>>} */
+const views = { summary, springs, curves, charts };
 
+/**
+ * @param {HTMLElement} root
+ * @param {URLSearchParams} query
+ */
 export function batchScreen(root, query) {
   const name = query.get('batch') ?? '';
-  const tab = views.has(query.get('tab')) ? query.get('tab') : 'summary';
+  const serial = query.get('serial');
+  const tab = Object.keys(views).find((key) => key === query.get('tab')) ?? 'summary';
   attempt(async () => {
     const batch = await get('batch', { batch: name });
-    const view = query.has('serial') ? await spring(batch, query.get('serial')) : await views.get(tab)(batch);
+    const view = await (serial === null ? views[tab](batch) : spring(batch, serial));
     const { designation, disposition, simulated } = batch.record;
-    fill(root, h('header.title', link('.square', href('history'), { 'aria-label': t('back') }, icon('back')),
-      h('.name', h('h1#batch-name', name), h('span.muted', printed(designation))), simulated && h('span.tag', t('simulated')), badge(disposition)),
-    tabs([...views.keys()].map((key) => [key, t(`tab.${key}`)]), tab, (to) => href('batch', { batch: name, tab: to })), view);
+    fill(
+      root,
+      h(
+        'header.title',
+        link('.square', href('history'), { 'aria-label': t('back') }, icon('back')),
+        h('.name', h('h1#batch-name', name), h('span.muted', printed(designation))),
+        simulated && h('span.tag', t('simulated')),
+        badge(disposition),
+      ),
+      tabs(
+        Object.keys(views).map((key) => [key, t(`tab.${key}`)]),
+        tab,
+        (to) => href('batch', { batch: name, tab: to }),
+      ),
+      view,
+    );
   });
 }

@@ -2,43 +2,76 @@
 import { fill, h, svg } from './dom.js';
 import { converted, number, t, unitName } from './language.js';
 
+/** @import * as api from './types.js' */
+
+/** @typedef {[heightMM: number, forceN: number]} Point */
+/** @typedef {{ curve: api.CurvePoint[], kind: string }} Curve */
+
+/**
+ * @param {number} low
+ * @param {number} high
+ * @param {number} wanted
+ * @returns {[value: number, label: string][]}
+ */
 function ticks(low, high, wanted) {
   const rough = (high - low) / Math.max(wanted, 2);
   const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
+  const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const values = [];
   for (let i = Math.ceil(low / step); i * step <= high; i++) values.push(i * step);
   return values.map((value) => [value, number(value, Math.max(0, -Math.floor(Math.log10(step))))]);
 }
 
-/** Each gate is the span that a curve must pass through: two points of [height, force]. */
-function gatesOf(plan, freeHeightMM) {
-  const shift = (check) => (check.from_own_free_height && freeHeightMM ? freeHeightMM - plan.spec.free_height_mm : 0);
-  return plan.steps.flatMap((step) => step.checks ?? []).flatMap((check) => {
-    const ends = [check.min ?? check.nominal ?? check.max, check.max ?? check.nominal ?? check.min];
-    if (check.quantity === 'force') return [ends.map((forceN) => [check.height_mm + shift(check), forceN])];
-    if (check.quantity === 'height') return [ends.map((heightMM) => [heightMM + shift(check), check.force_n])];
-    return check.quantity === 'free_height' ? [ends.map((heightMM) => [heightMM, 0])] : [];
-  });
+/**
+ * A gate is the span that a curve must pass through. One that is set by a deflection moves with the spring's own
+ * free height, where that is known.
+ * @param {api.Plan} plan
+ * @param {number} freeHeightMM
+ * @returns {Point[][]}
+ */
+function gatesOf(plan, freeHeightMM = plan.spec.free_height_mm) {
+  return plan.steps
+    .flatMap((step) => step.checks ?? [])
+    .flatMap((check) => {
+      const { min, max, nominal, height_mm: heightMM = 0, force_n: forceN = 0 } = check;
+      const shift = check.from_own_free_height ? freeHeightMM - plan.spec.free_height_mm : 0;
+      const ends = [min ?? nominal ?? max ?? 0, max ?? nominal ?? min ?? 0];
+      if (check.quantity === 'force') return [ends.map((end) => [heightMM + shift, end])];
+      if (check.quantity === 'height') return [ends.map((end) => [end + shift, forceN])];
+      return check.quantity === 'free_height' ? [ends.map((end) => [end, 0])] : [];
+    });
 }
 
-/** The live trace also holds the touch, the way back and free air. Only the latest loading is drawn. */
+/**
+ * The live trace also holds the touch, the way back and free air. Only the latest loading is drawn.
+ * @param {Point[]} path
+ * @param {number} sign
+ * @param {number} slackN
+ */
 function latestLoading(path, sign, slackN) {
   const end = path.findLastIndex(([, forceN]) => forceN > slackN);
   const start = path.findLastIndex(([, forceN], i) => i < end && forceN <= slackN);
+  /** @type {Point[]} */
   const loading = [];
   for (const point of path.slice(start + 1, end + 1)) {
-    if (loading.length === 0 || sign * (loading.at(-1)[0] - point[0]) > 0) loading.push(point);
+    if (loading.length === 0 || sign * (loading[loading.length - 1][0] - point[0]) > 0) loading.push(point);
   }
   return loading;
 }
 
+/**
+ * @param {HTMLElement} box
+ * @param {api.Plan} plan
+ * @param {Curve[]} curves
+ * @param {number} [freeHeightMM]
+ */
 function draw(box, plan, curves, freeHeightMM) {
   const { clientWidth: width, clientHeight: height } = box;
-  if (!plan || !width || !height) return fill(box);
+  if (!width || !height) return fill(box);
   const em = parseFloat(getComputedStyle(box).fontSize);
   const [left, right, top, bottom] = [3.6 * em, width - em, 2.2 * em, height - 3.2 * em];
   const sign = plan.spec.kind === 'extension' ? -1 : 1;
+  /** @type {Point[]} */
   const nominal = plan.curve.map(([deflectionMM, forceN]) => [plan.spec.free_height_mm - sign * deflectionMM, forceN]);
   const gates = gatesOf(plan, freeHeightMM);
   const extent = [...nominal, ...gates.flat()];
@@ -47,49 +80,85 @@ function draw(box, plan, curves, freeHeightMM) {
   const [lowMM, highMM] = [Math.min(...heights) - margin, Math.max(...heights) + margin];
   const topN = 1.08 * Math.max(...extent.map((p) => p[1]));
   // Load grows to the right, whether it shortens the spring or lengthens it.
+  /** @type {(mm: number) => number} */
   const x = (mm) => left + ((right - left) * (sign > 0 ? highMM - mm : mm - lowMM)) / (highMM - lowMM);
+  /** @type {(forceN: number) => number} */
   const y = (forceN) => bottom - ((bottom - top) * forceN) / topN;
+  /** @type {(list: Point[]) => string} */
   const points = (list) => list.map(([mm, forceN]) => `${x(mm).toFixed(1)},${y(forceN).toFixed(1)}`).join(' ');
+  /** @type {(kind: string, x1: number, y1: number, x2: number, y2: number) => Element} */
   const line = (kind, x1, y1, x2, y2) => svg(`line.${kind}`, { x1, y1, x2, y2 });
+  /** @type {(kind: string, atX: number, atY: number, text: string) => Element} */
   const label = (kind, atX, atY, text) => svg(`text.${kind}`, { x: atX, y: atY }, text);
 
+  /** @param {Point[]} ends */
   const gate = ([[mm1, n1], [mm2, n2]]) => {
     const [dx, dy] = mm1 === mm2 ? [0.6 * em, 0] : [0, 0.45 * em];
+    /** @type {(mm: number, forceN: number) => Element} */
     const cap = (mm, forceN) => line('cap', x(mm) - dx, y(forceN) - dy, x(mm) + dx, y(forceN) + dy);
     return svg('g.gate', line('span', x(mm1), y(n1), x(mm2), y(n2)), cap(mm1, n1), cap(mm2, n2));
   };
+  /** @param {Curve} drawn */
   const measured = ({ curve, kind }) => {
+    /** @type {Point[]} */
     const path = curve.map((p) => [p.height_mm, Math.abs(p.force_n)]);
     const tip = kind === 'live' && path.at(-1);
-    return [svg(`polyline.curve.${kind}`, { points: points(tip ? latestLoading(path, sign, topN / 200) : path) }), tip && svg('circle.tip', { cx: x(tip[0]), cy: y(tip[1]), r: 0.45 * em })];
+    return [
+      svg(`polyline.curve.${kind}`, { points: points(tip ? latestLoading(path, sign, topN / 200) : path) }),
+      tip && svg('circle.tip', { cx: x(tip[0]), cy: y(tip[1]), r: 0.45 * em }),
+    ];
   };
   const perNewton = converted(1, 'N');
   const legendX = right - 7 * em;
-  return fill(box, svg('svg', { width, height, role: 'img', 'aria-label': t('curve') },
-    ticks(0, topN * perNewton, (bottom - top) / (3.2 * em)).map(([value, text]) => {
-      const at = y(value / perNewton);
-      return [line(value ? 'grid' : 'axis', left, at, right, at), label('end', left - 0.5 * em, at + 0.35 * em, text)];
-    }),
-    ticks(lowMM, highMM, (right - left) / (4 * em)).map(([mm, text]) => [line('grid', x(mm), top, x(mm), bottom), label('middle', x(mm), bottom + 1.5 * em, text)]),
-    label('name', 0.8 * em, 1.4 * em, `${t('force')}, ${unitName('N')}`),
-    label('name.end', right, height - 0.5 * em, `${sign > 0 ? t('height') : t('length')}, ${unitName('mm')}`),
-    line('nominal', legendX - 9.5 * em, 1.05 * em, legendX - 7.5 * em, 1.05 * em), label('key', legendX - 7 * em, 1.4 * em, t('nominal')),
-    svg('g.gate', line('span', legendX, 1.05 * em, legendX + 1.5 * em, 1.05 * em)), label('key', legendX + 2 * em, 1.4 * em, t('tolerance')),
-    svg('polyline.nominal', { points: points(nominal) }), gates.map(gate),
-    // The inner picture cuts off the approach through free air.
-    svg('svg', { x: left, y: top, width: right - left, height: bottom - top + em / 2, viewBox: `${left} ${top} ${right - left} ${bottom - top + em / 2}` },
-      curves.map(measured))));
+  return fill(
+    box,
+    svg(
+      'svg',
+      { width, height, role: 'img', 'aria-label': t('curve') },
+      ticks(0, topN * perNewton, (bottom - top) / (3.2 * em)).map(([value, text]) => {
+        const at = y(value / perNewton);
+        return [
+          line(value ? 'grid' : 'axis', left, at, right, at),
+          label('end', left - 0.5 * em, at + 0.35 * em, text),
+        ];
+      }),
+      ticks(lowMM, highMM, (right - left) / (4 * em)).map(([mm, text]) => [
+        line('grid', x(mm), top, x(mm), bottom),
+        label('middle', x(mm), bottom + 1.5 * em, text),
+      ]),
+      label('name', 0.8 * em, 1.4 * em, `${t('force')}, ${unitName('N')}`),
+      label('name.end', right, height - 0.5 * em, `${sign > 0 ? t('height') : t('length')}, ${unitName('mm')}`),
+      line('nominal', legendX - 9.5 * em, 1.05 * em, legendX - 7.5 * em, 1.05 * em),
+      label('key', legendX - 7 * em, 1.4 * em, t('nominal')),
+      svg('g.gate', line('span', legendX, 1.05 * em, legendX + 1.5 * em, 1.05 * em)),
+      label('key', legendX + 2 * em, 1.4 * em, t('tolerance')),
+      svg('polyline.nominal', { points: points(nominal) }),
+      gates.map(gate),
+      // The inner picture cuts off the approach through free air.
+      svg(
+        'svg',
+        {
+          x: left,
+          y: top,
+          width: right - left,
+          height: bottom - top + em / 2,
+          viewBox: `${left} ${top} ${right - left} ${bottom - top + em / 2}`,
+        },
+        curves.map(measured),
+      ),
+    ),
+  );
 }
 
-/** Gives a chart that fills the room it gets. Each curve is {curve, kind}. */
+/** Gives a chart that fills the room it gets. Its method show says what to draw. */
 export function curveChart() {
   const box = h('.plot');
-  let shown = [];
-  new ResizeObserver(() => draw(box, ...shown)).observe(box);
-  const node = h('.chart.card', box);
-  node.show = (plan, curves, freeHeightMM) => {
-    shown = [plan, curves, freeHeightMM];
-    draw(box, ...shown);
+  let redraw = () => {};
+  new ResizeObserver(() => redraw()).observe(box);
+  /** @type {(plan: api.Plan, curves: Curve[], freeHeightMM?: number) => void} */
+  const show = (plan, curves, freeHeightMM) => {
+    redraw = () => draw(box, plan, curves, freeHeightMM);
+    redraw();
   };
-  return node;
+  return Object.assign(h('.chart.card', box), { show });
 }

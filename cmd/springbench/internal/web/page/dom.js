@@ -1,41 +1,103 @@
 // Builds elements. Text only ever becomes a text node, so nothing that a user types can be markup.
 
-function build(node, parts) {
-  for (const part of parts.flat(Infinity)) {
-    if (part === undefined || part === null || part === false || part === '') continue;
-    if (part instanceof Node || typeof part !== 'object') {
-      node.append(part);
-      continue;
-    }
+/** @typedef {{ [name: string]: string | number | boolean | undefined | ((event: Event) => unknown) }} Attributes */
+
+/**
+ * What goes into an element: children, text, attributes and listeners. False and absent parts are left out.
+ * @typedef {Node | string | number | boolean | null | undefined | Attributes | Part[]} Part
+ */
+
+/**
+ * @template {string} Selector
+ * @typedef {Selector extends `input${string}` ? HTMLInputElement
+ *   : Selector extends `button${string}` ? HTMLButtonElement
+ *   : Selector extends `select${string}` ? HTMLSelectElement
+ *   : Selector extends `table${string}` ? HTMLTableElement
+ *   : HTMLElement} ElementOf
+ */
+
+/**
+ * @param {Element} node
+ * @param {Part} part
+ */
+function add(node, part) {
+  if (part === undefined || part === null || typeof part === 'boolean' || part === '') return;
+  if (Array.isArray(part)) for (const each of part) add(node, each);
+  else if (part instanceof Node) node.append(part);
+  else if (typeof part !== 'object') node.append(String(part));
+  else {
     for (const [name, value] of Object.entries(part)) {
       if (typeof value === 'function') node.addEventListener(name.slice('on'.length), value);
-      else if (value !== undefined && value !== false) node.setAttribute(name, value === true ? '' : value);
+      else if (value !== undefined && value !== false) node.setAttribute(name, value === true ? '' : String(value));
     }
   }
+}
+
+/**
+ * @param {(tag: string) => Element} create
+ * @param {string} selector
+ * @param {Part[]} parts
+ */
+function build(create, selector, parts) {
+  const [head, ...classes] = selector.split('.');
+  const [tag, id] = head.split('#');
+  return fill(create(tag || 'div'), { id, class: classes.join(' ') || undefined }, parts);
+}
+
+/**
+ * Builds an HTML element, as in h('p#id.note', { title: 'x', onclick }, 'text', child).
+ * @template {string} Selector
+ * @param {Selector} selector
+ * @param {Part[]} parts
+ */
+export function h(selector, ...parts) {
+  return /** @type {ElementOf<Selector>} */ (build((tag) => document.createElement(tag), selector, parts));
+}
+
+/**
+ * @param {string} selector
+ * @param {Part[]} parts
+ */
+export function svg(selector, ...parts) {
+  return build((tag) => document.createElementNS('http://www.w3.org/2000/svg', tag), selector, parts);
+}
+
+/**
+ * Gives one of the elements of index.html.
+ * @param {'top' | 'rail' | 'alert' | 'screen' | 'toast' | 'offline'} id
+ */
+export function byId(id) {
+  const node = document.getElementById(id);
+  if (!node) throw new Error(`the page has no #${id}`);
   return node;
 }
 
-function named(create, selector, parts) {
-  const [head, ...classes] = selector.split('.');
-  const [tag, id] = head.split('#');
-  return build(create(tag || 'div'), [{ id, class: classes.join(' ') || undefined }, parts]);
-}
-
-/** h('p#id.note', {title: 'x', onclick}, 'text', child) */
-export const h = (selector, ...parts) => named((tag) => document.createElement(tag), selector, parts);
-export const svg = (selector, ...parts) => named((tag) => document.createElementNS('http://www.w3.org/2000/svg', tag), selector, parts);
-
+/**
+ * Replaces what an element holds.
+ * @template {Element} Filled
+ * @param {Filled} node
+ * @param {Part[]} parts
+ */
 export function fill(node, ...parts) {
   node.replaceChildren();
-  return build(node, parts);
+  add(node, parts);
+  return node;
 }
 
+/**
+ * @param {Element} node
+ * @param {string} text
+ */
 export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
-/** Gives a function that acts only when its key has changed, so that a button is not rebuilt under a finger. */
+/**
+ * Gives a function that acts only when its key has changed, so that a button is not rebuilt under a finger.
+ * @returns {(key: unknown, act: () => unknown) => void}
+ */
 export function whenChanged() {
+  /** @type {string | undefined} */
   let last;
   return (key, act) => {
     const text = JSON.stringify(key);
@@ -44,6 +106,8 @@ export function whenChanged() {
     act();
   };
 }
+
+/** @typedef {keyof typeof icons} Icon */
 
 const icons = {
   scan: 'M3 7V4h4M17 4h4v3M21 17v3h-4M7 20H3v-3M7 8v8M10.5 8v8M14 8v8M17 8v8',
@@ -68,4 +132,6 @@ const icons = {
   offline: 'M3 3l18 18M9 3v3M15 3v4h3v5M6 7v5a6 6 0 0 0 9 5M12 18v4',
 };
 
-export const icon = (name) => svg('svg.icon', { viewBox: '0 0 24 24', 'aria-hidden': 'true' }, svg('path', { d: icons[name] }));
+/** @param {Icon} name */
+export const icon = (name) =>
+  svg('svg.icon', { viewBox: '0 0 24 24', 'aria-hidden': 'true' }, svg('path', { d: icons[name] }));

@@ -1,19 +1,31 @@
 // The station's state as it streams in, and the session that it comes through.
-import { address, get, post } from './api.js';
+import { address, asProblem, get, post } from './api.js';
+
+/** @import * as api from './types.js' */
 
 const SILENCE_MS = 3000;
 const CHECK_MS = 500;
 
-export const live = { session: undefined, state: undefined, trace: [], online: false, mustSignIn: false };
+/**
+ * @type {{ session?: api.Session, state?: api.State, trace: api.CurvePoint[], online: boolean, mustSignIn: boolean }}
+ */
+export const live = { trace: [], online: false, mustSignIn: false };
 
-export const inControl = () => live.state.control?.session === live.session.id;
-export const controlledElsewhere = () => Boolean(live.state.control) && !inControl();
-export const isEngineer = () => live.session.role === 'engineer';
-export const isIdle = () => live.state.state === 'idle';
+/** Gives the session and the latest state. No screen but the sign-in is shown before both have arrived. */
+export function station() {
+  const { session, state } = live;
+  if (!session || !state) throw new Error('the station has not answered yet');
+  return { session, state };
+}
 
+export const inControl = () => station().state.control?.session === station().session.id;
+export const isEngineer = () => station().session.role === 'engineer';
+export const isIdle = () => station().state.state === 'idle';
+
+/** @type {EventSource | undefined} */
 let source;
 let heardAt = 0;
-let notify;
+let notify = () => {};
 
 async function connect() {
   source?.close();
@@ -23,7 +35,7 @@ async function connect() {
     // A session of its own tells this browser from others, even where there are no users.
     live.session = session.id ? session : await post('session', {});
   } catch (problem) {
-    live.mustSignIn = problem.code === 'sign_in';
+    live.mustSignIn = asProblem(problem).code === 'sign_in';
     live.online = false;
     notify();
     return;
@@ -31,14 +43,16 @@ async function connect() {
   live.mustSignIn = false;
   source?.close();
   source = new EventSource(address('events'));
-  source.addEventListener('trace', (event) => { live.trace = JSON.parse(event.data); });
+  source.addEventListener('trace', (event) => {
+    live.trace = JSON.parse(event.data);
+  });
   source.addEventListener('state', (event) => {
     heardAt = performance.now();
     Object.assign(live, { state: JSON.parse(event.data), online: true });
     notify();
   });
   source.addEventListener('error', () => {
-    source.close();
+    source?.close();
     live.online = false;
     heardAt = Math.min(heardAt, performance.now() - SILENCE_MS + CHECK_MS);
     notify();
@@ -47,6 +61,7 @@ async function connect() {
 
 export const reconnect = connect;
 
+/** @param {() => void} onChange */
 export function watch(onChange) {
   notify = onChange;
   // A pulled cable closes nothing: only silence shows it.
