@@ -20,13 +20,14 @@ func Languages() []Lang {
 	return append([]Lang{English}, others...)
 }
 
-// Codes lists the languages for a refusal or a help text, as "en, ru".
-func Codes() string {
+// choice lists the languages for a refusal, as "en, de or ru".
+func choice() message.Message {
 	var codes []string
 	for _, lang := range Languages() {
 		codes = append(codes, string(lang))
 	}
-	return strings.Join(codes, ", ")
+	last := len(codes) - 1
+	return message.New("language.choice", "{others} or {last}", strings.Join(codes[:last], ", "), codes[last])
 }
 
 // Parse takes a language's code. The empty one is English.
@@ -36,8 +37,8 @@ func Parse(code string) (Lang, error) {
 		return English, nil
 	}
 	if _, known := catalogues()[lang]; !known {
-		return English, message.Errorf("language.unknown", "the language {given:q} is unknown: give one of {known}",
-			code, Codes())
+		return English, message.Errorf("language.unknown", "the language {given:q} is unknown: give {known}",
+			code, choice())
 	}
 	return lang, nil
 }
