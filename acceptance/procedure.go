@@ -1,12 +1,13 @@
 package acceptance
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -22,6 +23,8 @@ type Outcome struct {
 	Imported    bool     `json:"imported,omitempty"`
 	Assumptions []string `json:"assumptions,omitempty"`
 	NotChecked  []string `json:"not_checked,omitempty"`
+	// AssumptionMessages are the Assumptions with their codes.
+	AssumptionMessages []message.Message `json:"assumption_messages,omitempty"`
 }
 
 // procedure is one step under way on a spring that is in the rig.
@@ -32,42 +35,51 @@ type procedure struct {
 	specimen *bench.Specimen
 	// progress is called from the loop with the step as far as it has got.
 	progress func(StepRecord)
-	outcome  Outcome
+	// milestone, if set, is told of progress that a power cut must not undo. It may block.
+	milestone func(StepRecord)
+	outcome   Outcome
 }
 
-// badSpring is a reason to fail the spring, where other errors abort the run.
-type badSpring string
-
-func (b badSpring) Error() string { return string(b) }
-
-// run carries the step out, starting from an interrupted one if before has a
-// kind. Unless it returns an error, the spring ends slack and the outcome has a verdict.
+// run carries the step out, starting from an interrupted one if before has a kind.
+//
+// An error is a stop or a fault. The outcome is then aborted, and holds what it takes to go on, unless the step had
+// already found that the spring is bad: that verdict stands. Without an error the spring ends slack.
 func (p *procedure) run(ctx context.Context, before StepRecord) (Outcome, error) {
 	out := &p.outcome
-	if before.Kind != "" {
-		out.StepRecord = before
-		out.Interruptions++
-	}
-	out.Kind, out.Clause, out.Where, out.Verdict, out.Reason = p.step.Kind, p.step.Clause, OnRig, Pass, ""
-	out.ForceLimitN = rounded(p.specimen.LimitForce(p.plan.forceLimitN(p.step)), 5)
+	p.begin(before)
 	start := p.bench.Now()
 
 	err := kindOf(p.step.Kind).perform(ctx, p)
 	if reason, bad := p.classifyFailure(err); bad {
-		out.Verdict, out.Reason, out.Broken = Fail, reason, errors.Is(err, bench.ErrBroken)
-		err = nil
+		out.conclude(Fail, reason)
+		out.Broken, err = errors.Is(err, bench.ErrBroken), nil
+	} else if err == nil {
+		out.conclude(worst(out.Checks))
+	} else if failed := measuredFailures(out.Checks); len(failed) > 0 {
+		out.conclude(worst(failed))
 	}
-	if err == nil {
+	settled := out.Verdict == Fail || out.WornOut
+	if err == nil || settled {
 		// The return to zero also proves that the instruments held to the end.
-		err = p.specimen.Unload(ctx)
+		err = cmp.Or(p.unload(ctx), err)
 	}
 	out.DurationS = rounded(out.DurationS+(p.bench.Now()-start).Seconds(), 7)
-	if err != nil {
-		out.Verdict, out.Broken, out.Checks = Aborted, false, nil
-	} else if out.Verdict == Pass {
-		out.Verdict, out.Reason = Worst(out.Checks)
+	if err != nil && (!settled || doubtsInstruments(err)) {
+		p.noteWhole()
+		out.conclude(Aborted, interruptionReason(err))
+		out.Broken, out.WornOut, out.Checks = false, false, nil
+	} else {
+		out.Progress = nil
 	}
 	return *out, err
+}
+
+// unload is not cut short by a stop, which would unload the spring too. After a fault nothing moves.
+func (p *procedure) unload(ctx context.Context) error {
+	if fault := p.bench.Fault(); fault != nil {
+		return fault
+	}
+	return p.specimen.Unload(context.WithoutCancel(ctx))
 }
 
 // afterTouch finds and records the free height, and then does a step's work.
@@ -79,29 +91,9 @@ func (p *procedure) afterTouch(ctx context.Context, work func(context.Context) e
 	if p.outcome.FreeHeightBeforeMM == 0 {
 		p.outcome.FreeHeightBeforeMM = recorded(touch.FreeHeightMM)
 	}
+	p.noteWhole()
+	p.checkpoint()
 	return work(ctx)
-}
-
-// classifyFailure tells a bad spring from a bad run.
-func (p *procedure) classifyFailure(err error) (reason string, bad bool) {
-	out := &p.outcome
-	if why, ok := errors.AsType[badSpring](err); ok {
-		return string(why), true
-	}
-	switch {
-	case errors.Is(err, bench.ErrBroken) && out.HeldS > 0:
-		return fmt.Sprintf("broke after %s of %s", hours(out.HeldS), out.Kind), true
-	case errors.Is(err, bench.ErrBroken) && out.Cycles > 0:
-		return fmt.Sprintf("broke after %d cycles of %s", out.Cycles, out.Kind), true
-	case errors.Is(err, bench.ErrBroken):
-		return fmt.Sprintf("broke in the %s step", out.Kind), true
-	case errors.Is(err, bench.ErrForceLimit):
-		return fmt.Sprintf("reached the force limit of %g N early, at %.3f mm: too stiff, the wrong part, or an obstruction between the platens",
-			out.ForceLimitN, p.bench.Live().HeightMM), true
-	case errors.Is(err, bench.ErrTravelLimit):
-		return "reached its greatest length before the test point: too weak, too long, or the wrong part", true
-	}
-	return "", false
 }
 
 // pressFlat closes the spring, and fails one that turns solid where it should still work.
@@ -121,8 +113,9 @@ func (p *procedure) pressFlat(ctx context.Context) (bench.Flat, error) {
 
 func (p *procedure) checkSolid(flat bench.Flat) error {
 	if workingMM := workingHeightMM(p.plan.Spec); flat.Reached && workingMM > 0 && flat.HeightMM > workingMM {
-		return badSpring(fmt.Sprintf("turns solid at %.3f mm, above its working height of %.5g mm: the wrong part, or an obstruction between the platens",
-			flat.HeightMM, workingMM))
+		return badSpring{message.New("spring.solid_early", "turns solid at {height:.3f} mm, above its working "+
+			"height of {working:.5g} mm: the wrong part, or an obstruction between the platens",
+			flat.HeightMM, workingMM)}
 	}
 	return nil
 }
@@ -132,7 +125,8 @@ func (p *procedure) checkStrength(at bench.Point) error {
 	const weakestShare = 0.4
 	s := p.plan.Spec
 	if nominalN := s.Curve.ForceAt(min(s.DeflectionAt(at.HeightMM), s.Curve.StrokeMM())); p.step.Kind != spec.StepForce && at.ForceN < weakestShare*nominalN {
-		return badSpring(fmt.Sprintf("gives %.4g N at %.3f mm, where %.4g N is nominal: already broken, or the wrong part", at.ForceN, at.HeightMM, nominalN))
+		return badSpring{message.New("spring.weak", "gives {force:.4g} N at {height:.3f} mm, where {nominal:.4g} N "+
+			"is nominal: already broken, or the wrong part", at.ForceN, at.HeightMM, nominalN)}
 	}
 	return nil
 }

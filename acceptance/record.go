@@ -2,6 +2,7 @@ package acceptance
 
 import (
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -78,13 +79,15 @@ type CurvePoint struct {
 
 // StepRecord is what one step did to one spring.
 type StepRecord struct {
-	Kind      spec.Step `json:"kind"`
-	Clause    string    `json:"clause,omitempty"`
-	Where     Place     `json:"where,omitempty"`
-	Verdict   Verdict   `json:"verdict"`
-	Broken    bool      `json:"broken,omitempty"`
-	Reason    string    `json:"reason,omitempty"`
-	DurationS float64   `json:"duration_s,omitempty"`
+	Kind    spec.Step `json:"kind"`
+	Clause  string    `json:"clause,omitempty"`
+	Where   Place     `json:"where,omitempty"`
+	Verdict Verdict   `json:"verdict"`
+	Broken  bool      `json:"broken,omitempty"`
+	Reason  string    `json:"reason,omitempty"`
+	// ReasonMessage is the Reason with its code.
+	ReasonMessage *message.Message `json:"reason_message,omitempty"`
+	DurationS     float64          `json:"duration_s,omitempty"`
 	// ForceLimitN is the limit that was in force.
 	ForceLimitN float64 `json:"force_limit_n,omitempty"`
 	// Interruptions counts the times that the step was resumed.
@@ -96,6 +99,8 @@ type StepRecord struct {
 
 	HeldS    float64 `json:"held_s,omitempty"`
 	HeightMM float64 `json:"height_mm,omitempty"`
+	// HeldConfirmedBy is the operator on whose word HeldS rests, where no clock could prove it.
+	HeldConfirmedBy string `json:"held_confirmed_by,omitempty"`
 	// TemperaturesC are the band that the oven kept, or the operator's readings at the start and the end.
 	TemperaturesC []float64         `json:"temperatures_c,omitempty"`
 	RelaxationPct *float64          `json:"relaxation_pct,omitempty"`
@@ -110,6 +115,29 @@ type StepRecord struct {
 	Inspections []Inspection `json:"inspections,omitempty"`
 	// WornOut says that the run ended on a break, a set or a loss of force, and not on its count.
 	WornOut bool `json:"worn_out,omitempty"`
+
+	// Progress is set only while the step is unfinished, and never in a spring's record.
+	Progress *StepProgress `json:"progress,omitempty"`
+}
+
+func (r *StepRecord) conclude(verdict Verdict, reason message.Message) {
+	r.Verdict, r.Reason, r.ReasonMessage = verdict, reason.Text, coded(reason)
+}
+
+// reason gives the Reason with its code, if it has one.
+func (r StepRecord) reason() message.Message {
+	if r.ReasonMessage != nil && r.ReasonMessage.Text == r.Reason {
+		return *r.ReasonMessage
+	}
+	return message.Plain(r.Reason)
+}
+
+// coded is what a record holds beside an English sentence: nothing, unless the sentence has a code.
+func coded(m message.Message) *message.Message {
+	if m.Code == "" {
+		return nil
+	}
+	return &m
 }
 
 // Inspection is a pause in a fatigue run.

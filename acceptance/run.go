@@ -4,17 +4,17 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
 // ErrDoesNotFit is how a Runner's Load says that a spring is too tall, or too short, to go into the rig. The spring fails.
-var ErrDoesNotFit = errors.New("the spring does not fit the rig at its loading height")
+var ErrDoesNotFit = message.Errorf("run.does_not_fit", "the spring does not fit the rig at its loading height")
 
 // ErrAmbient says that the room is outside the standard's range for measuring.
-var ErrAmbient = errors.New("the room's temperature is out of range")
+var ErrAmbient = message.Errorf("run.ambient_range", "the room's temperature is out of range")
 
 // Runner does a batch's tests on a bench. The functions marked optional may be nil.
 type Runner struct {
@@ -35,12 +35,16 @@ type Runner struct {
 	// Progress is optional. The control loop calls it during holds and cycling, so it must
 	// not block, and must copy what it keeps. Begin can take the step up again from there.
 	Progress func(StepRecord)
+	// Milestone is optional. It is like Progress, but is called only after a step's first touch and after each
+	// inspection, while the axis stands. It may block while it stores the step, as long as it keeps the bench sampling.
+	Milestone func(StepRecord)
 }
 
 // Run tests until the rig has nothing more to do.
 //
 // If ctx is cancelled, the spring is unloaded and recorded as aborted. After a
-// fault of the rig it is recorded as aborted too, but nothing moves.
+// fault of the rig it is recorded as aborted too, but nothing moves. A spring that
+// the step had already found to be bad is recorded as failed in either case.
 func (r Runner) Run(ctx context.Context) error {
 	if err := r.Plan.Capable(r.Bench.Instrument()); err != nil {
 		return err
@@ -48,7 +52,10 @@ func (r Runner) Run(ctx context.Context) error {
 	var specimen *bench.Specimen
 	var loaded string
 	for task, ok := r.Next(); ok; task, ok = r.Next() {
-		var err error
+		err := ctx.Err()
+		if err != nil {
+			return err
+		}
 		if serial := task.Serials[0]; serial != loaded {
 			// Nothing moves after a loading that has failed or been stopped: the operator's hands may be in the rig.
 			if specimen, err = r.Bench.Mount(ctx, r.Plan.Spring()); err == nil {
@@ -57,8 +64,10 @@ func (r Runner) Run(ctx context.Context) error {
 		}
 		switch {
 		case errors.Is(err, ErrDoesNotFit):
-			failed := StepRecord{Kind: task.Step.Kind, Verdict: Fail, Reason: err.Error() + ": the wrong part"}
-			loaded, err = "", r.Record(Tested{Serial: loaded, Stage: task.Stage, Outcome: Outcome{StepRecord: failed}})
+			failed := Outcome{StepRecord: StepRecord{Kind: task.Step.Kind}}
+			failed.conclude(Fail, message.New("spring.does_not_fit",
+				"the spring does not fit the rig at its loading height: the wrong part"))
+			loaded, err = "", r.Record(task.tested(failed))
 		case err == nil:
 			err = r.test(ctx, specimen, task)
 		}
@@ -70,11 +79,17 @@ func (r Runner) Run(ctx context.Context) error {
 }
 
 func (r Runner) test(ctx context.Context, specimen *bench.Specimen, task Task) error {
+	if _, hot := r.Bench.HotC(); hot && task.Step.MaxC == 0 {
+		// An interrupted hot hold has left the oven hot, and a hot spring is weaker than a cold one.
+		if err := r.Bench.Cool(ctx); err != nil {
+			return err
+		}
+	}
 	ambientC, err := r.ambient(task.Step)
 	if err != nil {
 		return err
 	}
-	p := procedure{plan: r.Plan, step: task.Step, bench: r.Bench, specimen: specimen, progress: r.Progress}
+	p := procedure{plan: r.Plan, step: task.Step, bench: r.Bench, specimen: specimen, progress: r.Progress, milestone: r.Milestone}
 	if p.progress == nil {
 		p.progress = func(StepRecord) {}
 	}
@@ -84,16 +99,20 @@ func (r Runner) test(ctx context.Context, specimen *bench.Specimen, task Task) e
 	}
 	outcome, err := p.run(ctx, before)
 	outcome.AmbientC, outcome.Calibrations = ambientC, r.Calibrations
-	if errors.Is(err, context.Canceled) {
-		outcome.Reason = "stopped by the operator"
-	} else if err != nil {
-		outcome.Reason = err.Error()
+	if celsius, hot := r.Bench.HotC(); hot && outcome.Verdict == Aborted {
+		outcome.conclude(Aborted, message.Join("; ", outcome.reason(), HotWarning(celsius)))
 	}
+	// A stop that came too late to cut the step short still ends the run.
+	err = cmp.Or(err, ctx.Err())
 	// A verdict invites the operator to reach in, so the rig opens and stands before one is recorded.
-	if r.Bench.Fault() == nil && (outcome.Verdict != Pass || !task.continues) {
+	if r.Bench.Fault() == nil && (err != nil || outcome.Verdict != Pass || !task.continues) {
 		err = cmp.Or(specimen.Open(context.WithoutCancel(ctx)), err)
 	}
-	return errors.Join(r.Record(Tested{Serial: task.Serials[0], Stage: task.Stage, Outcome: outcome}), err)
+	if fault := r.Bench.Fault(); fault != nil {
+		// A fault on the way out of a stop is what the caller must hear of.
+		err = fault
+	}
+	return errors.Join(r.Record(task.tested(outcome)), err)
 }
 
 // ambient reads the room's temperature, and refuses to measure force outside the standard's range.
@@ -103,8 +122,9 @@ func (r Runner) ambient(step Step) (*float64, error) {
 		return nil, nil
 	}
 	if rule := r.Plan.Spec.Ambient; rule != nil && step.Kind == spec.StepForce && rule.Margin(celsius) < 0 {
-		return nil, fmt.Errorf("%w: it is %.1f °C, and %s measures force at %g to %g °C%s; bring the room there and resume",
-			ErrAmbient, celsius, r.Plan.Spec.Standard, *rule.Min, *rule.Max, byClause(rule.Clause))
+		return nil, message.Errorf("run.ambient", "{cause}: it is {celsius:.1f} °C, and {standard} measures force "+
+			"at {min:g} to {max:g} °C{clause}; bring the room there and resume",
+			ErrAmbient, celsius, r.Plan.Spec.Standard, *rule.Min, *rule.Max, message.Clause(rule.Clause))
 	}
 	return new(rounded(celsius, 3)), nil
 }

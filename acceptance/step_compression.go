@@ -19,7 +19,7 @@ const (
 type compressionStep struct{}
 
 var compressionTraits = stepTraits{
-	name: spec.StepCompression, action: Test,
+	name: spec.StepCompression, action: Test, resumes: true,
 	keys: []string{"cycles", "force_limit_n"},
 }
 
@@ -53,17 +53,19 @@ func (compressionStep) perform(ctx context.Context, p *procedure) error {
 	return p.afterTouch(ctx, p.compress)
 }
 
+// compress goes on from the count of an interrupted step, since the standard bounds the count from above too.
 func (p *procedure) compress(ctx context.Context) error {
-	for p.outcome.Cycles = 0; ; {
+	for out, first := &p.outcome, true; out.Cycles < p.step.Cycles; first = false {
+		if !first {
+			if err := p.probe(ctx); err != nil {
+				return err
+			}
+		}
 		if _, err := p.pressFlat(ctx); err != nil {
 			return err
 		}
-		if p.outcome.Cycles++; p.outcome.Cycles == p.step.Cycles {
-			break
-		}
-		if err := p.probe(ctx); err != nil {
-			return err
-		}
+		out.Cycles++
+		p.progress(out.StepRecord)
 	}
 	_, err := p.retouch(ctx)
 	return err

@@ -36,7 +36,23 @@ func (fatigueStep) complete(s spec.Spec, step Step, _ []spec.Step) ([]Step, erro
 }
 
 func (fatigueStep) perform(ctx context.Context, p *procedure) error {
-	return p.afterTouch(ctx, p.cycle)
+	out, progress := &p.outcome, p.outcome.Progress
+	out.Law, out.Checks, out.Readings, out.WornOut = p.step.Cycling.Law, progress.Checks, progress.Readings, progress.WornOut
+	if out.WornOut {
+		return nil
+	}
+	err := p.afterTouch(ctx, p.cycle)
+	p.tidyCycles()
+	if !isBreak(err) {
+		return err
+	}
+	out.WornOut = true
+	if p.lifeShown() && p.step.Cycling.MinCycles < p.step.Cycles {
+		// The run went on only to measure the life of a spring that had already shown enough.
+		out.Broken = true
+		return nil
+	}
+	return err
 }
 
 func (fatigueStep) rigTime(plan Plan, step Step, in bench.Instrument) time.Duration {
@@ -118,24 +134,41 @@ func (c Cycling) deflectionsMM(s spec.Spec) (relaxedMM, loadedMM float64) {
 
 func isBreak(err error) bool { return errors.Is(err, bench.ErrBroken) }
 
+// lifeShown reports whether the spring has been inspected, whole, at the count that a fatigue step demands.
+func (p *procedure) lifeShown() bool {
+	demand := p.step.Cycling.MinCycles
+	return demand > 0 && p.outcome.Progress.InspectedAt >= demand
+}
+
+// nextInspection is the first count after the last inspection at which one is due.
+func (p *procedure) nextInspection() int {
+	c, last := p.step.Cycling, p.outcome.Progress.InspectedAt
+	next := min((last/c.InspectEvery+1)*c.InspectEvery, p.step.Cycles)
+	if last < c.MinCycles {
+		return min(next, c.MinCycles)
+	}
+	return next
+}
+
 // cycle is the fatigue step, and proving on the rig. It pauses for inspections.
 func (p *procedure) cycle(ctx context.Context) error {
-	out, c := &p.outcome, p.step.Cycling
-	out.Law = c.Law
-	// A resumed run makes at least one cycle, so that it ends with an inspection.
-	cycled := bench.Cycled{Cycles: min(out.Cycles, p.step.Cycles-1), Duration: seconds(out.CyclingS), Peaks: out.Peaks}
-	if len(out.Peaks) > 0 {
-		cycled.Last = out.Peaks[len(out.Peaks)-1]
+	out, progress, c := &p.outcome, p.outcome.Progress, p.step.Cycling
+	cycled := bench.Cycled{Cycles: out.Cycles, Duration: seconds(out.CyclingS), Peaks: out.Peaks, Last: progress.LastPeak}
+	// An inspection needs a peak that has just been measured. A checkpoint of format 1 has none, so it takes one more cycle.
+	until := 0
+	if cycled.Last.Cycle == 0 && len(out.Peaks) > 0 {
+		cycled.Last, cycled.Cycles = out.Peaks[len(out.Peaks)-1], min(out.Cycles, p.step.Cycles-1)
+		until = cycled.Cycles + 1
 	}
 	note := func(cycled bench.Cycled) {
-		out.Cycles, out.CyclingS, out.Peaks = cycled.Cycles, cycled.Duration.Seconds(), cycled.Peaks
+		out.Cycles, out.CyclingS, out.Peaks, progress.LastPeak = cycled.Cycles, cycled.Duration.Seconds(), cycled.Peaks, cycled.Last
 	}
-	var err error
-	for err == nil && !out.WornOut && cycled.Cycles < p.step.Cycles {
+	for !out.WornOut && progress.InspectedAt < p.step.Cycles {
+		var err error
 		cycled, err = p.specimen.Cycle(ctx, bench.Cycling{
-			Relaxed: bench.Point{HeightMM: c.RelaxedMM, ForceN: c.RelaxedN}, Loaded: bench.Point{HeightMM: c.LoadedMM, ForceN: c.LoadedN},
-			Sine: c.Law == Sine, FrequencyHz: c.FrequencyHz, Before: cycled,
-			Until: min((cycled.Cycles/c.InspectEvery+1)*c.InspectEvery, p.step.Cycles),
+			Relaxed: bench.Point{HeightMM: c.RelaxedMM, ForceN: c.RelaxedN},
+			Loaded:  bench.Point{HeightMM: c.LoadedMM, ForceN: c.LoadedN},
+			Sine:    c.Law == Sine, FrequencyHz: c.FrequencyHz, Before: cycled, Until: max(until, p.nextInspection()),
 			Progress: func(cycled bench.Cycled) {
 				note(cycled)
 				p.progress(out.StepRecord)
@@ -145,15 +178,13 @@ func (p *procedure) cycle(ctx context.Context) error {
 		if err == nil {
 			err = p.inspect(ctx, cycled)
 		}
+		if err != nil {
+			return err
+		}
+		progress.InspectedAt, progress.Checks, progress.Readings, progress.WornOut = cycled.Cycles, out.Checks, out.Readings, out.WornOut
+		p.checkpoint()
 	}
-	p.tidyCycles()
-	out.WornOut = out.WornOut || isBreak(err)
-	if isBreak(err) && p.step.Kind == spec.StepFatigue && out.Cycles >= c.MinCycles && c.MinCycles < p.step.Cycles {
-		// The run went on only to measure the life of a spring that had already shown enough.
-		out.Broken = true
-		return nil
-	}
-	return err
+	return nil
 }
 
 func (p *procedure) tidyCycles() {
@@ -198,7 +229,7 @@ func (p *procedure) inspect(ctx context.Context, cycled bench.Cycled) error {
 		results = append(results, p.plan.Rule.Judge(loss, 100*(1-cycled.Last.ForceN/first.ForceN), &lossBudget))
 	}
 	out.WornOut = slices.ContainsFunc(results, func(r Result) bool { return r.Verdict == Fail })
-	if passedBefore := len(out.Inspections) > 1 && out.Inspections[len(out.Inspections)-2].Cycle >= c.MinCycles; passedBefore && c.MinCycles > 0 && out.Checks != nil {
+	if p.lifeShown() {
 		// The verdict is that of the inspection at which the demanded life was reached.
 		return nil
 	}

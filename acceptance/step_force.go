@@ -74,16 +74,13 @@ type measurements struct {
 func (p *procedure) measure(ctx context.Context) error {
 	found := measurements{loading: map[stop]bench.Reading{}, returning: map[string]bench.Reading{}}
 	err := p.takeMeasurements(ctx, &found)
-	if _, bad := p.classifyFailure(err); err != nil && !bad {
-		return err
-	}
-	// Budgets wait for the zero after the measurement. The reason for a failure names the height, so it comes first.
+	// The reason for a failure names the height, so it is worded before the spring is unloaded.
 	if reason, bad := p.classifyFailure(err); bad && !isBreak(err) {
-		err = badSpring(reason)
+		err = badSpring{reason}
 	}
-	if unloadErr := p.specimen.Unload(ctx); unloadErr != nil {
-		return unloadErr
-	}
+	// Budgets wait for the zero after the measurement. What has been measured is judged even if the step
+	// was interrupted, since a point that is out of its limits must not get a second chance by a stop.
+	err = cmp.Or(err, p.unload(ctx))
 	for _, check := range p.step.Checks {
 		p.outcome.Checks = append(p.outcome.Checks, p.result(check, &found))
 	}

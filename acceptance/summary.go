@@ -31,6 +31,7 @@ func (b *Batch) springRecord(s *spring, outcomes []Outcome, verdict Verdict, rea
 		if o.Where == InFixture {
 			o.FreeHeightBeforeMM, o.FreeHeightAfterMM = heightAt(outcomes, i-1), heightAt(outcomes, i+1)
 		}
+		o.Progress = nil
 		r.Steps = append(r.Steps, o.StepRecord)
 	}
 	for _, kind := range plan.Kinds() {

@@ -164,3 +164,7 @@ func (s *spring) missingItems(step Step) []spec.Inspection {
 		return slices.ContainsFunc(s.entered, func(r Result) bool { return r.Name == item.Name })
 	})
 }
+
+func (t Task) tested(outcome Outcome) Tested {
+	return Tested{Serial: t.Serials[0], Stage: t.Stage, Outcome: outcome}
+}

@@ -3,6 +3,8 @@ package acceptance
 import (
 	"fmt"
 	"strings"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 func joined[T ~string](names []T) string {
@@ -11,16 +13,6 @@ func joined[T ~string](names []T) string {
 		texts[i] = string(name)
 	}
 	return strings.Join(texts, ", ")
-}
-
-func hours(seconds float64) string {
-	if seconds < 60 {
-		return fmt.Sprintf("%.0f s", seconds)
-	}
-	if seconds < 3600 {
-		return fmt.Sprintf("%.3g min", seconds/60)
-	}
-	return fmt.Sprintf("%.4g h", seconds/3600)
 }
 
 func byClause(clause string) string {
@@ -37,4 +29,17 @@ func some(serials []string) string {
 		return joined(serials)
 	}
 	return fmt.Sprintf("%s … %s (%d springs)", joined(serials[:most-1]), serials[len(serials)-1], len(serials))
+}
+
+func hours(seconds float64) string { return timeSpan(seconds).Text }
+
+// timeSpan gives a time in the unit that suits it.
+func timeSpan(seconds float64) message.Message {
+	switch {
+	case seconds < 60:
+		return message.New("time.seconds", "{seconds:.0f} s", seconds)
+	case seconds < 3600:
+		return message.New("time.minutes", "{minutes:.3g} min", seconds/60)
+	}
+	return message.New("time.hours", "{hours:.4g} h", seconds/3600)
 }

@@ -1,11 +1,11 @@
 package acceptance
 
 import (
-	"fmt"
 	"math"
 	"strconv"
 
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -99,27 +99,42 @@ func (r Rule) Judge(check spec.Check, value float64, budget *bench.Budget) Resul
 }
 
 // Reason says why the result does not pass.
-func (r Result) Reason() string {
+func (r Result) Reason() string { return r.Message().Text }
+
+// Message is the Reason with its code.
+func (r Result) Message() message.Message {
+	clause := message.Clause(r.Clause)
 	switch {
-	case r.Value == nil && r.Manual:
-		return r.Name + " does not conform" + byClause(r.Clause)
+	case r.Value == nil && !r.Manual:
+		return message.New("check.not_measured", "{check} was not measured", r.Name)
 	case r.Value == nil:
-		return r.Name + " was not measured"
 	case r.Verdict == Inconclusive && r.Margin(*r.Value) >= r.Uncertainty:
-		return fmt.Sprintf("%s is %.5g ± %.3g %s, and that uncertainty is over %d %%", r.Name, *r.Value, r.Uncertainty, r.Unit, MaxErrorPct)
+		return message.New("check.too_uncertain",
+			"{check} is {value:.5g} ± {uncertainty:.3g} {unit}, and that uncertainty is over {most} %",
+			r.Name, *r.Value, r.Uncertainty, r.Unit, MaxErrorPct)
 	case r.Verdict == Inconclusive:
-		return fmt.Sprintf("%s is %.5g ± %.3g %s, too close to its limit to pass", r.Name, *r.Value, r.Uncertainty, r.Unit)
+		return message.New("check.too_close",
+			"{check} is {value:.5g} ± {uncertainty:.3g} {unit}, too close to its limit to pass",
+			r.Name, *r.Value, r.Uncertainty, r.Unit)
 	case r.Max != nil && *r.Value >= *r.Max:
-		return fmt.Sprintf("%s is %.5g %s, over the limit of %.5g%s", r.Name, *r.Value, r.Unit, *r.Max, byClause(r.Clause))
+		return message.New("check.over_limit", "{check} is {value:.5g} {unit}, over the limit of {limit:.5g}{clause}",
+			r.Name, *r.Value, r.Unit, *r.Max, clause)
 	case r.Min != nil:
-		return fmt.Sprintf("%s is %.5g %s, under the limit of %.5g%s", r.Name, *r.Value, r.Unit, *r.Min, byClause(r.Clause))
+		return message.New("check.under_limit", "{check} is {value:.5g} {unit}, under the limit of {limit:.5g}{clause}",
+			r.Name, *r.Value, r.Unit, *r.Min, clause)
 	}
-	return r.Name + " does not conform"
+	return message.New("check.nonconforming", "{check} does not conform{clause}", r.Name, clause)
 }
 
 // Worst gives the verdict of several results together, and the reasons of those that do not pass.
 func Worst(results []Result) (verdict Verdict, reason string) {
-	verdict = Pass
+	verdict, why := worst(results)
+	return verdict, why.Text
+}
+
+func worst(results []Result) (Verdict, message.Message) {
+	verdict := Pass
+	var reasons []message.Message
 	for _, result := range results {
 		if result.Verdict == Pass {
 			continue
@@ -127,12 +142,9 @@ func Worst(results []Result) (verdict Verdict, reason string) {
 		if verdict != Fail {
 			verdict = result.Verdict
 		}
-		if reason != "" {
-			reason += "; "
-		}
-		reason += result.Reason()
+		reasons = append(reasons, result.Message())
 	}
-	return verdict, reason
+	return verdict, message.Join("; ", reasons...)
 }
 
 // recorded keeps far more digits than any rig measures.

@@ -67,6 +67,8 @@ type Bench struct {
 	tareN float64
 	// noiseN is the scatter of one fast sample.
 	noiseN float64
+	// ovenC is the oven's last temperature that could be read.
+	ovenC float64
 
 	loop   loopState
 	guards guardState

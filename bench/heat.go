@@ -12,6 +12,8 @@ const (
 	overheatC = 20
 	// coolC is the top of the range in which the standards measure, and safe to touch.
 	coolC = 35
+	// hotC is above any room, and is where bare steel starts to hurt the hand that holds it.
+	hotC = 45
 )
 
 // heating keeps the oven in a band. Without a band the hold is cold, and all time counts.
@@ -33,6 +35,9 @@ func (h *heating) counts() (bool, error) {
 	if err == nil {
 		celsius, err = b.devices.Oven.TemperatureC()
 	}
+	if err == nil {
+		b.ovenC = celsius
+	}
 	was := h.inBand
 	h.inBand = celsius >= h.minC && celsius <= h.maxC
 	switch {
@@ -48,10 +53,25 @@ func (h *heating) counts() (bool, error) {
 	return was && h.inBand, nil
 }
 
-// cool switches the oven off and waits, with the spring still held, until it is cold.
-func (b *Bench) cool(ctx context.Context) error {
+// HotC gives the oven's temperature, and whether the rig is too hot to reach into.
+// If the oven cannot be read, the last reading stands, so that a broken sensor does not end a warning.
+func (b *Bench) HotC() (celsius float64, hot bool) {
+	if b.devices.Oven == nil {
+		return 0, false
+	}
+	if celsius, err := b.devices.Oven.TemperatureC(); err == nil {
+		b.ovenC = celsius
+	}
+	return b.ovenC, b.ovenC > hotC
+}
+
+// Cool switches the oven off and waits until it is cold. Nothing moves, so a spring that is held stays held.
+func (b *Bench) Cool(ctx context.Context) error {
 	if b.fault != nil {
 		return b.fault
+	}
+	if b.devices.Oven == nil {
+		return nil
 	}
 	if err := b.devices.Oven.Off(); err != nil {
 		return b.tripOnOven(err)

@@ -82,10 +82,16 @@ func (s *Specimen) Hold(ctx context.Context, hold Hold) (Held, error) {
 	if err = b.setRate(drivers.Slow); err == nil {
 		err = s.watch(ctx, hold, &held)
 	}
+	var ended error
 	if hold.MaxC > 0 {
-		err = cmp.Or(b.cool(ctx), err)
+		ended = b.Cool(ctx)
 	}
-	if err = cmp.Or(b.setRate(drivers.Fast), err); err != nil {
+	ended = cmp.Or(b.setRate(drivers.Fast), ended)
+	if errors.Is(err, ErrBroken) {
+		// A break stays known even if the cooling after it is cut short.
+		return held, errors.Join(err, ended)
+	}
+	if err = cmp.Or(ended, err); err != nil {
 		return held, err
 	}
 	if err := s.Unload(ctx); err != nil {

@@ -41,7 +41,9 @@ type Specimen struct {
 	limitN float64
 	// first and last are the touches so far.
 	first, last *Touch
-	curve       []Point
+	// absentIsBroken is set by Recall.
+	absentIsBroken bool
+	curve          []Point
 	// slack says that the spring has not been loaded since the last zero.
 	slack bool
 	// samples is the length of an average.

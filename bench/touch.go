@@ -88,6 +88,26 @@ func (s *Specimen) touch(ctx context.Context, readings int) (Touch, error) {
 	return touch, nil
 }
 
+// Whole is what the first touch showed of a spring. Later touches are held against it to find a break.
+type Whole struct {
+	// RateNPerMM is zero if the stiffness says nothing, as that of an extension spring at its first touch.
+	RateNPerMM float64
+}
+
+// Whole gives what is known of the spring when it was whole, and false if it has never been touched.
+func (s *Specimen) Whole() (Whole, bool) {
+	if s.first == nil || s.spring.Direction == Pull || math.IsInf(s.first.rateNPerMM, 0) {
+		return Whole{}, s.first != nil
+	}
+	return Whole{RateNPerMM: s.first.rateNPerMM}, true
+}
+
+// Recall tells a spring that has been put back what an earlier loading knew of it, so that a break in between is
+// found. With absentIsBroken, finding no spring at all is a break too, and not a fault.
+func (s *Specimen) Recall(whole Whole, absentIsBroken bool) {
+	s.first, s.absentIsBroken = &Touch{rateNPerMM: whole.RateNPerMM}, absentIsBroken
+}
+
 // farthestMM is where the search for a spring ends: beyond any that is merely short or thin.
 func (s *Specimen) farthestMM() float64 {
 	if s.spring.Direction == Pull {
@@ -115,6 +135,8 @@ func (s *Specimen) seek(ctx context.Context) error {
 		return s.tripOnObstruction()
 	case err != nil:
 		return err
+	case s.forceN() < lowN/2 && s.absentIsBroken:
+		return ErrBroken
 	case s.forceN() < lowN/2:
 		return s.tripOnNoSpring()
 	}
