@@ -42,9 +42,24 @@ type Fault struct {
 	Code Code
 	// Message gives the symptom, the likely cause and the way back.
 	Message string
+	// cause is behind a pointer so that faults can be compared, whatever the error's type.
+	cause *error
+}
+
+// NewFault makes a fault whose message is that of its cause.
+func NewFault(code Code, cause error) *Fault {
+	return &Fault{Code: code, Message: cause.Error(), cause: &cause}
 }
 
 func (f *Fault) Error() string { return f.Message }
+
+// Unwrap gives the error that the message was made from, through which it can be translated. It may be nil.
+func (f *Fault) Unwrap() error {
+	if f.cause == nil {
+		return nil
+	}
+	return *f.cause
+}
 
 // Errors that tell of a bad spring. They do not latch, and the spring can be unloaded.
 var (
@@ -61,7 +76,7 @@ func (b *Bench) trip(code Code, format string, args ...any) error {
 		return b.fault
 	}
 	stopErr := b.devices.Axis.Stop()
-	b.fault = &Fault{Code: code, Message: fmt.Sprintf(format, args...)}
+	b.fault = NewFault(code, fmt.Errorf(format, args...))
 	b.tripped.Store(true)
 	if b.devices.Oven != nil {
 		// The first cause stands, and an oven that cannot be reached has its own cut-out.

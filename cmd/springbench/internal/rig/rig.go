@@ -128,4 +128,4 @@ type SelfCalibration interface {
 const CodeDevice bench.Code = "device"
 
 // DeviceFault is the error of a device that cannot be opened.
-func DeviceFault(err error) error { return &bench.Fault{Code: CodeDevice, Message: err.Error()} }
+func DeviceFault(err error) error { return bench.NewFault(CodeDevice, err) }
