@@ -29,16 +29,21 @@ func TestOtherSitesAreRefused(t *testing.T) {
 		header("Origin", "http://other.example"), header("Origin", "http://127.0.0.1:1"), header("Origin", "null"),
 		header("Sec-Fetch-Site", "cross-site"), header("Sec-Fetch-Site", "same-site"),
 	} {
-		c.do(http.MethodPost, apiRoot+"jog", []byte(`{"distance_mm":1}`), foreign).refused(http.StatusForbidden, "foreign")
+		c.do(http.MethodPost, apiRoot+"jog", []byte(`{"distance_mm":1}`), foreign).
+			refused(http.StatusForbidden, "foreign")
 		for _, path := range []string{apiRoot + "state", "/", "/metrics", "/healthz"} {
 			c.do(http.MethodGet, path, nil, foreign).refused(http.StatusForbidden, "foreign")
 		}
 	}
-	for _, own := range []func(*http.Request){host("localhost:8080"), host("[::1]:8080"), host("bench.example:443"), header("Origin", c.url)} {
+	for _, own := range []func(*http.Request){
+		host("localhost:8080"), host("[::1]:8080"), host("bench.example:443"), header("Origin", c.url),
+	} {
 		c.do(http.MethodPost, apiRoot+"stop", nil, own).ok()
 	}
-	page := c.do(http.MethodGet, "/", nil, header("Sec-Fetch-Site", "cross-site"), header("Sec-Fetch-Mode", "navigate")).ok()
-	if policy := page.header.Get("Content-Security-Policy"); !strings.Contains(policy, "frame-ancestors 'none'") || strings.Contains(policy, "unsafe") {
+	page := c.do(http.MethodGet, "/", nil,
+		header("Sec-Fetch-Site", "cross-site"), header("Sec-Fetch-Mode", "navigate")).ok()
+	if policy := page.header.Get("Content-Security-Policy"); !strings.Contains(policy, "frame-ancestors 'none'") ||
+		strings.Contains(policy, "unsafe") {
 		t.Errorf("the policy is %q", policy)
 	}
 }
@@ -58,7 +63,8 @@ func TestRoles(t *testing.T) {
 			operator.do(r.method, apiRoot+r.name, nil).refused(http.StatusForbidden, "engineer")
 		}
 	}
-	operator.post("entries", `{"batch":"B","entries":[{"retest":{"serial":"1","reason":"doubt"}}]}`).refused(http.StatusForbidden, "engineer")
+	operator.post("entries", `{"batch":"B","entries":[{"retest":{"serial":"1","reason":"doubt"}}]}`).
+		refused(http.StatusForbidden, "engineer")
 	for _, path := range []string{"/", "/page/main.js", "/metrics", "/healthz"} {
 		b.anyone().do(http.MethodGet, path, nil).ok()
 	}
@@ -71,11 +77,13 @@ func TestUsersTakeEffectWhileServing(t *testing.T) {
 	t.Parallel()
 	b := startBench(t, setup{})
 	before := b.as("")
-	if who := decode[access.Session](before.get("session")); who.Role != access.Engineer || who.Name != "local" || !who.Open {
+	if who := decode[access.Session](before.get("session")); who.Role != access.Engineer || who.Name != "local" ||
+		!who.Open {
 		t.Fatalf("without users the session is %+v", who)
 	}
 	check(t, b.store.SaveUser("test", must(access.NewUser("op1", access.Operator, password))))
-	eventually(t, "the open session to end", func() bool { return before.get("state").status == http.StatusUnauthorized })
+	eventually(t, "the open session to end",
+		func() bool { return before.get("state").status == http.StatusUnauthorized })
 	b.as("op1").get("state").ok()
 }
 
@@ -83,7 +91,8 @@ func TestGuessingIsThrottledAndLogged(t *testing.T) {
 	t.Parallel()
 	b := startBench(t, setup{users: true})
 	signedIn, wrong := b.as("op1"), 0
-	for ; wrong < 20 && b.anyone().post("session", credentials{"eng", "a guess"}).status == http.StatusUnauthorized; wrong++ {
+	guess := credentials{"eng", "a guess"}
+	for ; wrong < 20 && b.anyone().post("session", guess).status == http.StatusUnauthorized; wrong++ {
 		continue
 	}
 	if wrong < 5 || wrong > 7 {
@@ -116,7 +125,9 @@ func TestOneControlsAndAnyoneStops(t *testing.T) {
 	if fault := first.await(station.Faulted).Fault; fault.Code != "halted" {
 		t.Errorf("the fault is %+v", fault)
 	}
-	for _, line := range [][2]string{{"op1", "take control"}, {"eng", "take control"}, {"op2", "stop"}, {"op1", "halt"}} {
+	for _, line := range [][2]string{
+		{"op1", "take control"}, {"eng", "take control"}, {"op2", "stop"}, {"op1", "halt"},
+	} {
 		b.awaitLog(line[0], line[1])
 	}
 }
@@ -126,7 +137,10 @@ func TestStopDoesNotWaitForTheDisk(t *testing.T) {
 	b := startBench(t, setup{users: true, speed: 50})
 	c := b.as("op1")
 	c.startHold("B")
-	other := must(sql.Open("sqlite", "file:"+filepath.Join(b.store.Dir(), store.FileName)+"?_txlock=immediate&_pragma=busy_timeout(20000)"))
+	other := must(
+		sql.Open("sqlite",
+			"file:"+filepath.Join(b.store.Dir(), store.FileName)+"?_txlock=immediate&_pragma=busy_timeout(20000)"),
+	)
 	locked := must(other.Begin())
 	b.turn <- struct{}{}
 	c.post("stop", "").ok()
@@ -150,7 +164,8 @@ func TestTLS(t *testing.T) {
 		t.Errorf("plain HTTP got %d", plain.status)
 	}
 	b.url, b.web = strings.Replace(b.url, "http:", "https:", 1), donor.Client()
-	cookie := must(http.ParseSetCookie(b.anyone().post("session", credentials{"op1", password}).ok().header.Get("Set-Cookie")))
+	cookie := must(
+		http.ParseSetCookie(b.anyone().post("session", credentials{"op1", password}).ok().header.Get("Set-Cookie")))
 	if !cookie.Secure || !cookie.HttpOnly || cookie.SameSite != http.SameSiteStrictMode {
 		t.Errorf("the cookie is %v", cookie)
 	}

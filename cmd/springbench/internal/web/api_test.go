@@ -33,13 +33,15 @@ func TestScriptTakesABatchToItsFiles(t *testing.T) {
 	for _, name := range hostileNames {
 		c.start(order{Batch: name, Designation: disc, Steps: forceOnly, Count: new(2)})
 		got := c.finish(name)
-		if r := got.Record; r.Batch != name || r.Disposition != acceptance.Sorted || got.LastTest.Record.Verdict != acceptance.Fail {
+		if r := got.Record; r.Batch != name || r.Disposition != acceptance.Sorted ||
+			got.LastTest.Record.Verdict != acceptance.Fail {
 			t.Fatalf("%q ended as %+v", name, r)
 		}
 		for format, start := range map[string]string{"pdf": "%PDF", "xlsx": "PK", "csv": "\ufeff"} {
 			file := c.get("report", "batch", name, "format", format, "lang", "ru", "unit", "kgf").ok()
 			_, given, err := mime.ParseMediaType(file.header.Get("Content-Disposition"))
-			if err != nil || !regexp.MustCompile(`^\w[\w-]*\.`+format+`$`).MatchString(given["filename"]) || !bytes.HasPrefix(file.body, []byte(start)) {
+			if err != nil || !regexp.MustCompile(`^\w[\w-]*\.`+format+`$`).MatchString(given["filename"]) ||
+				!bytes.HasPrefix(file.body, []byte(start)) {
 				t.Errorf("%q as %s is named %q and starts with %.10q", name, format, given["filename"], file.body)
 			}
 		}
@@ -49,7 +51,9 @@ func TestScriptTakesABatchToItsFiles(t *testing.T) {
 	if newest[0].Name != "../x" || len(older) != 1 || older[0].Name != hostileNames[0] {
 		t.Errorf("the history is %+v, then %+v", newest, older)
 	}
-	if springs := decode[[]acceptance.SpringRecord](c.get("springs", "batch", "../x")); len(springs) != 2 || springs[1].Verdict != acceptance.Pass || springs[1].Operator != "local" {
+	if springs := decode[[]acceptance.SpringRecord](
+		c.get("springs", "batch", "../x")); len(springs) != 2 || springs[1].Verdict != acceptance.Pass ||
+		springs[1].Operator != "local" {
 		t.Errorf("the springs are %+v", springs)
 	}
 	c.get("chart", "batch", "../x", "kind", "weibull").refused(http.StatusNotFound, "no_chart")
@@ -61,18 +65,24 @@ func TestBadRequestsAreRefused(t *testing.T) {
 	c := startBench(t, setup{}).anyone()
 	c.post("batches", order{Batch: "B", Designation: disc, Steps: forceOnly}).ok()
 	for _, bad := range [][2]string{
-		{"preview", `{`}, {"preview", `{}`}, {"preview", `{"designation":"a spring"}`}, {"preview", `{"desination":"x"}`},
-		{"preview", `{"designation":"` + disc + `","count":0}`}, {"preview", `{"designation":"` + disc + `","count":2,"serials":["a"]}`},
+		{"preview", `{`}, {"preview", `{}`}, {"preview", `{"designation":"a spring"}`},
+		{"preview", `{"desination":"x"}`},
+		{"preview", `{"designation":"` + disc + `","count":0}`},
+		{"preview", `{"designation":"` + disc + `","count":2,"serials":["a"]}`},
 		{"preview", `{"designation":"` + disc + `","steps":["polish"]}`}, {"batches", `{"designation":"` + disc + `"}`},
-		{"jog", `{"distance_mm":500}`}, {"jog", `{"distance_mm":1}{"distance_mm":2}`}, {"answer", `{"prompt":1}`}, {"sim/fault", `{"kind":"flood"}`},
-		{"plans", `{"name":"p","text":"spring = 1"}`}, {"calibrations", `{"kind":"colour"}`}, {"serials", "serial\nA\nA\n"}, {"sim/work", `{"batch":"B"}`},
+		{"jog", `{"distance_mm":500}`}, {"jog", `{"distance_mm":1}{"distance_mm":2}`}, {"answer", `{"prompt":1}`},
+		{"sim/fault", `{"kind":"flood"}`},
+		{"plans", `{"name":"p","text":"spring = 1"}`}, {"calibrations", `{"kind":"colour"}`},
+		{"serials", "serial\nA\nA\n"}, {"sim/work", `{"batch":"B"}`},
 		{"entries", `{"batch":"B"}`}, {"entries", `{"batch":"B","entries":[{}]}`},
 		// Only the rig gives a measured verdict.
 		{"entries", `{"batch":"B","entries":[{"tested":{"serial":"1","stage":0,"outcome":{"verdict":"pass"}}}]}`},
 	} {
 		c.post(bad[0], bad[1]).refused(http.StatusBadRequest, "invalid")
 	}
-	for _, bad := range [][]string{{"batches", "limit", "1000"}, {"report", "format", "doc"}, {"report", "unit", "lbf"}, {"chart", "kind", "pie"}} {
+	for _, bad := range [][]string{
+		{"batches", "limit", "1000"}, {"report", "format", "doc"}, {"report", "unit", "lbf"}, {"chart", "kind", "pie"},
+	} {
 		c.get(bad[0], append(bad[1:], "batch", "B")...).refused(http.StatusBadRequest, "invalid")
 	}
 	for _, route := range []string{"batch", "springs", "drift", "report", "nothing", "stop"} {
@@ -120,11 +130,13 @@ func TestCatalogueSearch(t *testing.T) {
 func TestWorkAwayFromTheRig(t *testing.T) {
 	t.Parallel()
 	c := startBench(t, setup{scenario: strengths(100, 100)}).anyone()
-	plan := "spring = '" + disc + "'\n[[step]]\nkind = 'setting'\n[[step]]\nkind = 'force'\n[[step]]\nkind = 'manual'\nitems = ['hardness']"
+	plan := "spring = '" + disc + "'\n[[step]]\nkind = 'setting'\n[[step]]\nkind = 'force'\n" +
+		"[[step]]\nkind = 'manual'\nitems = ['hardness']"
 	c.post("plans", store.SavedPlan{Name: "../p", Text: plan}).ok()
 	serials := decode[sheetRead](c.post("serials", "Заводской номер\n1\n2\n")).Serials
 	c.start(order{Batch: "B", Plan: "../p", Serials: serials})
-	if got := c.finish("B"); got.Tasks[0].Action != acceptance.Clamp || got.LastTest.Serial != "2" || got.LastTest.Record != nil {
+	if got := c.finish("B"); got.Tasks[0].Action != acceptance.Clamp || got.LastTest.Serial != "2" ||
+		got.LastTest.Record != nil {
 		t.Fatalf("before the fixture: %+v, last %+v", got.Tasks, got.LastTest)
 	}
 	c.post("entries", `{"batch":"B","entries":[{"clamped":{}}]}`).ok()
@@ -135,7 +147,8 @@ func TestWorkAwayFromTheRig(t *testing.T) {
 		t.Fatalf("a spring that waits for its hardness: %+v, last %+v", got.Tasks, got.LastTest)
 	}
 	c.post("measurements?batch=B", "serial;Твёрдость\n1;48,5\n2;30\n").ok()
-	if r := decode[standing](c.get("batch", "batch", "B")).Record; r.Passed != 1 || !slices.Equal(r.Removed, []string{"2"}) {
+	if r := decode[standing](c.get("batch", "batch", "B")).Record; r.Passed != 1 ||
+		!slices.Equal(r.Removed, []string{"2"}) {
 		t.Errorf("the batch ended as %+v", r)
 	}
 	c.do(http.MethodDelete, apiRoot+"plans?name=../p", nil).ok()
@@ -145,7 +158,8 @@ func TestWorkAwayFromTheRig(t *testing.T) {
 func TestAnEarlierVerdictIsNotShownForALaterTest(t *testing.T) {
 	t.Parallel()
 	c := startBench(t, setup{scenario: strengths(120, 100)}).anyone()
-	c.start(order{Batch: "B", Designation: disc, Steps: []spec.Step{spec.StepForce, acceptance.StepManual}, Count: new(2)})
+	c.start(
+		order{Batch: "B", Designation: disc, Steps: []spec.Step{spec.StepForce, acceptance.StepManual}, Count: new(2)})
 	if got := c.finish("B"); got.Record.Failed != 1 || got.LastTest.Serial != "2" || got.LastTest.Record != nil {
 		t.Errorf("%d failed, and the last test is %+v", got.Record.Failed, got.LastTest)
 	}

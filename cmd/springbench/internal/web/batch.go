@@ -2,7 +2,6 @@ package web
 
 import (
 	"encoding/json"
-	"errors"
 	"sync"
 
 	"github.com/springbench/springbench/acceptance"
@@ -11,6 +10,7 @@ import (
 	"github.com/springbench/springbench/cmd/springbench/internal/rig/simulated"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/cmd/springbench/internal/web/access"
+	"github.com/springbench/springbench/standards/message"
 )
 
 func (s *Server) batches(c *call) error {
@@ -18,7 +18,11 @@ func (s *Server) batches(c *call) error {
 	if err != nil {
 		return err
 	}
-	search := store.Search{Text: c.query("q"), Disposition: acceptance.Disposition(c.query("disposition")), BeforeNumber: before}
+	search := store.Search{
+		Text:         c.query("q"),
+		Disposition:  acceptance.Disposition(c.query("disposition")),
+		BeforeNumber: before,
+	}
 	summaries, err := s.store.Summaries(search, limit)
 	return reply(c, listed(summaries), err)
 }
@@ -26,7 +30,7 @@ func (s *Server) batches(c *call) error {
 // standing is a batch as it is now.
 type standing struct {
 	batches.Status
-	// LastTest is there while the last thing that happened to the batch is a test in the rig.
+	// LastTest is absent unless the batch's latest entry is a test in the rig.
 	LastTest *lastTest `json:"last_test,omitempty"`
 }
 
@@ -47,7 +51,8 @@ func (s *Server) batch(c *call) error {
 	return reply(c, standing{status, last}, err)
 }
 
-// lastTest goes by the entries. The latest record may be of an earlier spring, whose verdict must not be shown for this one.
+// lastTest starts from the batch's last entry, and not from its last record. That record may belong to an earlier
+// spring, whose verdict must not be shown for this one.
 func (s *Server) lastTest(batch string) (*lastTest, error) {
 	entry, err := s.store.LastEntry(batch)
 	if err != nil || entry.Tested == nil {
@@ -62,7 +67,8 @@ func (s *Server) lastTest(batch string) (*lastTest, error) {
 	if err := json.Unmarshal(stored[0].Payload, &record); err != nil {
 		return nil, err
 	}
-	if record.TimeMS >= entry.At.UnixMS && (record.Verdict != acceptance.Pass || last.Outcome.Verdict == acceptance.Pass) {
+	if record.TimeMS >= entry.At.UnixMS &&
+		(record.Verdict != acceptance.Pass || last.Outcome.Verdict == acceptance.Pass) {
 		last.Record = &record
 	}
 	return last, nil
@@ -76,7 +82,10 @@ func (s *Server) springs(c *call) error {
 	if err != nil {
 		return err
 	}
-	stored, err := s.store.Page(store.Filter{Batch: c.query("batch"), Serial: c.query("serial"), Type: acceptance.TypeSpring, BeforeSeq: before}, true, limit)
+	filter := store.Filter{
+		Batch: c.query("batch"), Serial: c.query("serial"), Type: acceptance.TypeSpring, BeforeSeq: before,
+	}
+	stored, err := s.store.Page(filter, true, limit)
 	records := make([]json.RawMessage, len(stored))
 	for i, record := range stored {
 		records[i] = record.Payload
@@ -84,12 +93,12 @@ func (s *Server) springs(c *call) error {
 	return reply(c, records, err)
 }
 
-// drift is that of the headline force.
+// drift says whether the working force is moving toward one of its limits.
 type drift struct {
 	Trend *stats.Trend `json:"trend,omitempty"`
 }
 
-// driftCache spares every open page its own pass over the batch after each spring.
+// driftCache works the drift out once for each spring, however many pages ask for it.
 type driftCache struct {
 	mu      sync.Mutex
 	summary store.Summary
@@ -120,7 +129,7 @@ func (d *driftCache) of(db *store.Store, summary store.Summary) drift {
 	return d.drift
 }
 
-// work is what a person can tell a batch. Measurements of the rig cannot come this way.
+// work is an entry that a person may make. The rig's own measurements cannot be entered through the API.
 type work struct {
 	Clamped   *acceptance.Clamped   `json:"clamped"`
 	Released  *acceptance.Released  `json:"released"`
@@ -131,15 +140,23 @@ type work struct {
 
 func (w work) entry() (acceptance.Entry, error) {
 	kinds := 0
-	for _, given := range []bool{w.Clamped != nil, w.Released != nil, w.Confirmed != nil, w.Entered != nil, w.Retest != nil} {
+	present := []bool{w.Clamped != nil, w.Released != nil, w.Confirmed != nil, w.Entered != nil, w.Retest != nil}
+	for _, given := range present {
 		if given {
 			kinds++
 		}
 	}
 	if kinds != 1 {
-		return acceptance.Entry{}, errors.New("an entry has exactly one of clamped, released, confirmed, entered and retest")
+		return acceptance.Entry{}, message.Errorf("web.entry_of_one_kind",
+			"an entry has exactly one of clamped, released, confirmed, entered and retest")
 	}
-	return acceptance.Entry{Clamped: w.Clamped, Released: w.Released, Confirmed: w.Confirmed, Entered: w.Entered, Retest: w.Retest}, nil
+	return acceptance.Entry{
+		Clamped:   w.Clamped,
+		Released:  w.Released,
+		Confirmed: w.Confirmed,
+		Entered:   w.Entered,
+		Retest:    w.Retest,
+	}, nil
 }
 
 type workDone struct {
@@ -149,7 +166,7 @@ type workDone struct {
 
 func (s *Server) enter(c *call, body workDone) error {
 	if len(body.Entries) == 0 {
-		return refuse("there are no entries: give at least one")
+		return refuse("web.no_entries", "there are no entries: give at least one")
 	}
 	entries := make([]acceptance.Entry, len(body.Entries))
 	for i, w := range body.Entries {
@@ -167,7 +184,8 @@ func (s *Server) enter(c *call, body workDone) error {
 func (s *Server) playOperator(c *call, body batchName) error {
 	played, err := simulated.PlayOperator(s.station.Service, c.who.Name, body.Batch)
 	if err == nil && !played {
-		return refuse("the batch waits for nothing that the simulator can do: it closes and opens fixtures, and confirms operations")
+		return refuse("web.nothing_to_simulate", "the batch waits for nothing that the simulator can do: "+
+			"it closes and opens fixtures, and confirms operations")
 	}
 	return c.done(err)
 }

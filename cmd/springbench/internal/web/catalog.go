@@ -21,7 +21,24 @@ type entry struct {
 	words string
 }
 
-var spellings = strings.NewReplacer("гост", "gost", "ост", "ost", "×", "x", "х", "x", "*", "x", ",", ".", "—", "-", "–", "-")
+var spellings = strings.NewReplacer(
+	"гост",
+	"gost",
+	"ост",
+	"ost",
+	"×",
+	"x",
+	"х",
+	"x",
+	"*",
+	"x",
+	",",
+	".",
+	"—",
+	"-",
+	"–",
+	"-",
+)
 
 func folded(text string) string { return spellings.Replace(strings.ToLower(text)) }
 
@@ -33,8 +50,14 @@ var allEntries = sync.OnceValues(func() ([]entry, error) {
 			return nil, err
 		}
 		for _, s := range specs {
-			e := entry{Designation: s.Designation, Number: s.Number, FreeHeightMM: s.FreeHeightMM, ForceN: s.Checks[0].Nominal}
-			if at := slices.IndexFunc(s.Dimensions, func(d spec.Dimension) bool { return d.Name == spec.NameOuterDiameter }); at >= 0 {
+			e := entry{
+				Designation:  s.Designation,
+				Number:       s.Number,
+				FreeHeightMM: s.FreeHeightMM,
+				ForceN:       s.Checks[0].Nominal,
+			}
+			if at := slices.IndexFunc(s.Dimensions,
+				func(d spec.Dimension) bool { return d.Name == spec.NameOuterDiameter }); at >= 0 {
 				e.OuterDiameterMM = s.Dimensions[at].NominalMM
 			}
 			e.words = folded(fmt.Sprintf(" %s %s %gx%g", s.Designation, s.Number, e.OuterDiameterMM, e.FreeHeightMM))

@@ -40,9 +40,16 @@ type tab struct {
 
 func openPage(t *testing.T, b *testBench, lang string) *tab {
 	t.Helper()
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(findChromium(t)), chromedp.DisableGPU,
-		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
-		chromedp.Flag("accept-lang", lang), chromedp.WSURLReadTimeout(patience))
+	options := append(
+		chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(findChromium(t)),
+		chromedp.DisableGPU,
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+		chromedp.Flag("disable-quic", true),
+		chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("accept-lang", lang),
+		chromedp.WSURLReadTimeout(patience),
+	)
 	bounded, giveUp := context.WithTimeout(context.Background(), 4*patience)
 	allocator, stopChromium := chromedp.NewExecAllocator(bounded, options...)
 	ctx, closeTab := chromedp.NewContext(allocator)
@@ -57,7 +64,8 @@ func openPage(t *testing.T, b *testBench, lang string) *tab {
 		}
 	}()
 	t.Cleanup(func() { closeTab(); stopChromium(); giveUp(); <-read })
-	_, err := chromedp.CallBrowser(ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: p.downloads})
+	_, err := chromedp.CallBrowser(ctx, browser.SetDownloadBehavior,
+		browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: p.downloads})
 	check(t, err)
 	p.do(chromedp.EmulateViewport(800, 480), chromedp.Navigate(b.url))
 	return p
@@ -88,7 +96,8 @@ func (p *tab) until(format string, texts ...string) {
 			return
 		}
 		if time.Now().After(deadline) {
-			p.t.Fatalf("gave up waiting for %s; the page shows:\n%s", condition, evaluate[string](p, "document.body.innerText"))
+			p.t.Fatalf("gave up waiting for %s; the page shows:\n%s", condition,
+				evaluate[string](p, "document.body.innerText"))
 		}
 	}
 }
@@ -121,7 +130,11 @@ func (p *tab) tap(selector string) {
 func (p *tab) write(selector, text string) {
 	p.t.Helper()
 	p.tap(selector)
-	evaluate[bool](p, fmt.Sprintf("document.activeElement.select(), document.execCommand('insertText', false, %s)", must(json.Marshal(text))))
+	evaluate[bool](
+		p,
+		fmt.Sprintf("document.activeElement.select(), document.execCommand('insertText', false, %s)",
+			must(json.Marshal(text))),
+	)
 }
 
 // outlast lets the page's own timers of up to that length run, however slow the machine is.

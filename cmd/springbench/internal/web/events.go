@@ -35,14 +35,15 @@ func (s *Server) view() view {
 
 func (s *Server) state(c *call) error { return reply(c, s.view(), nil) }
 
-// frame is the latest events, encoded once for all streams. There is no queue: a slow stream skips frames.
+// frame holds the latest events, encoded once for all streams. There is no queue, so a slow stream skips frames.
 type frame struct{ state, trace []byte }
 
 func (s *Server) refreshFrame() {
 	s.frame.Store(&frame{state: event("state", s.view()), trace: event("trace", listed(s.station.Trace()))})
 }
 
-// event is empty for a reading that is no number, and the page then shows that it has no news.
+// event encodes one server-sent event. It gives nothing if a reading is not a number, and the page then shows that
+// it has lost the station.
 func event[Data any](name string, data Data) []byte {
 	text, err := json.Marshal(data)
 	if err != nil {

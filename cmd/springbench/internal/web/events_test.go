@@ -162,7 +162,8 @@ func (b *testBench) sampleGaps(span time.Duration) []time.Duration {
 	return gaps
 }
 
-// BenchmarkTwentyBrowsers times the control loop of a fatigue run, alone and then watched. The clients share its process.
+// BenchmarkTwentyBrowsers times the control loop of a fatigue run, alone and then watched.
+// The clients share its process.
 func BenchmarkTwentyBrowsers(b *testing.B) {
 	const span = 10 * time.Second
 	rig := startBench(b, setup{speed: 1, scenario: strengths(100)})

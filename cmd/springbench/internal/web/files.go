@@ -10,6 +10,7 @@ import (
 
 	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/report"
+	"github.com/springbench/springbench/standards/message"
 )
 
 var mediaTypes = map[report.Format]string{
@@ -18,7 +19,8 @@ var mediaTypes = map[report.Format]string{
 	report.CSV:  "text/csv; charset=utf-8",
 }
 
-// file makes the whole file before it sends any, so that a failure cannot pass for a short file and a slow reader holds up nobody.
+// file makes the whole file before it sends any of it. A failure then cannot pass for a short file, and a slow
+// reader does not keep others waiting for their turn.
 func (s *Server) file(c *call, mediaType, name string, write func(*bytes.Buffer) error) error {
 	var file bytes.Buffer
 	if err := s.inTurn(c, func() error { return write(&file) }); err != nil {
@@ -36,22 +38,31 @@ func (s *Server) file(c *call, mediaType, name string, write func(*bytes.Buffer)
 
 func (s *Server) report(c *call) error {
 	batch, unit := c.query("batch"), cmp.Or(c.query("unit"), "N")
-	options := report.Options{Format: cmp.Or(report.Format(c.query("format")), report.PDF), Lang: c.query("lang"), Kgf: unit == "kgf"}
+	options := report.Options{
+		Format: cmp.Or(report.Format(c.query("format")), report.PDF),
+		Lang:   c.query("lang"),
+		Kgf:    unit == "kgf",
+	}
 	if err := options.Check(); err != nil {
 		return invalid(err)
 	}
 	if unit != "N" && unit != "kgf" {
-		return refuse("the unit %q is unknown: give N or kgf", unit)
+		return refuse("web.unknown_unit", "the unit {unit:q} is unknown: give N or kgf", unit)
 	}
-	return s.file(c, mediaTypes[options.Format], report.FileName(batch, options.Format), func(file *bytes.Buffer) error {
-		return report.Write(file, s.store, batch, options)
-	})
+	return s.file(
+		c,
+		mediaTypes[options.Format],
+		report.FileName(batch, options.Format),
+		func(file *bytes.Buffer) error {
+			return report.Write(file, s.store, batch, options)
+		},
+	)
 }
 
 func (s *Server) chart(c *call) error {
 	kind := report.ChartKind(c.query("kind"))
 	if kind != report.Histogram && kind != report.Control && kind != report.Weibull {
-		return refuse("the chart %q is unknown: give %s, %s or %s", kind, report.Histogram, report.Control, report.Weibull)
+		return refuse("web.unknown_chart", "the chart {kind:q} is unknown: give histogram, control or weibull", kind)
 	}
 	if _, err := i18n.Parse(c.query("lang")); err != nil {
 		return invalid(err)
@@ -59,7 +70,7 @@ func (s *Server) chart(c *call) error {
 	return s.file(c, "image/svg+xml", "", func(file *bytes.Buffer) error {
 		err := report.Chart(file, s.store, c.query("batch"), kind, c.query("lang"))
 		if errors.Is(err, report.ErrNoChart) {
-			return problem{http.StatusNotFound, "no_chart", err.Error()}
+			return newProblem(http.StatusNotFound, "no_chart", message.Of(err))
 		}
 		return err
 	})

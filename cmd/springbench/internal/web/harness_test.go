@@ -91,7 +91,9 @@ func startBench(tb testing.TB, s setup) *testBench {
 	check(tb, must(owner.Connect()).Wait())
 	if s.users {
 		hash := string(must(bcrypt.GenerateFromPassword([]byte(password), bcrypt.MinCost)))
-		for name, role := range map[string]access.Role{"op1": access.Operator, "op2": access.Operator, "eng": access.Engineer} {
+		for name, role := range map[string]access.Role{
+			"op1": access.Operator, "op2": access.Operator, "eng": access.Engineer,
+		} {
 			check(tb, db.SaveUser("test", store.User{Name: name, Role: string(role), PasswordHash: hash}))
 		}
 	}
@@ -101,7 +103,12 @@ func startBench(tb testing.TB, s setup) *testBench {
 	}
 	options.Metrics, options.Health = health.Handlers(owner, db, options.Link)
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))
-	b := &testBench{Server: must(New(options)), tb: tb, url: "http://" + listener.Addr().String(), web: &http.Client{Transport: &http.Transport{}, Timeout: patience}}
+	b := &testBench{
+		Server: must(New(options)),
+		tb:     tb,
+		url:    "http://" + listener.Addr().String(),
+		web:    &http.Client{Transport: &http.Transport{}, Timeout: patience},
+	}
 	served := make(chan error, 1)
 	go func() { served <- b.Serve(listener) }()
 	tb.Cleanup(func() {

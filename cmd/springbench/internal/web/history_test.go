@@ -21,7 +21,12 @@ func withHistory(b *testing.B, springs int) client {
 		var entries []acceptance.Entry
 		for _, serial := range batches.Numbered(batchSize) {
 			o.Serials = append(o.Serials, o.Name+"/"+serial)
-			entries = append(entries, acceptance.Entry{Tested: &acceptance.Tested{Serial: o.Name + "/" + serial, Outcome: model.LastTest.Outcome}})
+			entries = append(
+				entries,
+				acceptance.Entry{
+					Tested: &acceptance.Tested{Serial: o.Name + "/" + serial, Outcome: model.LastTest.Outcome},
+				},
+			)
 		}
 		check(b, c.station.Open("test", o, must(c.store.Setup("model"))))
 		check(b, c.station.Enter("test", o.Name, entries...))
@@ -29,7 +34,8 @@ func withHistory(b *testing.B, springs int) client {
 	return c
 }
 
-// BenchmarkHistory times what the history page asks for: the list, a search for a serial number, that batch, and its springs.
+// BenchmarkHistory times what the history page asks for: the list, a search for a serial number, that batch,
+// and its springs.
 func BenchmarkHistory(b *testing.B) {
 	const rounds = 51
 	benches := []client{withHistory(b, 10_000), withHistory(b, 100_000)}
@@ -46,7 +52,8 @@ func BenchmarkHistory(b *testing.B) {
 				times[i] = append(times[i], time.Since(began))
 			}
 		}
-		small, large := slices.Sorted(slices.Values(times[0]))[rounds/2], slices.Sorted(slices.Values(times[1]))[rounds/2]
+		small := slices.Sorted(slices.Values(times[0]))[rounds/2]
+		large := slices.Sorted(slices.Values(times[1]))[rounds/2]
 		b.ReportMetric(small.Seconds()*1e3, "10k-ms")
 		b.ReportMetric(large.Seconds()*1e3, "100k-ms")
 		b.ReportMetric(float64(large)/float64(small), "ratio")

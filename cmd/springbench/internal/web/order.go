@@ -13,6 +13,7 @@ import (
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
 	"github.com/springbench/springbench/standards"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -31,7 +32,7 @@ type order struct {
 	acceptance.Origin
 }
 
-// outlook is what a batch would be.
+// outlook shows a batch before it is opened: its plan, its size, and how the rig would do it.
 type outlook struct {
 	station.Preview
 	Plan acceptance.Plan `json:"plan"`
@@ -44,11 +45,18 @@ func (s *Server) preview(c *call, asked order) error {
 }
 
 func (s *Server) openBatch(c *call, asked order) error {
-	return s.withOrder(c, asked, func(o acceptance.Order) (station.Preview, error) { return s.station.OpenBatch(c.who.Name, o) })
+	return s.withOrder(c, asked, func(o acceptance.Order) (station.Preview, error) {
+		return s.station.OpenBatch(c.who.Name, o)
+	})
 }
 
 func (s *Server) withOrder(c *call, asked order, do func(acceptance.Order) (station.Preview, error)) error {
-	o := acceptance.Order{Name: asked.Batch, Serials: asked.Serials, Origin: asked.Origin, HoldsAt: cmp.Or(asked.Where, acceptance.InFixture)}
+	o := acceptance.Order{
+		Name:    asked.Batch,
+		Serials: asked.Serials,
+		Origin:  asked.Origin,
+		HoldsAt: cmp.Or(asked.Where, acceptance.InFixture),
+	}
 	var inScenario []string
 	if s.options.Simulator != nil {
 		inScenario = s.options.Simulator.Serials()
@@ -61,11 +69,13 @@ func (s *Server) withOrder(c *call, asked order, do func(acceptance.Order) (stat
 	count := *cmp.Or(asked.Count, new(max(len(o.Serials), 1)))
 	switch {
 	case count < 1 || count > acceptance.MaxBatchSize:
-		return refuse("a batch holds 1 to %d springs, not %d", acceptance.MaxBatchSize, count)
+		return refuse("web.batch_size", "a batch holds 1 to {most} springs, not {count}", acceptance.MaxBatchSize,
+			count)
 	case o.Serials == nil:
 		o.Serials = batches.Numbered(count)
 	case count != len(o.Serials):
-		return refuse("the count is %d, but %d serial numbers are given: leave the count out", count, len(o.Serials))
+		return refuse("web.count_differs",
+			"the count is {count}, but {serials} serial numbers are given: leave the count out", count, len(o.Serials))
 	}
 	var err error
 	if o.Plan, err = s.planOf(asked); err != nil {
@@ -79,7 +89,8 @@ func (s *Server) withOrder(c *call, asked order, do func(acceptance.Order) (stat
 func (s *Server) planOf(asked order) (acceptance.Plan, error) {
 	choices := config.Choices{Steps: asked.Steps, TolerancePct: asked.TolerancePct, Rule: asked.Rule}
 	if (asked.Designation == "") == (asked.Plan == "") {
-		return acceptance.Plan{}, refuse("give either a designation or the name of a saved plan")
+		return acceptance.Plan{}, refuse("web.designation_or_plan",
+			"give either a designation or the name of a saved plan")
 	}
 	if asked.Plan == "" {
 		return planFor(asked.Designation, choices)
@@ -90,7 +101,8 @@ func (s *Server) planOf(asked order) (acceptance.Plan, error) {
 	}
 	at := slices.IndexFunc(saved, func(p store.SavedPlan) bool { return p.Name == asked.Plan })
 	if at < 0 {
-		return acceptance.Plan{}, problem{http.StatusNotFound, "not_found", "there is no saved plan of that name: list them with GET " + apiRoot + "plans"}
+		return acceptance.Plan{}, newProblem(http.StatusNotFound, "not_found", message.New("web.no_saved_plan",
+			"there is no saved plan of that name: list them with GET {route}", apiRoot+"plans"))
 	}
 	plan, err := config.ParsePlan(asked.Plan, []byte(saved[at].Text), choices)
 	return plan, invalid(err)
@@ -99,13 +111,16 @@ func (s *Server) planOf(asked order) (acceptance.Plan, error) {
 func planFor(typed string, choices config.Choices) (acceptance.Plan, error) {
 	designation, found := inEitherLayout(typed)
 	plan, err := config.PlanFor(designation, choices)
-	if step, ok := errors.AsType[*acceptance.StepError](err); ok && step.Key == "point" && choices.TolerancePct == 0 && found.TolerancePct == 0 {
-		return plan, problem{http.StatusBadRequest, "tolerance", found.Standard + " gives no force tolerance: agree one with the supplier, and give it as tolerance_pct"}
+	step, ok := errors.AsType[*acceptance.StepError](err)
+	if ok && step.Key == "point" && choices.TolerancePct == 0 && found.TolerancePct == 0 {
+		return plan, newProblem(http.StatusBadRequest, "tolerance", message.New("web.no_tolerance",
+			"{standard} gives no force tolerance: agree one with the supplier, and give it as tolerance_pct",
+			found.Standard))
 	}
 	return plan, invalid(err)
 }
 
-// The same keys in the two layouts.
+// The characters that the same keys type in the Latin and the Cyrillic keyboard layout.
 const (
 	latinKeys    = "qwertyuiop[]asdfghjkl;'zxcvbnm,./`QWERTYUIOP{}ASDFGHJKL:\"ZXCVBNM<>?~#"
 	cyrillicKeys = "йцукенгшщзхъфывапролджэячсмитьбю.ёЙЦУКЕНГШЩЗХЪФЫВАПРОЛДЖЭЯЧСМИТЬБЮ,Ё№"
@@ -121,10 +136,11 @@ func retype(text, fromKeys, toKeys string) string {
 	}, text)
 }
 
-// inEitherLayout undoes the wrong keyboard layout, in which a barcode scanner types as readily as in the right one.
-// What is a designation as it stands, or in no layout, stays as it is.
+// inEitherLayout mends a designation that a barcode scanner has typed in the wrong keyboard layout.
+// The text stays as it is if it is a designation already, or if no layout makes it one.
 func inEitherLayout(typed string) (string, spec.Spec) {
-	for _, text := range []string{typed, retype(typed, cyrillicKeys, latinKeys), retype(typed, latinKeys, cyrillicKeys)} {
+	readings := []string{typed, retype(typed, cyrillicKeys, latinKeys), retype(typed, latinKeys, cyrillicKeys)}
+	for _, text := range readings {
 		if found, err := standards.Lookup(text, standards.Options{}); err == nil {
 			return text, found
 		}
@@ -152,7 +168,9 @@ func (s *Server) savePlan(c *call, plan store.SavedPlan) error {
 	}
 	others := slices.DeleteFunc(saved, func(p store.SavedPlan) bool { return p.Name == plan.Name })
 	if len(others) >= maxPlans || len(plan.Text) > maxPlanBytes {
-		return refuse("the station keeps %d plans of up to %d KiB each: delete one, or shorten this one", maxPlans, maxPlanBytes>>10)
+		return refuse("web.too_many_plans",
+			"the station keeps {count} plans of up to {kib} KiB each: delete one, or shorten this one",
+			maxPlans, maxPlanBytes>>10)
 	}
 	if _, err := config.ParsePlan(plan.Name, []byte(plan.Text), config.Choices{}); err != nil {
 		return invalid(err)

@@ -22,7 +22,8 @@ func TestPageTakesABatchFromScanToCertificate(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ lang, scan, batch, pass, fail, fault, aborted, hold string }{
 		{"en", disc, hostileNames[0], "Pass", "Fail", "The motor has stalled", "Aborted", "left of 12 h"},
-		{"ru", "Ш-1-2-50ч20ч1ю8ч1ю4 ПЩЫЕ 3057-90", hostileNames[2], "Годна", "Брак", "Двигатель застопорился", "Прервано", "осталось из 12 ч"},
+		{"ru", "Ш-1-2-50ч20ч1ю8ч1ю4 ПЩЫЕ 3057-90", hostileNames[2], "Годна", "Брак",
+			"Двигатель застопорился", "Прервано", "осталось из 12 ч"},
 	} {
 		t.Run(c.lang, func(t *testing.T) {
 			t.Parallel()
@@ -53,7 +54,8 @@ func TestPageTakesABatchFromScanToCertificate(t *testing.T) {
 			p.read(`#verdict[data-serial="2"]`, c.fail)
 			p.read("#batch-name", c.batch)
 			p.tap("#certificate")
-			if pdf := p.downloaded("*.pdf"); !bytes.HasPrefix(pdf, []byte("%PDF")) || !bytes.Contains(pdf[len(pdf)-20:], []byte("%%EOF")) {
+			pdf := p.downloaded("*.pdf")
+			if !bytes.HasPrefix(pdf, []byte("%PDF")) || !bytes.Contains(pdf[len(pdf)-20:], []byte("%%EOF")) {
 				t.Errorf("the certificate is %.20q", pdf)
 			}
 
@@ -66,9 +68,12 @@ func TestPageTakesABatchFromScanToCertificate(t *testing.T) {
 			before := b.gate.Control()
 			p.do(chromedp.Reload())
 			p.read(".long", c.hold)
-			p.until("document.querySelector('.plot .curve.live').points.length > 0 && parseFloat(document.querySelector('#force').textContent) > 3000")
-			if state, control := b.station.State(), b.gate.Control(); state.Activity != station.Testing || *control != *before {
-				t.Errorf("after the reload the rig is %s, and controlled by %+v, not %+v", state.Activity, control, before)
+			p.until("document.querySelector('.plot .curve.live').points.length > 0")
+			p.until("parseFloat(document.querySelector('#force').textContent) > 3000")
+			state, control := b.station.State(), b.gate.Control()
+			if state.Activity != station.Testing || *control != *before {
+				t.Errorf("after the reload the rig is %s, and controlled by %+v, not %+v", state.Activity, control,
+					before)
 			}
 			p.tap("#stop")
 			p.read("#verdict", c.aborted)
@@ -91,7 +96,8 @@ func TestPageStartsNothingByAccident(t *testing.T) {
 	evaluate[int](p, `
 		const realFetch = fetch;
 		window.fetch = (url, options) => { answers += url.endsWith('answer'); return realFetch(url, options); };
-		window.press = (key, more, target = document.body) => target.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true, cancelable: true, ...more}));
+		window.press = (key, more, target = document.body) =>
+			target.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true, cancelable: true, ...more}));
 		window.answers = 0`)
 	// Each burst is one script, so that no slowness of the machine can put silence into it.
 	for _, accident := range []string{
@@ -127,7 +133,8 @@ func TestPageDoesTheWorkAwayFromTheRig(t *testing.T) {
 	b := startBench(t, setup{users: true, scenario: strengths(100, 100)})
 	script := b.as("eng")
 	for _, name := range hostileNames {
-		script.post("batches", order{Batch: name, Designation: disc, Serials: []string{name}, Steps: []spec.Step{acceptance.StepManual}}).ok()
+		steps := []spec.Step{acceptance.StepManual}
+		script.post("batches", order{Batch: name, Designation: disc, Serials: []string{name}, Steps: steps}).ok()
 	}
 	script.start(order{Batch: "B", Designation: disc})
 	script.finish("B")
@@ -156,7 +163,8 @@ func TestPageDoesTheWorkAwayFromTheRig(t *testing.T) {
 	p.until("document.scripts.length === 1 && document.images.length === 0")
 	p.visit("#/work?batch=" + url.QueryEscape("=1+1"))
 	p.write("[data-item=hardness] input", "30,5")
-	// The reload that follows the entry is held back until the screen's own refresh has overtaken it. The verdict must still be told.
+	// The reload that follows the entry is held back until the screen's own refresh has overtaken it.
+	// The verdict must still be told.
 	evaluate[bool](p, `(() => {
 		const [plainFetch, plainNow] = [fetch, performance.now.bind(performance)];
 		let entered, release;
@@ -183,13 +191,16 @@ func TestPageDoesTheWorkAwayFromTheRig(t *testing.T) {
 	p.visit("#/new")
 	p.write("#designation", "I-1-2-51x20x1.8x1.4 GOST 3057-90")
 	p.tap("#look-up")
-	p.read("#nearest a", "I-1-2-50x20x1.8x1.4 ГОСТ 3057-90")
+	p.read("#nearest a", "I-1-2-50×20×1,8×1,4 ГОСТ 3057-90")
 
 	// Every screen draws without an exception, and has Stop within reach.
 	for _, screen := range [][2]string{
-		{"new", "#designation"}, {"work", "#pending"}, {"settings", "#sign-out"}, {"rig", "#broker"}, {"rig?tab=jog", "#unload"},
-		{"rig?tab=plans", ".empty"}, {"rig?tab=calibration", "#calibrations"}, {"batch?batch=B", "#xlsx"}, {"batch?batch=B&tab=springs", "#springs"},
-		{"batch?batch=B&tab=springs&serial=1", ".check"}, {"batch?batch=B&tab=curves", "#curves .curve"}, {"batch?batch=B&tab=charts", "#charts figure"},
+		{"new", "#designation"}, {"work", "#pending"}, {"settings", "#sign-out"}, {"rig", "#broker"},
+		{"rig?tab=jog", "#unload"},
+		{"rig?tab=plans", ".empty"}, {"rig?tab=calibration", "#calibrations"}, {"batch?batch=B", "#xlsx"},
+		{"batch?batch=B&tab=springs", "#springs"},
+		{"batch?batch=B&tab=springs&serial=1", ".check"}, {"batch?batch=B&tab=curves", "#curves .curve"},
+		{"batch?batch=B&tab=charts", "#charts figure"},
 	} {
 		p.visit("#/" + screen[0])
 		p.see(screen[1])

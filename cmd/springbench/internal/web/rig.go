@@ -20,7 +20,7 @@ func (s *Server) halt(c *call) error {
 	return c.done(nil)
 }
 
-// started answers as soon as the station has taken a job. The state tells how it goes on.
+// started answers as soon as the station has taken a job. The caller follows the job in the station's state.
 func (c *call) started(_ *station.Job, err error) error { return c.done(err) }
 
 type batchName struct {
@@ -82,7 +82,7 @@ type strike struct {
 
 func (s *Server) strike(c *call, body strike) error {
 	if s.options.Simulator == nil {
-		return refuse("faults can be injected only into a simulated rig")
+		return refuse("web.not_simulated", "faults can be injected only into a simulated rig")
 	}
 	err := s.options.Simulator.Strike(body.Kind)
 	if err == nil {

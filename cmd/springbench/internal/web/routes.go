@@ -16,9 +16,9 @@ type need uint8
 const (
 	signedIn need = 0
 	engineer need = 1 << iota
-	// control is taken on the way if the rig is free.
+	// control routes move the rig. Their caller takes control of it if nobody else has.
 	control
-	// public routes do without a session.
+	// public routes need no session.
 	public
 )
 
@@ -80,6 +80,7 @@ func (s *Server) routes() http.Handler {
 	for _, r := range s.api() {
 		mux.Handle(r.method+" "+apiRoot+r.name, s.guard(r))
 	}
+	mux.Handle("GET /page/language", s.guard(route{need: public, handle: pageLanguage}))
 	mux.Handle("GET /page/words", s.guard(route{need: public, handle: terms}))
 	mux.Handle("POST /page/words", s.guard(route{need: signedIn, handle: withBody(translate)}))
 	mux.Handle("GET /metrics", s.options.Metrics)

@@ -46,7 +46,7 @@ type Server struct {
 	options Options
 	station *station.Station
 	store   *store.Store
-	// reader is a service of its own, so that browsing old batches never holds up the one in the rig.
+	// reader is apart from the station's batch service, so that browsing old batches never delays the one in the rig.
 	reader *batches.Service
 	gate   *access.Gate
 	http   *http.Server
@@ -75,15 +75,25 @@ func New(options Options) (*Server, error) {
 		return nil, err
 	}
 	s := &Server{
-		options: options, station: options.Station, store: options.Store,
-		reader: batches.NewService(options.Store, options.Station.State().Bench),
-		gate:   access.NewGate(access.Options{LocalName: options.LocalName, Exposed: options.Exposed, Now: time.Now}, users),
-		notes:  make(chan note, maxWaitingNotes), turn: make(chan struct{}, 1), closing: make(chan struct{}),
+		options: options,
+		station: options.Station,
+		store:   options.Store,
+		reader:  batches.NewService(options.Store, options.Station.State().Bench),
+		gate: access.NewGate(access.Options{LocalName: options.LocalName, Exposed: options.Exposed, Now: time.Now},
+			users),
+		notes:   make(chan note, maxWaitingNotes),
+		turn:    make(chan struct{}, 1),
+		closing: make(chan struct{}),
 	}
 	s.http = &http.Server{
-		Handler: s.routes(), TLSConfig: options.TLS, MaxHeaderBytes: 32 << 10,
-		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Minute, WriteTimeout: 10 * time.Minute, IdleTimeout: 2 * time.Minute,
-		ErrorLog: slog.NewLogLogger(slog.Default().Handler(), slog.LevelDebug),
+		Handler:           s.routes(),
+		TLSConfig:         options.TLS,
+		MaxHeaderBytes:    32 << 10,
+		ReadHeaderTimeout: 10 * time.Second,
+		ReadTimeout:       time.Minute,
+		WriteTimeout:      10 * time.Minute,
+		IdleTimeout:       2 * time.Minute,
+		ErrorLog:          slog.NewLogLogger(slog.Default().Handler(), slog.LevelDebug),
 	}
 	s.refreshFrame()
 	s.done.Go(func() { s.every(frameInterval, s.refreshFrame) })
@@ -105,7 +115,7 @@ func (s *Server) Serve(listener net.Listener) (err error) {
 	return err
 }
 
-// Close ends every connection, and stores what the log still waits for.
+// Close ends every connection, and stores the lines that are still queued for the audit log.
 func (s *Server) Close() {
 	close(s.closing)
 	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
@@ -145,7 +155,7 @@ func (s *Server) poll() {
 // note is a line for the audit log.
 type note struct{ who, action, detail string }
 
-// log never waits for the disk, since a stop goes through it.
+// log queues a line for the audit log. It never waits for the disk, because a stop is logged too.
 func (s *Server) log(who, action, detail string) {
 	select {
 	case s.notes <- note{who, action, detail}:

@@ -29,7 +29,14 @@ func (c *call) token() string {
 }
 
 func (c *call) setToken(token string) {
-	cookie := &http.Cookie{Name: c.cookieName(), Value: token, Path: "/", HttpOnly: true, Secure: c.r.TLS != nil, SameSite: http.SameSiteStrictMode}
+	cookie := &http.Cookie{
+		Name:     c.cookieName(),
+		Value:    token,
+		Path:     "/",
+		HttpOnly: true,
+		Secure:   c.r.TLS != nil,
+		SameSite: http.SameSiteStrictMode,
+	}
 	if token == "" {
 		cookie.MaxAge = -1
 	}
@@ -47,7 +54,7 @@ type newSession struct {
 }
 
 func (s *Server) signIn(c *call, given credentials) error {
-	peer, _ := netip.ParseAddrPort(c.r.RemoteAddr) // All that cannot be read are throttled as one.
+	peer, _ := netip.ParseAddrPort(c.r.RemoteAddr) // Unreadable addresses share one throttle.
 	from := peer.Addr().Unmap()
 	session, token, err := s.gate.SignIn(c.r.Context(), from, given.Name, given.Password)
 	if errors.Is(err, access.ErrPassword) {
@@ -84,7 +91,7 @@ func (s *Server) take(who access.Session, takeOver bool) error {
 	return err
 }
 
-// takeControl lets only an engineer take a working rig from someone who may have a hand in it.
+// takeControl lets only an engineer take over a rig that is at work, since its operator may have a hand in it.
 func (s *Server) takeControl(c *call) error {
 	return c.done(s.take(c.who, c.who.Role == access.Engineer || s.station.State().Activity == station.Idle))
 }

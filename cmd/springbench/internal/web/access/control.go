@@ -1,15 +1,15 @@
 package access
 
 import (
-	"errors"
-	"fmt"
 	"time"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // ErrControl refuses a move to all but the session in control.
-var ErrControl = errors.New("another browser or script controls the rig")
+var ErrControl = message.Errorf("access.controlled", "another browser or script controls the rig")
 
-// controlIdle frees the rig from a browser that has been closed, and outlasts a reload.
+// controlIdle is how long a silent browser keeps control. It outlasts a reload, but not a closed window.
 const controlIdle = time.Minute
 
 // Control says who may move the rig.
@@ -35,7 +35,7 @@ func (g *Gate) Control() *Control {
 	return nil
 }
 
-// Take gives a session control if the rig is free or, with takeOver, even if it is not. It reports whether that is a change.
+// Take gives a session control of a free rig or, with takeOver, of any rig. It reports whether control has changed.
 func (g *Gate) Take(who Session, takeOver bool) (bool, error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -44,7 +44,9 @@ func (g *Gate) Take(who Session, takeOver bool) (bool, error) {
 	case s == nil:
 		return false, ErrSignIn
 	case holder != nil && holder != s && !takeOver:
-		return false, fmt.Errorf("%w (%s): take control first; an operator can do so only while the rig is idle", ErrControl, holder.Name)
+		return false, message.Errorf("access.take_control",
+			"{cause} ({name}): take control first; an operator can do so only while the rig is idle",
+			ErrControl, holder.Name)
 	}
 	g.holder = s
 	return holder != s, nil

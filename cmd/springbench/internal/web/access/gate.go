@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
-	"errors"
 	"maps"
 	"net/netip"
 	"slices"
@@ -14,14 +13,15 @@ import (
 	"golang.org/x/crypto/bcrypt"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Refusals of the gate.
 var (
-	ErrSignIn    = errors.New("sign in first")
-	ErrPassword  = errors.New("the name or the password is wrong")
-	ErrThrottled = errors.New("there have been too many attempts to sign in: wait a minute")
-	ErrStreams   = errors.New("too many pages are open: close one")
+	ErrSignIn    = message.Errorf("access.sign_in", "sign in first")
+	ErrPassword  = message.Errorf("access.wrong_password", "the name or the password is wrong")
+	ErrThrottled = message.Errorf("access.throttled", "there have been too many attempts to sign in: wait a minute")
+	ErrStreams   = message.Errorf("access.too_many_pages", "too many pages are open: close one")
 )
 
 const (
@@ -30,7 +30,8 @@ const (
 	// sessionIdle outlasts a shift. An open page keeps its session alive.
 	sessionIdle = 12 * time.Hour
 	maxStreams  = 64
-	// maxStreamsPerSession stays below the six connections that a browser makes to one host, so that one is always free for a stop.
+	// maxStreamsPerSession stays below the six connections that a browser makes to one host, so that
+	// one is always free for a stop.
 	maxStreamsPerSession = 4
 	hashWait             = 10 * time.Second
 )
@@ -163,7 +164,8 @@ var decoy = sync.OnceValue(func() string {
 	return string(hash)
 })
 
-func (g *Gate) check(ctx context.Context, users []store.User, from netip.Addr, name, password string) (store.User, error) {
+func (g *Gate) check(ctx context.Context, users []store.User, from netip.Addr,
+	name, password string) (store.User, error) {
 	refund, allowed := g.throttle.take(g.options.Now(), from, name)
 	if !allowed {
 		return store.User{}, ErrThrottled
@@ -198,7 +200,8 @@ func (g *Gate) evict(limit int, among func(*session) bool) {
 			continue
 		}
 		count++
-		if s != g.holder && (least == nil || s.streams < least.streams || s.streams == least.streams && s.seen.Before(least.seen)) {
+		if s != g.holder &&
+			(least == nil || s.streams < least.streams || s.streams == least.streams && s.seen.Before(least.seen)) {
 			least, key = s, hash
 		}
 	}

@@ -138,7 +138,10 @@ func TestNewUser(t *testing.T) {
 	if err != nil || bcrypt.CompareHashAndPassword([]byte(user.PasswordHash), []byte(password)) != nil {
 		t.Errorf("got %+v, %v", user, err)
 	}
-	for _, bad := range [][3]string{{"", "operator", password}, {"a", "root", password}, {"a", "operator", "short"}, {"a", "operator", strings.Repeat("я", 37)}} {
+	for _, bad := range [][3]string{
+		{"", "operator", password}, {"a", "root", password}, {"a", "operator", "short"},
+		{"a", "operator", strings.Repeat("я", 37)},
+	} {
 		if _, err := NewUser(bad[0], Role(bad[1]), bad[2]); err == nil {
 			t.Errorf("%q is taken", bad)
 		}

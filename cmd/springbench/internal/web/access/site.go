@@ -1,7 +1,6 @@
 package access
 
 import (
-	"errors"
 	"fmt"
 	"net"
 	"net/http"
@@ -9,26 +8,31 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // ErrForeign refuses a request that another site may have made in a user's browser.
-var ErrForeign = errors.New("the request does not come from the station's own page")
+var ErrForeign = message.Errorf("access.foreign", "the request does not come from the station's own page")
 
 func hostName(hostPort string) string {
 	return strings.TrimSuffix(strings.ToLower((&url.URL{Host: hostPort}).Hostname()), ".")
 }
 
-// CheckSite refuses a Host that is not the station's, as a rebound DNS name is, and any request that another site starts.
-// The station's own are localhost, the address that the request arrived at, and the given names.
+// CheckSite refuses any request that another site starts, and any whose Host is not the station's, as happens when a
+// DNS name is rebound. The station's hosts are localhost, the address that the request arrived at, and the given names.
 func CheckSite(r *http.Request, names []string) error {
 	host := hostName(r.Host)
 	own := host == "localhost" || slices.ContainsFunc(names, func(name string) bool { return hostName(name) == host })
 	if address, err := netip.ParseAddr(host); err == nil {
 		local, _ := r.Context().Value(http.LocalAddrContextKey).(*net.TCPAddr)
-		own = own || address.IsLoopback() || local != nil && local.AddrPort().Addr().Unmap().WithZone("") == address.Unmap().WithZone("")
+		own = own || address.IsLoopback() ||
+			local != nil && local.AddrPort().Addr().Unmap().WithZone("") == address.Unmap().WithZone("")
 	}
 	if !own {
-		return fmt.Errorf("%w: if %.100q is a name of this station, start it with --allow-host", ErrForeign, host)
+		return message.Errorf("access.unknown_host",
+			"{cause}: if {host:q} is a name of this station, start it with --allow-host",
+			ErrForeign, fmt.Sprintf("%.100s", host))
 	}
 	// A link on another site may open the page, which by itself does nothing.
 	link := r.Method == http.MethodGet && r.URL.Path == "/" && r.Header.Get("Sec-Fetch-Mode") == "navigate"

@@ -4,13 +4,13 @@
 package access
 
 import (
-	"fmt"
 	"unicode/utf8"
 
 	"golang.org/x/crypto/bcrypt"
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Role says what a user may do.
@@ -33,7 +33,7 @@ const (
 // CheckUser refuses a name or a role before anyone is asked for a password.
 func CheckUser(name string, role Role) error {
 	if role != Operator && role != Engineer {
-		return fmt.Errorf("the role %q is unknown: give %s or %s", role, Operator, Engineer)
+		return message.Errorf("access.unknown_role", "the role {role:q} is unknown: give operator or engineer", role)
 	}
 	return acceptance.CheckText("user's name", name, maxNameChars)
 }
@@ -44,7 +44,9 @@ func NewUser(name string, role Role, password string) (store.User, error) {
 		return store.User{}, err
 	}
 	if utf8.RuneCountInString(password) < minPasswordChars || len(password) > maxPasswordBytes {
-		return store.User{}, fmt.Errorf("a password takes at least %d characters and at most %d bytes: choose another", minPasswordChars, maxPasswordBytes)
+		return store.User{}, message.Errorf("access.password_length",
+			"a password takes at least {least} characters and at most {most} bytes: choose another",
+			minPasswordChars, maxPasswordBytes)
 	}
 	hash, err := bcrypt.GenerateFromPassword([]byte(password), bcrypt.DefaultCost)
 	return store.User{Name: name, Role: string(role), PasswordHash: string(hash)}, err

@@ -21,6 +21,7 @@ type watched interface {
 
 // Handlers gives the Prometheus metrics and the health check. Without a broker, link reports false.
 // Neither answer holds a batch's name or other text from users, so they need no log-in.
-func Handlers(st *station.Station, db *store.Store, link func() (station.BrokerLink, bool)) (metrics, health http.Handler) {
+func Handlers(st *station.Station, db *store.Store,
+	link func() (station.BrokerLink, bool)) (metrics, health http.Handler) {
 	return newMetrics(st, db, link), &healthCheck{station: st, room: db.CheckRoom, link: link, patience: pulsePatience}
 }

@@ -36,7 +36,8 @@ type healthCheck struct {
 func (h *healthCheck) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	var report healthReport
 	if !beats(r.Context(), h.station.Pulse, h.patience) {
-		report.Problems = append(report.Problems, fmt.Sprintf("the control loop has stood still for %v: restart the service", h.patience))
+		report.Problems = append(report.Problems,
+			fmt.Sprintf("the control loop has stood still for %v: restart the service", h.patience))
 	}
 	if err := h.room(); err != nil {
 		report.Problems = append(report.Problems, err.Error())

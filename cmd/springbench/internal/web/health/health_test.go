@@ -59,7 +59,8 @@ func simulatedStation(t *testing.T) (*station.Station, *store.Store, *simulated.
 func runBatch(t *testing.T, st *station.Station, name string) error {
 	plan, err := config.PlanFor("I-1-2-50x20x1.8x1.4 GOST 3057-90", config.Choices{Steps: []spec.Step{spec.StepForce}})
 	check(t, err)
-	_, err = st.OpenBatch("private-operator", acceptance.Order{Name: name, Plan: plan, Serials: []string{"private-1", "private-2"}})
+	_, err = st.OpenBatch("private-operator",
+		acceptance.Order{Name: name, Plan: plan, Serials: []string{"private-1", "private-2"}})
 	check(t, err)
 	job, err := st.Run("private-operator", name)
 	check(t, err)
@@ -87,10 +88,12 @@ func TestMetricsAndHealthFollowAStation(t *testing.T) {
 	metrics, health := Handlers(st, db, brokerDown)
 	check(t, runBatch(t, st, "private batch"))
 	for range 2 {
-		wantLines(t, metrics, `springbench_springs_total{verdict="pass"} 2`, `springbench_springs_total{verdict="fail"} 0`,
-			`springbench_state{state="idle"} 1`, `springbench_state{state="fault"} 0`, "springbench_last_seq 6\n", "springbench_outbox_records 6\n",
-			"springbench_mqtt_connected 0", "springbench_store_writable 1", "springbench_simulated 1", "springbench_batch_progress_ratio 1\n",
-			"springbench_force_newtons ", "springbench_height_meters 0.0", "go_goroutines ")
+		wantLines(t, metrics, `springbench_springs_total{verdict="pass"} 2`,
+			`springbench_springs_total{verdict="fail"} 0`, `springbench_state{state="idle"} 1`,
+			`springbench_state{state="fault"} 0`, "springbench_last_seq 6\n", "springbench_outbox_records 6\n",
+			"springbench_mqtt_connected 0", "springbench_store_writable 1", "springbench_simulated 1",
+			"springbench_batch_progress_ratio 1\n", "springbench_force_newtons ", "springbench_height_meters 0.0",
+			"go_goroutines ")
 	}
 
 	check(t, simulator.Strike(sim.FaultKind("estop")))
@@ -109,10 +112,14 @@ func TestStoreThatCannotBeWrittenIsUnhealthy(t *testing.T) {
 	st, db, _ := simulatedStation(t)
 	metrics, health := Handlers(st, db, noBroker)
 	check(t, os.Remove(filepath.Join(db.Dir(), store.FileName)))
-	if code, body := get(health); code != http.StatusServiceUnavailable || !strings.Contains(body, "no test starts") || strings.Contains(body, `"mqtt"`) {
+	if code, body := get(health); code != http.StatusServiceUnavailable || !strings.Contains(body, "no test starts") ||
+		strings.Contains(body, `"mqtt"`) {
 		t.Errorf("health is %d %s", code, body)
 	}
-	if body := wantLines(t, metrics, "springbench_store_writable 0"); strings.Contains(body, "springbench_mqtt_connected") {
+	if body := wantLines(t, metrics, "springbench_store_writable 0"); strings.Contains(
+		body,
+		"springbench_mqtt_connected",
+	) {
 		t.Error("a station without a broker would raise an alarm for its link")
 	}
 }
@@ -141,7 +148,8 @@ func TestStoppedLoopIsUnhealthy(t *testing.T) {
 		code, body := get(health)
 		var report healthReport
 		check(t, json.Unmarshal([]byte(body), &report))
-		if report.Healthy == frozen || (code == http.StatusOK) == frozen || strings.Contains(body, "stood still") != frozen {
+		if report.Healthy == frozen || (code == http.StatusOK) == frozen ||
+			strings.Contains(body, "stood still") != frozen {
 			t.Errorf("frozen %v: %d %s", frozen, code, body)
 		}
 	}

@@ -55,14 +55,25 @@ type collector struct {
 
 func newMetrics(st watched, db *store.Store, link func() (station.BrokerLink, bool)) http.Handler {
 	c := &collector{
-		station: st, store: db, link: link, seq: -1, faults: map[bench.Code]int{},
-		springs: map[acceptance.Verdict]int{acceptance.Pass: 0, acceptance.Fail: 0, acceptance.Inconclusive: 0, acceptance.Aborted: 0},
+		station: st,
+		store:   db,
+		link:    link,
+		seq:     -1,
+		faults:  map[bench.Code]int{},
+		springs: map[acceptance.Verdict]int{
+			acceptance.Pass:         0,
+			acceptance.Fail:         0,
+			acceptance.Inconclusive: 0,
+			acceptance.Aborted:      0,
+		},
 	}
 	_ = c.count() // The first scrape tries again, and reports the error.
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(c, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(c, collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	// A failing disk is when the other metrics matter most.
-	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: 4, ErrorHandling: promhttp.ContinueOnError, Registry: registry})
+	return promhttp.HandlerFor(registry,
+		promhttp.HandlerOpts{MaxRequestsInFlight: 4, ErrorHandling: promhttp.ContinueOnError, Registry: registry})
 }
 
 // Describe names none, which tells the registry that some metrics come and go.

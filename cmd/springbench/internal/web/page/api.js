@@ -9,10 +9,12 @@ export class Problem extends Error {
   /**
    * @param {string} code
    * @param {string} message
+   * @param {api.Message} [coded]
    */
-  constructor(code, message) {
+  constructor(code, message, coded) {
     super(message);
     this.code = code;
+    this.coded = coded;
   }
 }
 
@@ -55,7 +57,7 @@ export async function request(method, url, body) {
   }
   if (response.status === 204) return undefined;
   const answer = await response.json().catch(() => ({ code: 'failed', message: `HTTP ${response.status}` }));
-  if (!response.ok) throw new Problem(answer.code, answer.message);
+  if (!response.ok) throw new Problem(answer.code, answer.message, answer.coded);
   return answer;
 }
 

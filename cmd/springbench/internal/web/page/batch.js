@@ -1,8 +1,10 @@
 // One batch's results: its springs, their curves, statistics, and the certificate.
+
 import { address, get, post } from './api.js';
 import { curveChart } from './chart.js';
 import { fill, h, icon } from './dom.js';
-import { amount, moment, printed, say, settings, t, term, title } from './language.js';
+import { amount, moment } from './figures.js';
+import { checkName, printed, say, sayAll, settings, t, term, title } from './language.js';
 import { isEngineer } from './live.js';
 import { checkRow } from './panels.js';
 import {
@@ -30,15 +32,15 @@ const PAGE = 50;
 
 /** @param {api.Batch} batch */
 function summary({ record }) {
-  /** @type {(heading: string, list?: string[]) => Part} */
+  /** @type {(heading: string, list: HTMLElement[]) => Part} */
   const sentences = (heading, list) =>
-    list &&
     list.length > 0 &&
     h(
       '.card.list',
       h('h2', heading),
-      list.map((text) => h('p', say(text))),
+      list.map((text) => h('p', text)),
     );
+  const rulings = [...(record.rulings ?? []), ...(record.life ? [record.life] : [])];
   const judged = record.passed + record.failed;
   return h(
     '.scroll.stack',
@@ -58,7 +60,7 @@ function summary({ record }) {
       record.disposition === 'pending' &&
         link('#go-on', href('work', { batch: record.batch }), icon('next'), t('go_on')),
     ),
-    record.disposition === 'rejected' && record.reason && notice('fail', say(record.reason)),
+    record.disposition === 'rejected' && record.reason && notice('fail', say(record.reason, record.reason_message)),
     record.removed && notice('warning', t('remove', { list: some(record.removed, 200) })),
     h(
       '.card.list',
@@ -68,15 +70,18 @@ function summary({ record }) {
         h(
           '.pair',
           h('span.muted', t('not_checked')),
-          h('span', record.not_checked.map((name) => term(name)).join(', ')),
+          h(
+            'span',
+            record.not_checked.map((name, i) => [i > 0 && ', ', checkName(name)]),
+          ),
         ),
     ),
-    sentences(t('rulings'), [
-      ...(record.rulings ?? []).map((ruling) => ruling.text),
-      ...(record.life ? [record.life.text] : []),
-    ]),
-    sentences(t('warnings'), record.warnings),
-    sentences(t('assumptions'), record.assumptions),
+    sentences(
+      t('rulings'),
+      rulings.map((ruling) => say(ruling.text, ruling.text_message)),
+    ),
+    sentences(t('warnings'), sayAll(record.warnings, record.warning_messages)),
+    sentences(t('assumptions'), sayAll(record.assumptions, record.assumption_messages)),
   );
 }
 
@@ -97,7 +102,7 @@ async function springs({ record: { batch } }) {
       h('td', s.free_height_mm === undefined ? '—' : amount(s.free_height_mm, 'mm')),
       h('td.muted', moment(s.ts_ms)),
     );
-  const list = table([t('serial'), t('verdict'), t('force'), title('free_height'), t('time')], []);
+  const list = table([t('serial'), t('verdict'), t('force'), title('free_height', 'names'), t('time')], []);
   /** @type {number | undefined} */
   let before;
   async function load() {
@@ -133,7 +138,7 @@ async function spring({ plan, record: { batch } }, serial) {
       h(
         '.scroll',
         h('.pair', h('b', t('spring', { serial })), badge(latest.verdict)),
-        latest.reason && h('p', say(latest.reason)),
+        latest.reason && h('p', say(latest.reason, latest.reason_message)),
         [...latest.checks, ...(latest.readings ?? [])].map(checkRow),
         isEngineer() &&
           latest.verdict !== 'aborted' &&

@@ -1,7 +1,9 @@
 // The stored calibrations, and the form that starts a new one.
+
 import { get, post } from './api.js';
 import { fill, h, whenChanged } from './dom.js';
-import { amount, day, number, say, t } from './language.js';
+import { amount, day, number } from './figures.js';
+import { say, t } from './language.js';
 import { isEngineer, isIdle, station } from './live.js';
 import { motionButton } from './motion.js';
 import { attempt, choice, empty, field, go, input, markOf, notice, numberIn } from './widgets.js';
@@ -159,7 +161,7 @@ export function calibrationTab(root) {
     changed([isIdle(), state.error], () =>
       attempt(async () => {
         if (start) start.disabled = !isIdle();
-        fill(news, state.error && !state.batch && notice('fail', say(state.error)));
+        fill(news, state.error && !state.batch && notice('fail', say(state.error, state.error_message)));
         const all = await get('calibrations', { limit: 30 });
         const FRESH_MS = 60_000;
         if (all[0] && !all[0].automatic && state.ts_ms - all[0].made_ms < FRESH_MS)

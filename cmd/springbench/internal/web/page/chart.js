@@ -1,6 +1,8 @@
 // Force against height: the nominal line, the tolerance gates, and measured curves.
+
 import { fill, h, svg } from './dom.js';
-import { converted, number, t, unitName } from './language.js';
+import { converted, number, unitName } from './figures.js';
+import { t } from './language.js';
 
 /** @import * as api from './types.js' */
 

@@ -1,7 +1,9 @@
 // What is on every screen: the readings, Stop, the way to the other screens, and news of a fault or a lost link.
+
 import { post } from './api.js';
 import { byId, fill, h, icon, setText, whenChanged } from './dom.js';
-import { converted, figure, number, t, unitName } from './language.js';
+import { converted, figure, number, unitName } from './figures.js';
+import { t } from './language.js';
 import { inControl, live } from './live.js';
 import { settle } from './motion.js';
 import { faultName } from './panels.js';

@@ -1,7 +1,9 @@
 // All batches, the newest first.
+
 import { get, latestOnly } from './api.js';
 import { fill, h, icon } from './dom.js';
-import { moment, printed, t } from './language.js';
+import { moment } from './figures.js';
+import { printed, t } from './language.js';
 import { attempt, badge, button, choice, empty, href, input } from './widgets.js';
 
 /** @import * as api from './types.js' */

@@ -1,4 +1,5 @@
 // Chooses the screen, and keeps it and the frame around it up to date.
+
 import { batchScreen } from './batch.js';
 import { byId, h, whenChanged } from './dom.js';
 import { frame, stop } from './frame.js';

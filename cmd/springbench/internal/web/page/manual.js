@@ -1,8 +1,10 @@
 // The form of a manual step.
+
 import { get, Problem, post } from './api.js';
 import { fill, h } from './dom.js';
-import { checkName, limits, say, t, title } from './language.js';
-import { button, carefulButton, choice, fileButton, input, numberIn, SHEETS, toast } from './widgets.js';
+import { limits, number, plainUnit } from './figures.js';
+import { checkName, say, sayAll, t, title } from './language.js';
+import { button, carefulButton, choice, fileButton, input, numberIn, SHEETS, toast, verdictName } from './widgets.js';
 
 /** @import * as api from './types.js' */
 
@@ -24,12 +26,13 @@ const isMeasured = (item) => item.min !== undefined || item.max !== undefined;
  */
 function itemRow(item) {
   // Limits are shown in the unit in which the value is typed, whatever the page's unit of force.
-  const range = item.unit?.startsWith('N') ? `${item.min ?? ''} – ${item.max ?? ''} ${item.unit}` : limits(item);
+  const ends = [item.min, item.max].map((end) => (end === undefined ? '' : number(end, 6, 0)));
+  const range = item.unit?.startsWith('N') ? `${ends.join(' – ')} ${plainUnit(item.unit)}` : limits(item);
   /** @param {HTMLElement} control */
   const row = (control) =>
     h('.item', { 'data-item': item.name }, h('span', checkName(item.name), h('small.muted', range)), control);
   if (isMeasured(item)) {
-    const typed = input('', { inputmode: 'decimal', 'aria-label': title(item.name) });
+    const typed = input('', { inputmode: 'decimal', 'aria-label': title(item.name, 'names') });
     return [row(typed), () => ({ name: item.name, number: numberIn(typed.value) })];
   }
   /** @type {boolean | undefined} */
@@ -86,19 +89,19 @@ export function manualCard(batch, { step, serials }, enter, reload) {
     else
       toast(
         record.passed ? 'pass' : 'fail',
-        h('b', `${t('spring', { serial: name })}: ${t(`verdict.${record.verdict}`)}`),
-        record.reason && h('p', say(record.reason)),
+        h('b', `${t('spring', { serial: name })}: ${verdictName(record.verdict)}`),
+        record.reason && h('p', say(record.reason, record.reason_message)),
       );
   }
 
   /** @param {File} file */
   async function upload(file) {
-    const { serials: read, notes } = await post('measurements', file, { batch, file: file.name });
+    const { serials: read, notes, note_messages: coded } = await post('measurements', file, { batch, file: file.name });
     await reload();
     toast(
       'next',
       t('measurements_read', { n: read.length }),
-      notes.map((note) => h('p', say(note))),
+      sayAll(notes, coded).map((note) => h('p', note)),
     );
   }
 

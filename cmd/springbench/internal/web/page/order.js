@@ -1,8 +1,10 @@
 // What a batch will be, before it starts: limits, warnings, time, and whether this rig can do it.
+
 import { asProblem, latestOnly, Problem, post } from './api.js';
 import { curveChart } from './chart.js';
 import { fill, h, icon } from './dom.js';
-import { amount, checkName, duration, limits, number, printed, say, t, title } from './language.js';
+import { amount, duration, limits, number } from './figures.js';
+import { checkName, printed, say, sayAll, t, title } from './language.js';
 import { isIdle } from './live.js';
 import { motionButton, settle } from './motion.js';
 import { runBatch } from './run.js';
@@ -67,7 +69,8 @@ function draftFor(subject) {
 }
 
 /** @param {api.Preview} preview */
-function outlookView({ plan, refusal, rig, rig_time_s: rigS, fixture_time_s: fixtureS, forecasts, notes = [] }) {
+function outlookView(preview) {
+  const { plan, refusal, rig, rig_time_s: rigS, fixture_time_s: fixtureS, forecasts } = preview;
   const worstPct = Math.max(...forecasts.map((f) => f.uncertainty_pct));
   /** @param {api.Check} check */
   const place = (check) => (check.height_mm ? t('at', { at: amount(check.height_mm, 'mm') }) : '');
@@ -75,7 +78,7 @@ function outlookView({ plan, refusal, rig, rig_time_s: rigS, fixture_time_s: fix
   chart.show(plan, []);
   return [
     refusal
-      ? notice('fail', { id: 'incapable' }, h('b', t('incapable')), h('p', say(refusal)))
+      ? notice('fail', { id: 'incapable' }, h('b', t('incapable')), h('p', say(refusal, preview.refusal_message)))
       : notice('pass', { id: 'capable', title: rig }, h('b', t('capable'))),
     h(
       '.facts',
@@ -91,8 +94,10 @@ function outlookView({ plan, refusal, rig, rig_time_s: rigS, fixture_time_s: fix
           h('.pair', h('span', checkName(check.name), h('small.muted', place(check))), h('b', limits(check))),
         ),
     ),
-    [...plan.spec.warnings, ...notes].map((text) => notice('warning', say(text))),
-    (plan.spec.assumptions ?? []).map((text) => h('p.muted', say(text))),
+    [...sayAll(plan.spec.warnings, plan.spec.warning_messages), ...sayAll(preview.notes, preview.note_messages)].map(
+      (text) => notice('warning', text),
+    ),
+    sayAll(plan.spec.assumptions, plan.spec.assumption_messages).map((text) => h('p.muted', text)),
     chart,
   ];
 }
@@ -216,12 +221,12 @@ export function orderScreen(root, query) {
     h('button', { type: 'button', onclick: () => setCount(Math.max((parseInt(count.value, 10) || 0) + by, 1)) }, label);
   /** @param {File} file */
   async function readSerials(file) {
-    const { serials, notes } = await post('serials', file, { file: file.name });
+    const { serials, notes, note_messages: coded } = await post('serials', file, { file: file.name });
     setCount(serials.length, serials);
     toast(
       'pass',
       t('serials_read', { n: serials.length, first: serials[0], last: serials.at(-1) }),
-      notes.map((note) => h('p', say(note))),
+      sayAll(notes, coded).map((note) => h('p', note)),
     );
   }
 

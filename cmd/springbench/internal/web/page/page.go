@@ -6,7 +6,7 @@ import (
 	"net/http"
 )
 
-//go:embed *.html *.css *.js *.json *.svg
+//go:embed *.html *.css *.js *.svg
 var files embed.FS
 
 // Handler serves the page's files from its root.

@@ -1,7 +1,6 @@
 package page
 
 import (
-	"encoding/json"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -10,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/drivers/sim"
 )
 
@@ -31,18 +31,6 @@ func read(t *testing.T, from fs.FS, pattern string) string {
 	return all.String()
 }
 
-// allStrings gives each key's English and Russian.
-func allStrings(t *testing.T) map[string][]string {
-	t.Helper()
-	all := map[string][]string{}
-	for _, name := range []string{"strings.json", "faults.json"} {
-		if err := json.Unmarshal([]byte(read(t, files, name)), &all); err != nil {
-			t.Fatal(err)
-		}
-	}
-	return all
-}
-
 func captures(pattern, text string) (found []string) {
 	for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1) {
 		found = append(found, match[1])
@@ -51,23 +39,37 @@ func captures(pattern, text string) (found []string) {
 	return found
 }
 
-func TestBothLanguagesHaveEveryString(t *testing.T) {
-	cyrillic, words := regexp.MustCompile(`\p{Cyrillic}`), regexp.MustCompile(`(^|[^{\w°])[a-zA-Z]`)
-	for key, texts := range allStrings(t) {
-		switch {
-		case len(texts) != 2 || texts[0] == "" || texts[1] == "":
-			t.Errorf("%s has %q", key, texts)
-		case cyrillic.MatchString(texts[0]) || words.MatchString(texts[0]) && !cyrillic.MatchString(texts[1]):
-			t.Errorf("%s is not English and then Russian: %q", key, texts)
-		case !slices.Equal(captures(`\{(\w+)\}`, texts[0]), captures(`\{(\w+)\}`, texts[1])):
-			t.Errorf("%s takes other values in each language: %q", key, texts)
+func TestNoScriptKnowsALanguageButEnglish(t *testing.T) {
+	scripts := read(t, files, "*.js")
+	if found := captures(`(\p{Cyrillic}+)`, scripts); found != nil {
+		t.Errorf("%q belong in a catalogue", found)
+	}
+	for _, lang := range i18n.Languages()[1:] {
+		if strings.Contains(scripts, "'"+string(lang)+"'") {
+			t.Errorf("a script names the language %s", lang)
+		}
+	}
+}
+
+// A key is used if a script holds it whole, or builds it from the part before its dot.
+func TestEveryStringIsUsed(t *testing.T) {
+	scripts := read(t, files, "*.js")
+	for key := range i18n.English.Page().Strings {
+		group, _, _ := strings.Cut(key, ".")
+		if !strings.Contains(scripts, "'"+key+"'") && !strings.Contains(scripts, "`"+group+".${") {
+			t.Errorf("no script uses the string %s", key)
 		}
 	}
 }
 
 func TestEveryStringThatIsAskedForExists(t *testing.T) {
-	all, scripts, repository := allStrings(t), read(t, files, "*.js"), os.DirFS(filepath.FromSlash("../../../../.."))
-	station := read(t, repository, "cmd/springbench/internal/station/*.go") + read(t, repository, "cmd/springbench/internal/rig/*.go")
+	all, scripts := i18n.English.Page().Strings, read(t, files, "*.js")
+	repository := os.DirFS(filepath.FromSlash("../../../../.."))
+	station := read(t, repository, "cmd/springbench/internal/station/*.go") + read(
+		t,
+		repository,
+		"cmd/springbench/internal/rig/*.go",
+	)
 	codes := captures(`Code\w+ +(?:bench\.)?Code = "(\w+)"`, read(t, repository, "bench/*.go")+station)
 	var strikes []string
 	for _, kind := range sim.FaultKinds() {
@@ -82,14 +84,13 @@ func TestEveryStringThatIsAskedForExists(t *testing.T) {
 		"prompt.":   captures(`PromptKind = "(\w+)"`, station),
 		"activity.": captures(`Activity = "(\w+)"`, station),
 		"task.":     captures(`Action = "(\w+)"`, read(t, repository, "acceptance/*.go")),
-		"verdict.":  captures(`Verdict = "(\w+)"`, read(t, repository, "acceptance/*.go")),
 		"device.":   captures(`Device = "(\w+)"`, read(t, repository, "cmd/springbench/internal/station/doctor/*.go")),
 	} {
 		if len(names) < 4 {
 			t.Errorf("only %q are found for %q", names, prefix)
 		}
 		for _, name := range names {
-			if all[prefix+name] == nil {
+			if all[prefix+name].Other == "" {
 				t.Errorf("there is no string %s%s", prefix, name)
 			}
 		}
@@ -97,7 +98,8 @@ func TestEveryStringThatIsAskedForExists(t *testing.T) {
 }
 
 func TestNoScriptTurnsTextIntoMarkup(t *testing.T) {
-	if found := captures(`(innerHTML|outerHTML|insertAdjacentHTML|document\.write|DOMParser|\beval\()`, read(t, files, "*.js")); found != nil {
+	if found := captures(`(innerHTML|outerHTML|insertAdjacentHTML|document\.write|DOMParser|\beval\()`,
+		read(t, files, "*.js")); found != nil {
 		t.Errorf("the page uses %q", found)
 	}
 }

@@ -1,10 +1,12 @@
 // What the rig asks of the operator, and what it tells: prompts, faults and verdicts.
+
 import { post } from './api.js';
 import { h, icon } from './dom.js';
-import { amount, checkName, has, limits, number, say, t, term, uncertainty } from './language.js';
+import { amount, limits, number, uncertainty } from './figures.js';
+import { checkName, has, say, t, term } from './language.js';
 import { inControl } from './live.js';
 import { motionButton } from './motion.js';
-import { button, field, input, markOf, notice, numberIn } from './widgets.js';
+import { button, field, input, markOf, notice, numberIn, verdictName } from './widgets.js';
 
 /** @import * as api from './types.js' */
 
@@ -22,7 +24,7 @@ export function faultPanel(fault) {
     h(
       '.scroll',
       h('ol', h('li', t(`remedy.${faultKey(fault)}`)), h('li', t('recover_advice'))),
-      h('p.muted.detail', say(fault.message)),
+      h('p.muted.detail', say(fault.message, fault.coded)),
     ),
     motionButton('#recover.primary.large', () => post('recover'), t('recover')),
   );
@@ -83,7 +85,7 @@ function gauge({ value, min, max }) {
 /** @param {api.Result} check */
 export function valueText(check) {
   if (check.value !== undefined) return amount(check.value, check.unit, check.max);
-  return check.manual && check.verdict ? term(check.verdict) : t('not_measured');
+  return check.manual && check.verdict ? term(check.verdict, 'verdicts') : t('not_measured');
 }
 
 /** @param {api.Result} check */
@@ -103,7 +105,7 @@ export function checkRow(check) {
  */
 export function verdictPanel({ serial, outcome, record }) {
   const verdict = record?.verdict ?? (outcome.verdict === 'pass' ? 'next' : outcome.verdict);
-  const { reason, checks = [] } = record ?? outcome;
+  const { reason, reason_message: coded, checks = [] } = record ?? outcome;
   /** @param {api.Result} check */
   const rank = (check) => (check.verdict === 'pass' ? 2 : 0) + (check.quantity === 'force' ? 0 : 1);
   const worstFirst = checks.toSorted((a, b) => rank(a) - rank(b));
@@ -114,12 +116,12 @@ export function verdictPanel({ serial, outcome, record }) {
       `#verdict.verdict.${verdict}`,
       { role: 'status', 'data-serial': serial },
       markOf(verdict),
-      h('div', h('small', t('spring', { serial })), h('strong', t(`verdict.${verdict}`))),
+      h('div', h('small', t('spring', { serial })), h('strong', verdictName(verdict))),
     ),
     h(
       '.scroll',
       verdict === 'next' && h('p', t('more_steps')),
-      reason && !speaksForItself && h('p', say(reason)),
+      reason && !speaksForItself && h('p', say(reason, coded)),
       worstFirst.map(checkRow),
     ),
   );

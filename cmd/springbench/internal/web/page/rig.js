@@ -1,8 +1,10 @@
 // The rig itself: its health, moving it by hand, saved plans, and faults for training.
+
 import { get, post, remove } from './api.js';
 import { calibrationTab } from './calibration.js';
 import { fill, h, icon, whenChanged } from './dom.js';
-import { amount, has, number, say, t, unitName } from './language.js';
+import { amount, number, unitName } from './figures.js';
+import { has, say, t } from './language.js';
 import { isEngineer, isIdle, station } from './live.js';
 import { motionButton } from './motion.js';
 import { attempt, button, carefulButton, empty, fileButton, href, markOf, notice, tabs, toast } from './widgets.js';
@@ -35,7 +37,7 @@ function brokerLine(broker) {
 
 /** @param {api.Finding} f */
 function findingText(f) {
-  if (!f.ok || !has(`found.${f.device}`)) return say(f.message);
+  if (!f.ok || !has(`found.${f.device}`)) return say(f.message, f.coded);
   return t(`found.${f.device}`, {
     rate: number(f.samples_per_s ?? 0, 1),
     noise: amount(f.noise_n ?? 0, 'N', 10),
@@ -119,7 +121,7 @@ function jog(root) {
   return (state) =>
     changed([state.state, state.error], () => {
       for (const key of root.querySelectorAll('button')) key.disabled = !isIdle();
-      fill(news, state.error && !state.batch && notice('warning', say(state.error)));
+      fill(news, state.error && !state.batch && notice('warning', say(state.error, state.error_message)));
     });
 }
 

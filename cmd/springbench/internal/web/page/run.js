@@ -1,8 +1,10 @@
 // The screen that the operator stands at: one spring after another.
+
 import { asProblem, get, latestOnly, post } from './api.js';
 import { curveChart } from './chart.js';
 import { fill, h, icon, setText, whenChanged } from './dom.js';
-import { amount, checkName, count, countdown, duration, limits, printed, say, t, title } from './language.js';
+import { amount, count, countdown, duration, limits } from './figures.js';
+import { checkName, printed, say, t, title } from './language.js';
 import { inControl, live, station } from './live.js';
 import { motionButton } from './motion.js';
 import { answerButton, faultPanel, promptPanel, promptText, verdictPanel } from './panels.js';
@@ -60,7 +62,7 @@ function stepPanel(state, plan) {
   const update = ({ hold_s: holdS, held_s: heldS = 0, target_cycles: target = 0, cycles = 0 }) => {
     if (!long) return;
     setText(big, holdS ? countdown(holdS - heldS) : count(cycles));
-    setText(small, holdS ? t('left_of', { time: duration(holdS) }) : t('of_cycles', { n: count(target) }));
+    setText(small, holdS ? t('left_of', { time: duration(holdS) }) : t('of_cycles', { count: target }));
     done.set(holdS ? heldS / holdS : cycles / target);
   };
   return [node, update];
@@ -126,10 +128,10 @@ function batchView(root, name) {
     const { plan, record, last_test: last } = batch;
     const resting = fresh && (state.state === 'idle' || state.prompt);
     const ended = fresh && state.state === 'idle';
-    setText(designation, printed(record.designation));
+    if (!designation.firstChild) fill(designation, printed(record.designation));
     fill(
       news,
-      ended && state.error && state.batch === name && notice('fail', say(state.error)),
+      ended && state.error && state.batch === name && notice('fail', say(state.error, state.error_message)),
       ended &&
         record.disposition !== 'pending' &&
         h(
@@ -140,7 +142,7 @@ function batchView(root, name) {
             record.disposition === 'sorted'
               ? t('remove', { list: some(record.removed ?? []) })
               : record.reason
-                ? say(record.reason)
+                ? say(record.reason, record.reason_message)
                 : t('all_good'),
           ),
         ),
@@ -234,7 +236,7 @@ function jobPanel(state) {
   return empty(
     'spring',
     t('no_batch'),
-    state.error && notice('fail', say(state.error)),
+    state.error && notice('fail', say(state.error, state.error_message)),
     link('.primary', href('new'), t('new_batch')),
   );
 }

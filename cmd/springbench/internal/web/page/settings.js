@@ -1,7 +1,9 @@
 // Language, unit, and who is signed in.
+
 import { post, remove } from './api.js';
 import { fill, h, icon, whenChanged } from './dom.js';
-import { settings, t } from './language.js';
+import { plainUnit } from './figures.js';
+import { languages, settings, t } from './language.js';
 import { inControl, reconnect, station } from './live.js';
 import { button, choice, explain, field, group, input, notice } from './widgets.js';
 
@@ -17,11 +19,11 @@ const setting = (key, options) =>
     location.reload();
   });
 
-const languages = () =>
-  setting('lang', [
-    ['en', 'English'],
-    ['ru', 'Русский'],
-  ]);
+const languageChoice = () =>
+  setting(
+    'lang',
+    languages().map(({ code, name }) => [code, name]),
+  );
 
 /**
  * @param {HTMLElement} root
@@ -39,12 +41,12 @@ export function settingsScreen(root) {
         '.card.task',
         h(
           '.split',
-          group(t('language'), languages()),
+          group(t('language'), languageChoice()),
           group(
             t('force_unit'),
             setting('unit', [
-              ['N', t('unit.N')],
-              ['kgf', t('unit.kgf')],
+              ['N', plainUnit('N')],
+              ['kgf', plainUnit('kgf')],
             ]),
           ),
         ),
@@ -97,7 +99,7 @@ export function signInScreen(root) {
     h(
       'form.card.task',
       { onsubmit: submit },
-      h('.item', h('h1', t('sign_in')), languages()),
+      h('.item', h('h1', t('sign_in')), languageChoice()),
       field(t('user_name'), name),
       field(t('password'), password),
       news,

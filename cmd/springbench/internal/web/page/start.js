@@ -1,7 +1,9 @@
 // The first screen of a batch: scan or type a designation, search the catalogue, or pick a saved plan.
+
 import { asProblem, get, latestOnly, post } from './api.js';
 import { fill, h, icon } from './dom.js';
-import { amount, number, printed, say, t, unitName } from './language.js';
+import { amount, number, unitName } from './figures.js';
+import { printed, sayFirstLine, t } from './language.js';
 import { attempt, button, explain, go, href, input, notice } from './widgets.js';
 
 /** @import * as api from './types.js' */
@@ -13,7 +15,7 @@ const MAX_RECENT = 6;
 /**
  * @param {Record<string, string>} query
  * @param {Icon} sign
- * @param {string} name
+ * @param {Part} name
  * @param {Part[]} details
  */
 const pick = (query, sign, name, ...details) =>
@@ -69,10 +71,15 @@ async function matches(q) {
  */
 function unknown(problem) {
   if (problem.code !== 'invalid') return notice('fail', explain(problem));
-  const [cause, ...lines] = problem.message.split('\n');
+  const lines = problem.message.split('\n').slice(1);
   const nearest = lines.filter((line) => /^ .*\b(G?OST|DIN) \d/.test(line)).map((line) => line.trim());
   return [
-    notice('fail', { id: 'unknown' }, h('b', t('unknown_designation')), h('small', say(cause))),
+    notice(
+      'fail',
+      { id: 'unknown' },
+      h('b', t('unknown_designation')),
+      h('small', sayFirstLine(problem.message, problem.coded)),
+    ),
     nearest.length > 0 && [
       h('h2', t('nearest')),
       h(

@@ -2,6 +2,25 @@
 // Only the type checker loads this file.
 export {};
 
+// Languages.
+
+/**
+ * A sentence as a code with arguments. The page reads only its English, and has the station word the rest.
+ * @typedef {{ code?: string, text: string }} Message
+ */
+
+/** @typedef {{ code: string, name: string, date: string, date_time: string }} Language */
+
+/** @typedef {'names' | 'steps' | 'verdicts' | 'dispositions' | 'units'} TermGroup */
+
+/**
+ * @typedef {object} Catalogue
+ * @property {Language} language
+ * @property {Language[]} languages
+ * @property {Record<string, Partial<Record<Intl.LDMLPluralRule, string>> & { other: string }>} strings
+ * @property {Record<TermGroup, Record<string, string>>} terms
+ */
+
 // The station.
 
 /**
@@ -33,6 +52,7 @@ export {};
  * @property {Prompt} [prompt]
  * @property {Fault} [fault]
  * @property {string} [error]
+ * @property {Message} [error_message]
  * @property {{ force_n: number, height_mm?: number }} [telemetry]
  * @property {{ session: string, name: string }} [control]
  * @property {BrokerLink} [broker]
@@ -50,6 +70,7 @@ export {};
  * @property {string} [serial]
  * @property {number} [value]
  * @property {string} text
+ * @property {Message} [text_message]
  * @property {boolean} [guard_open]
  */
 
@@ -57,6 +78,7 @@ export {};
  * @typedef {object} Fault
  * @property {string} code
  * @property {string} message
+ * @property {Message} [coded]
  */
 
 /**
@@ -72,6 +94,7 @@ export {};
  * @property {string} device
  * @property {boolean} ok
  * @property {string} message
+ * @property {Message} [coded]
  * @property {number} [samples_per_s]
  * @property {number} [noise_n]
  * @property {number} [zero_n]
@@ -125,7 +148,9 @@ export {};
  * @property {'disc' | 'compression' | 'extension'} kind
  * @property {number} free_height_mm
  * @property {string[]} warnings
+ * @property {Message[]} [warning_messages]
  * @property {string[]} [assumptions]
+ * @property {Message[]} [assumption_messages]
  */
 
 /**
@@ -140,6 +165,7 @@ export {};
  * @property {Check[]} [checks]
  * @property {Limited[]} [items]
  * @property {string} [instruction]
+ * @property {Message} [instruction_message]
  */
 
 /**
@@ -156,10 +182,12 @@ export {};
  * @property {number} size
  * @property {string} rig
  * @property {string} [refusal]
+ * @property {Message} [refusal_message]
  * @property {number} rig_time_s
  * @property {number} [fixture_time_s]
  * @property {{ uncertainty_pct: number }[]} forecasts
  * @property {string[]} [notes]
+ * @property {Message[]} [note_messages]
  */
 
 /**
@@ -172,7 +200,7 @@ export {};
 
 /** @typedef {{ name: string, text: string }} SavedPlan */
 
-/** @typedef {{ serials: string[], notes: string[] }} SheetRead */
+/** @typedef {{ serials: string[], notes: string[], note_messages?: Message[] }} SheetRead */
 
 // Batches and their results.
 
@@ -196,6 +224,7 @@ export {};
  * @typedef {object} Outcome
  * @property {Verdict} verdict
  * @property {string} [reason]
+ * @property {Message} [reason_message]
  * @property {Result[]} [checks]
  * @property {CurvePoint[]} [curve]
  */
@@ -209,6 +238,7 @@ export {};
  * @property {0 | 1} passed
  * @property {boolean} broken
  * @property {string} [reason]
+ * @property {Message} [reason_message]
  * @property {number} [force_n]
  * @property {number} [free_height_mm]
  * @property {Result[]} checks
@@ -220,6 +250,7 @@ export {};
 /**
  * @typedef {object} Sentence
  * @property {string} text
+ * @property {Message} [text_message]
  */
 
 /**
@@ -229,6 +260,7 @@ export {};
  * @property {string} designation
  * @property {Disposition} disposition
  * @property {string} [reason]
+ * @property {Message} [reason_message]
  * @property {string[]} steps
  * @property {number} size
  * @property {number} passed
@@ -240,7 +272,9 @@ export {};
  * @property {Sentence} [life]
  * @property {string[]} [not_checked]
  * @property {string[]} [assumptions]
+ * @property {Message[]} [assumption_messages]
  * @property {string[]} [warnings]
+ * @property {Message[]} [warning_messages]
  */
 
 /**
@@ -250,6 +284,7 @@ export {};
  * @property {Step} step
  * @property {string[]} serials
  * @property {string} text
+ * @property {Message} [text_message]
  * @property {{ number: number }} [clamping]
  * @property {number} [left_s]
  */

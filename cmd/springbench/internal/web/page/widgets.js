@@ -1,7 +1,9 @@
 // Parts that several screens share.
+
 import { address, asProblem, Problem } from './api.js';
 import { byId, fill, h, icon } from './dom.js';
-import { has, parseNumber, say, settings, t, title } from './language.js';
+import { parseNumber } from './figures.js';
+import { has, knownTerm, say, settings, t, title } from './language.js';
 
 /** @import * as api from './types.js' */
 /** @import { Icon, Part } from './dom.js' */
@@ -31,7 +33,7 @@ export function toast(kind, ...parts) {
 export function explain(thrown) {
   const problem = asProblem(thrown);
   if (has(`problem.${problem.code}`)) return t(`problem.${problem.code}`);
-  return problem.code === 'typed' ? problem.message : say(problem.message);
+  return problem.code === 'typed' ? problem.message : say(problem.message, problem.coded);
 }
 
 /**
@@ -209,11 +211,17 @@ const marks = {
 /** @param {Standing} outcome */
 export const markOf = (outcome) => icon(marks[outcome]);
 
+/** @param {Standing} outcome */
+export function verdictName(outcome) {
+  if (outcome === 'next') return t('step_done');
+  return title(outcome, knownTerm(outcome, 'verdicts') ? 'verdicts' : 'dispositions');
+}
+
 /**
  * A verdict or a disposition, by sign and word as well as colour.
  * @param {Standing} outcome
  */
-export const badge = (outcome) => h(`span.badge.${outcome}`, markOf(outcome), title(outcome));
+export const badge = (outcome) => h(`span.badge.${outcome}`, markOf(outcome), verdictName(outcome));
 
 /**
  * @param {'pass' | 'fail' | 'warning'} kind

@@ -1,7 +1,9 @@
 // Work away from the rig: fixtures with their countdowns, operations and manual steps.
+
 import { get, post } from './api.js';
 import { fill, h, icon, setText, whenChanged } from './dom.js';
-import { amount, countdown, duration, moment, printed, say, t, title } from './language.js';
+import { amount, countdown, duration, moment, number } from './figures.js';
+import { printed, say, t, title } from './language.js';
 import { isIdle, station } from './live.js';
 import { manualCard } from './manual.js';
 import { resumeButton } from './run.js';
@@ -88,7 +90,9 @@ function holdText(step) {
     time: duration(step.duration_s ?? 0),
     at: step.flat ? t('flat') : t('at', { at: amount(step.height_mm ?? 0, 'mm') }),
   };
-  return t('hold_for', values) + (step.max_c ? `, ${step.min_c}–${step.max_c} °C` : '');
+  return (
+    t('hold_for', values) + (step.max_c ? `, ${number(step.min_c ?? 0, 1, 0)}–${number(step.max_c, 1, 0)} °C` : '')
+  );
 }
 
 /**
@@ -117,7 +121,9 @@ function taskCard(task, enter, ticks, simulate) {
     );
   }
   if (task.action === 'confirm') {
-    const text = step.instruction ? say(step.instruction) : t('hammer', { n: step.cycles });
+    const text = step.instruction
+      ? say(step.instruction, step.instruction_message)
+      : t('hammer', { count: step.cycles });
     return card(
       title(step.kind, 'steps'),
       text,
@@ -129,19 +135,19 @@ function taskCard(task, enter, ticks, simulate) {
       ),
     );
   }
-  const number = task.clamping?.number;
+  const fixture = task.clamping?.number;
   const release = button(
     '#release.primary',
-    () => enter({ released: { number, broken: broken(), temperature_c: temperature() } }),
+    () => enter({ released: { number: fixture, broken: broken(), temperature_c: temperature() } }),
     t('released'),
   );
   const opening = h('.stack', picker, ovenField);
   const timer = clock(task, ticks, (due) => {
     [opening.hidden, release.hidden, members.hidden] = [!due, !due, due];
   });
-  const abandon = carefulButton('.void', () => enter({ released: { number, void: true } }), t('void'));
+  const abandon = carefulButton('.void', () => enter({ released: { number: fixture, void: true } }), t('void'));
   return card(
-    t('fixture', { n: number }),
+    t('fixture', { n: fixture }),
     `${title(step.kind, 'steps')}: ${holdText(step)}`,
     timer,
     members,
