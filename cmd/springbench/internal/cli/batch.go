@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"strings"
 	"text/tabwriter"
@@ -12,12 +11,15 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/cmd/springbench/internal/batches"
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/standards/message"
 )
 
 func (a *app) batchCommand() *cobra.Command {
 	return parent("batch", "Do a batch's work away from the rig: fixtures, manual steps, retests",
-		a.batchListCommand(), a.batchStatusCommand(), a.clampCommand(), a.unclampCommand(), a.confirmCommand(), a.enterCommand(), a.retestCommand())
+		a.batchListCommand(), a.batchStatusCommand(), a.clampCommand(), a.unclampCommand(), a.confirmCommand(),
+		a.enterCommand(), a.retestCommand())
 }
 
 func (a *app) batchListCommand() *cobra.Command {
@@ -25,7 +27,9 @@ func (a *app) batchListCommand() *cobra.Command {
 	var pending bool
 	var limit int
 	cmd := &cobra.Command{
-		Use: "list [TEXT]", Short: "List batches, the newest first; TEXT is part of a name, designation or heat, or a serial", Args: cobra.MaximumNArgs(1),
+		Use:   "list [TEXT]",
+		Short: "List batches, the newest first; TEXT is part of a name, designation or heat, or a serial",
+		Args:  cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			if search.Text = strings.Join(args, ""); pending {
 				search.Disposition = acceptance.Pending
@@ -38,7 +42,12 @@ func (a *app) batchListCommand() *cobra.Command {
 						err = cmp.Or(err, writeJSON(a.stdout, b))
 						continue
 					}
-					fmt.Fprintf(w, "%s\t%s\t%s\t%d of %d passed\t%s\n", b.Name, time.UnixMilli(b.UpdatedMS).Format("2006-01-02 15:04"), b.Disposition, b.Passed, b.Size, b.Designation)
+					fmt.Fprintln(w, strings.Join([]string{
+						b.Name, a.lang().DateTime(time.UnixMilli(b.UpdatedMS)),
+						a.word(i18n.Dispositions, string(b.Disposition)),
+						a.text("cli.passed_of", "{passed} of {size} passed", b.Passed, b.Size),
+						a.lang().Designation(b.Designation),
+					}, "\t"))
 				}
 				return cmp.Or(err, w.Flush())
 			})
@@ -62,7 +71,9 @@ type statusLine struct {
 
 func (a *app) batchStatusCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "status BATCH", Short: "Say how a batch stands and what comes next; the exit code is that of a run", Args: takes(1, "a batch's name"),
+		Use:   "status BATCH",
+		Short: "Say how a batch stands and what comes next; the exit code is that of a run",
+		Args:  takesBatch,
 		RunE: func(_ *cobra.Command, args []string) error {
 			return a.withResults(func(s *session) error {
 				status, err := s.batches.Status(args[0])
@@ -70,9 +81,11 @@ func (a *app) batchStatusCommand() *cobra.Command {
 					return err
 				}
 				if r := status.Record; a.flags.json {
-					err = writeJSON(a.stdout, statusLine{"status", r.Batch, r.Disposition, r.Size, r.Passed, r.Failed, status.Tasks})
+					err = writeJSON(a.stdout, statusLine{
+						"status", r.Batch, r.Disposition, r.Size, r.Passed, r.Failed, status.Tasks,
+					})
 				} else {
-					fmt.Fprint(a.stdout, strings.TrimPrefix(batchText(r), "\n"))
+					fmt.Fprint(a.stdout, strings.TrimPrefix(a.batchText(r), "\n"))
 				}
 				return cmp.Or(err, s.verdictExit(args[0]))
 			})
@@ -81,16 +94,17 @@ func (a *app) batchStatusCommand() *cobra.Command {
 }
 
 // nextText lists a batch's tasks, each with the command that does it.
-func nextText(name string, tasks []batches.Task) string {
+func (a *app) nextText(name string, tasks []batches.Task) string {
 	var text strings.Builder
 	for _, task := range tasks {
-		command, what := fmt.Sprintf("batch %s %s", task.Action, quoted(name)), task.Text
+		command, what := fmt.Sprintf("batch %s %s", task.Action, quoted(name)), a.lang().Sentence(task.Text)
 		switch task.Action {
 		case acceptance.Test:
 			command = "resume " + quoted(name)
 		case acceptance.Release:
 			if command += fmt.Sprintf(" --number %d", task.Clamping.Number); task.LeftS > 0 {
-				what += fmt.Sprintf(": in %s, at %s", span(task.LeftS), time.Now().Add(time.Duration(task.LeftS)*time.Second).Format("2006-01-02 15:04"))
+				due := time.Now().Add(time.Duration(task.LeftS) * time.Second)
+				what += a.text("cli.due", ": in {left}, at {moment}", a.span(task.LeftS), a.lang().DateTime(due))
 			}
 		case acceptance.Enter:
 			command += " --serial " + quoted(task.Serials[0])
@@ -102,7 +116,7 @@ func nextText(name string, tasks []batches.Task) string {
 		if task.Step.MaxC > 0 && task.Action != acceptance.Test {
 			command += " --temperature DEGREES"
 		}
-		fmt.Fprintf(&text, "Next: %s\n      springbench %s\n", what, command)
+		fmt.Fprintf(&text, "%s\n      springbench %s\n", a.text("cli.next", "Next: {task}", what), command)
 	}
 	return text.String()
 }
@@ -127,9 +141,16 @@ func (a *app) enter(name string, entries func(*session) ([]acceptance.Entry, err
 
 // entryCommand is a command that makes one entry from its flags.
 func (a *app) entryCommand(use, short string, entry func(*cobra.Command) acceptance.Entry) *cobra.Command {
-	return &cobra.Command{Use: use, Short: short, Args: takes(1, "a batch's name"), RunE: func(cmd *cobra.Command, args []string) error {
-		return a.enter(args[0], func(*session) ([]acceptance.Entry, error) { return []acceptance.Entry{entry(cmd)}, nil })
-	}}
+	return &cobra.Command{
+		Use:   use,
+		Short: short,
+		Args:  takesBatch,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return a.enter(args[0], func(*session) ([]acceptance.Entry, error) {
+				return []acceptance.Entry{entry(cmd)}, nil
+			})
+		},
+	}
 }
 
 func addTemperatureFlag(cmd *cobra.Command) {
@@ -149,21 +170,25 @@ func addBrokenFlag(cmd *cobra.Command, broken *[]string) {
 }
 
 func (a *app) clampCommand() *cobra.Command {
-	cmd := a.entryCommand("clamp BATCH", "Say that the springs due for a fixture are closed in it, which starts their hold", func(cmd *cobra.Command) acceptance.Entry {
-		return acceptance.Entry{Clamped: &acceptance.Clamped{TemperatureC: givenNumber(cmd, "temperature")}}
-	})
+	cmd := a.entryCommand("clamp BATCH",
+		"Say that the springs due for a fixture are closed in it, which starts their hold",
+		func(cmd *cobra.Command) acceptance.Entry {
+			return acceptance.Entry{Clamped: &acceptance.Clamped{TemperatureC: givenNumber(cmd, "temperature")}}
+		})
 	addTemperatureFlag(cmd)
 	return cmd
 }
 
 func (a *app) unclampCommand() *cobra.Command {
 	var released acceptance.Released
-	cmd := a.entryCommand("release BATCH", "Say that a fixture has been opened; this is refused before its time is up", func(cmd *cobra.Command) acceptance.Entry {
-		released.TemperatureC = givenNumber(cmd, "temperature")
-		return acceptance.Entry{Released: &released}
-	})
+	cmd := a.entryCommand("release BATCH", "Say that a fixture has been opened; this is refused before its time is up",
+		func(cmd *cobra.Command) acceptance.Entry {
+			released.TemperatureC = givenNumber(cmd, "temperature")
+			return acceptance.Entry{Released: &released}
+		})
 	cmd.Flags().IntVar(&released.Number, "number", 0, "the fixture's number `N`, if several are running")
-	cmd.Flags().BoolVar(&released.Void, "void", false, "abandon the hold: it counts for nothing, and must be started again")
+	cmd.Flags().BoolVar(&released.Void, "void", false,
+		"abandon the hold: it counts for nothing, and must be started again")
 	addBrokenFlag(cmd, &released.Broken)
 	addTemperatureFlag(cmd)
 	return cmd
@@ -171,9 +196,10 @@ func (a *app) unclampCommand() *cobra.Command {
 
 func (a *app) confirmCommand() *cobra.Command {
 	var confirmed acceptance.Confirmed
-	cmd := a.entryCommand("confirm BATCH", "Say that an operation or a drop-hammer proving is done", func(*cobra.Command) acceptance.Entry {
-		return acceptance.Entry{Confirmed: &confirmed}
-	})
+	cmd := a.entryCommand("confirm BATCH", "Say that an operation or a drop-hammer proving is done",
+		func(*cobra.Command) acceptance.Entry {
+			return acceptance.Entry{Confirmed: &confirmed}
+		})
 	addBrokenFlag(cmd, &confirmed.Broken)
 	return cmd
 }
@@ -181,13 +207,17 @@ func (a *app) confirmCommand() *cobra.Command {
 func (a *app) retestCommand() *cobra.Command {
 	var reason string
 	cmd := &cobra.Command{
-		Use: "retest BATCH SERIAL --reason TEXT", Short: "Open a spring for another measurement; its first record stays", Args: takes(2, "a batch's name and a serial number"),
+		Use:   "retest BATCH SERIAL --reason TEXT",
+		Short: "Open a spring for another measurement; its first record stays",
+		Args:  expects(2, "cli.takes_spring", "a batch's name and a serial number"),
 		RunE: func(_ *cobra.Command, args []string) error {
 			if strings.TrimSpace(reason) == "" {
-				return errors.New("a retest needs a reason, which goes on the record: add --reason TEXT")
+				return message.Errorf("cli.retest_needs_reason",
+					"a retest needs a reason, which goes on the record: add --reason TEXT")
 			}
 			return a.enter(args[0], func(*session) ([]acceptance.Entry, error) {
-				return []acceptance.Entry{{Retest: &acceptance.Retest{Serial: args[1], Reason: strings.TrimSpace(reason)}}}, nil
+				retest := acceptance.Retest{Serial: args[1], Reason: strings.TrimSpace(reason)}
+				return []acceptance.Entry{{Retest: &retest}}, nil
 			})
 		},
 	}

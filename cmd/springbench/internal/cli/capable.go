@@ -10,6 +10,7 @@ import (
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/config"
 	"github.com/springbench/springbench/standards"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // referenceCommands adds to spec the question of whether a rig could test the spring.
@@ -17,7 +18,8 @@ func (a *app) referenceCommands() []*cobra.Command {
 	commands := standardsCommands()
 	for _, cmd := range commands {
 		if cmd.Name() == "spec" {
-			cmd.Long += "\n\nWith --rig FILE, also say whether that rig could test it; exit 3 if not. No hardware is needed."
+			cmd.Long += "\n\nWith --rig FILE, also say whether that rig could test it; exit 3 if not. " +
+				"No hardware is needed."
 			cmd.PostRunE = a.planRig
 		}
 	}
@@ -46,7 +48,7 @@ func (a *app) planRig(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	// Only the force step decides this, and what tolerance is agreed hardly matters to it.
+	// Only the force step decides whether a rig is capable, and the agreed tolerance hardly matters to that.
 	const usualTolerancePct = 10
 	choices := config.Choices{Steps: s.Steps[len(s.Steps)-1:]}
 	if given := givenNumber(cmd, "tolerance"); given != nil {
@@ -60,22 +62,27 @@ func (a *app) planRig(cmd *cobra.Command, args []string) error {
 	}
 	instrument := rig.Planned(plan.Spring().Direction)
 	refusal := plan.Capable(instrument)
-	line := capabilityLine{Type: "capability", Rig: rig.String(), Capable: refusal == nil, Forecasts: plan.Forecasts(instrument)}
+	line := capabilityLine{
+		Type: "capability", Rig: rig.String(), Capable: refusal == nil, Forecasts: plan.Forecasts(instrument),
+	}
 	if refusal != nil {
 		line.Reason = refusal.Error()
-		refusal = exit{exitRig, fmt.Errorf("this rig cannot test it: %w", refusal)}
+		refusal = exit{exitRig, message.Errorf("cli.cannot_test", "this rig cannot test it: {cause}", refusal)}
 	}
 	if asJSON, _ := cmd.Flags().GetBool("json"); asJSON {
 		return cmp.Or(writeJSON(a.stdout, line), refusal)
 	}
-	fmt.Fprintf(a.stdout, "\nRig: %s\n", line.Rig)
+	fmt.Fprintln(a.stdout, "\n"+a.rigLine(line.Rig, false))
 	for _, f := range line.Forecasts {
 		b := f.Budget
-		fmt.Fprintf(a.stdout, "  %s: expected ±%.3g N (%.2g %%), from calibration %.2g, noise %.2g, resolution %.2g, drift %.2g, height %.2g N\n",
-			strings.ReplaceAll(f.Name, "_", " "), f.Uncertainty, f.UncertaintyPct, b.Calibration, b.Noise, b.Resolution, b.Drift, b.Height)
+		a.println("cli.forecast",
+			"  {check}: expected ±{uncertainty:.3g} N ({share:.2g} %), from calibration {calibration:.2g}, "+
+				"noise {noise:.2g}, resolution {resolution:.2g}, drift {drift:.2g}, height {height:.2g} N",
+			a.spacedName(f.Name), f.Uncertainty, f.UncertaintyPct, b.Calibration, b.Noise, b.Resolution, b.Drift,
+			b.Height)
 	}
 	if line.Capable {
-		fmt.Fprintln(a.stdout, "  It can test this spring.")
+		a.println("cli.can_test", "  It can test this spring.")
 	}
 	return refusal
 }
@@ -84,7 +91,8 @@ func (a *app) exampleCommand() *cobra.Command {
 	names := config.ExampleNames()
 	return &cobra.Command{
 		Use: "example " + strings.Join(names, "|"), Short: "Print a commented plan, scenario or rig file to start from",
-		Example: "  springbench example plan > plan.toml", ValidArgs: names, Args: takes(1, "one of "+strings.Join(names, ", ")),
+		Example: "  springbench example plan > plan.toml", ValidArgs: names,
+		Args: expects(1, "cli.takes_one_of", "one of {names}", strings.Join(names, ", ")),
 		RunE: func(_ *cobra.Command, args []string) error {
 			text, err := config.Example(args[0])
 			if err == nil {

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"os/signal"
@@ -16,6 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
+	"github.com/springbench/springbench/standards/message"
 )
 
 func isTerminal(stream io.Writer) bool {
@@ -43,7 +43,10 @@ func (s *session) openConsole(purpose string) (*console, error) {
 }
 
 func (s *session) openQuietConsole(purpose string) (*console, error) {
-	t := &console{session: s, screen: newScreen(s.app), prompts: make(chan station.Prompt, 1), signals: make(chan os.Signal, 2)}
+	t := &console{
+		session: s, screen: newScreen(s.app),
+		prompts: make(chan station.Prompt, 1), signals: make(chan os.Signal, 2),
+	}
 	err := s.openStation(purpose, func(prompt station.Prompt) {
 		// Only the latest prompt matters, and the station is the only sender.
 		select {
@@ -121,7 +124,8 @@ func (t *console) interrupt(stoppedAt time.Time) time.Time {
 	// One Ctrl-C can arrive twice, from the terminal and from a parent such as make.
 	const echo = 300 * time.Millisecond
 	if stoppedAt.IsZero() {
-		t.screen.say("Stopping: the spring is being unloaded. Press Ctrl-C again to brake at once.")
+		t.screen.say(t.text("cli.stopping",
+			"Stopping: the spring is being unloaded. Press Ctrl-C again to brake at once."))
 		t.station.Stop()
 		return time.Now()
 	}
@@ -144,20 +148,22 @@ func (t *console) pose(prompt station.Prompt) <-chan string {
 			close(t.lines)
 		}()
 	}
-	// A key pressed while the rig was moving must not start the next move under the operator's hand. A script's lines are meant.
+	// A key pressed while the rig was moving must not start the next move under the operator's hand.
+	// The lines of a script are kept, because they were all given on purpose.
 	if keyboard, ok := t.stdin.(*os.File); ok && isTerminal(keyboard) {
 		for len(t.lines) > 0 {
 			<-t.lines
 		}
 	}
-	text := prompt.Text + " Then press Enter"
-	if prompt.GuardOpen {
-		text = "The guard is open. Close it, then press Enter"
-	}
+	key := message.Plain("Enter")
 	if t.hasButton() {
-		text += " or the start button"
+		key = message.New("cli.enter_or_button", "Enter or the start button")
 	}
-	t.screen.say(text + ".")
+	if prompt.GuardOpen {
+		t.screen.say(t.text("cli.close_guard", "The guard is open. Close it, then press {key}.", key))
+	} else {
+		t.screen.say(t.text("cli.prompt", "{prompt} Then press {key}.", t.lang().Sentence(prompt.Text), key))
+	}
 	return t.lines
 }
 
@@ -172,11 +178,14 @@ func (t *console) answer(prompt station.Prompt, line string) bool {
 	case prompt.Kind == station.PromptWeight:
 		forceN, err := strconv.ParseFloat(strings.Replace(line, ",", ".", 1), 64)
 		if value = &forceN; err != nil || station.CheckWeight(prompt, forceN) != nil {
-			t.screen.say(fmt.Sprintf("%q is not a force near %.6g N. Type it in newtons, or just press Enter.", line, prompt.Value))
+			t.screen.say(t.text("cli.not_a_weight",
+				"{typed:q} is not a force near {force:.6g} N. Type it in newtons, or just press Enter.", line,
+				prompt.Value))
 			return false
 		}
 	default:
-		t.screen.say(fmt.Sprintf("%q is not what was asked for. Press Enter when ready, or type q to stop.", line))
+		t.screen.say(t.text("cli.not_an_answer",
+			"{typed:q} is not what was asked for. Press Enter when ready, or type q to stop.", line))
 		return false
 	}
 	// The prompt may have been answered by the button meanwhile, which is as good.

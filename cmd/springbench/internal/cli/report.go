@@ -3,7 +3,6 @@ package cli
 import (
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/cmd/springbench/internal/report"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // reportLine is `report --json`.
@@ -30,11 +30,14 @@ func (a *app) reportCommands() []*cobra.Command {
 	var path string
 	var opts report.Options
 	cmd := &cobra.Command{
-		Use: "report BATCH --out FILE.pdf|.xlsx|.csv", Short: "Write a batch's certificate, or its results for the office", Args: takes(1, "a batch's name"),
+		Use:   "report BATCH --out FILE.pdf|.xlsx|.csv",
+		Short: "Write a batch's certificate, or its results for the office",
+		Args:  takesBatch,
 		RunE: func(_ *cobra.Command, args []string) error {
 			opts.Format = report.Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
 			if (report.Options{Format: opts.Format}).Check() != nil {
-				return fmt.Errorf("--out %q: name a file that ends in .pdf, .xlsx or .csv", path)
+				return message.Errorf("cli.out_format", "--out {file:q}: name a file that ends in .pdf, .xlsx or .csv",
+					path)
 			}
 			opts.Lang = string(a.lang())
 			return a.withResults(func(s *session) error { return s.writeReport(args[0], path, opts) })
@@ -55,21 +58,27 @@ func (s *session) writeReport(batch, path string, opts report.Options) error {
 		return err
 	}
 	if s.flags.json {
-		return writeJSON(s.stdout, reportLine{"report", batch, path, opts.Format, size, summary.Disposition, summary.Simulated})
+		return writeJSON(s.stdout, reportLine{
+			"report", batch, path, opts.Format, size, summary.Disposition, summary.Simulated,
+		})
 	}
-	fmt.Fprintf(s.stdout, "Wrote %s: batch %s is %s.\n", path, batch, summary.Disposition)
+	s.println("cli.report_written", "Wrote {file}: batch {batch} is {disposition}.", path, batch, summary.Disposition)
 	return nil
 }
 
-// replaceReport writes beside the file and renames, so that a failure leaves the old one whole.
+// replaceReport writes a draft beside the file and then renames it, so that a failure leaves the old file whole.
 func replaceReport(path string, write func(io.Writer) error) (size int64, err error) {
 	old, statErr := os.Stat(path)
 	if statErr == nil && !old.Mode().IsRegular() {
-		return 0, fmt.Errorf("--out %q is not a plain file: name another", path)
+		return 0, message.Errorf("cli.out_not_plain", "--out {file:q} is not a plain file: name another", path)
 	}
-	draft, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".report-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	draftPath := filepath.Join(filepath.Dir(path), ".report-"+rand.Text())
+	draft, err := os.OpenFile(draftPath, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
-		return 0, fmt.Errorf("--out %q cannot be written (%w): name a file in a folder that exists and is writable", path, errors.Unwrap(err))
+		return 0,
+			message.Errorf("cli.out_unwritable",
+				"--out {file:q} cannot be written ({cause}): name a file in a folder that exists and is writable", path,
+				errors.Unwrap(err))
 	}
 	if statErr == nil {
 		// A memory stick has no modes, and that must not stop the report.
@@ -82,7 +91,9 @@ func replaceReport(path string, write func(io.Writer) error) (size int64, err er
 		err = os.Rename(draft.Name(), path)
 	}
 	if err != nil {
-		return 0, exit{exitRig, errors.Join(fmt.Errorf("%s was not written, and any older file is as it was: %w", path, err), os.Remove(draft.Name()))}
+		err = message.Errorf("cli.report_not_written",
+			"{file} was not written, and any older file is as it was: {cause}", path, err)
+		return 0, exit{exitRig, errors.Join(err, os.Remove(draft.Name()))}
 	}
 	return size, nil
 }

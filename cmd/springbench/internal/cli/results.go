@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os/signal"
 	"strings"
@@ -16,13 +15,16 @@ import (
 	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/standards/message"
 )
 
 func (a *app) resultsCommand() *cobra.Command {
 	var filter store.Filter
 	var events, budgets bool
 	cmd := &cobra.Command{
-		Use: "results [--batch NAME]", Short: "Print the stored spring and batch records", Args: takes(0, "no arguments; name a batch with --batch"),
+		Use:   "results [--batch NAME]",
+		Short: "Print the stored spring and batch records",
+		Args:  expects(0, "cli.takes_batch_flag", "no arguments; name a batch with --batch"),
 		RunE: func(*cobra.Command, []string) error {
 			return a.withResults(func(s *session) error {
 				if _, err := s.store.Summary(filter.Batch); filter.Batch != "" && err != nil {
@@ -56,7 +58,9 @@ type publishLine struct {
 func (a *app) publishCommand() *cobra.Command {
 	var again string
 	cmd := &cobra.Command{
-		Use: "publish --broker URL [--again BATCH]", Short: "Deliver the outbox, then exit; exit 3 if no broker takes it", Args: takes(0, "no arguments"),
+		Use:   "publish --broker URL [--again BATCH]",
+		Short: "Deliver the outbox, then exit; exit 3 if no broker takes it",
+		Args:  takesNothing,
 		RunE: func(*cobra.Command, []string) error {
 			return a.withResults(func(s *session) error { return s.publish(again) })
 		},
@@ -67,12 +71,15 @@ func (a *app) publishCommand() *cobra.Command {
 
 func (s *session) publish(again string) error {
 	if brokers := s.flags.brokerSettings(s.rig).Brokers; len(brokers) == 0 || brokers[0] == noBroker {
-		// A station that is running delivers what is queued, to its embedded broker too.
+		// A running station delivers whatever is queued, also to its embedded broker, so queueing is still of use.
 		if again != "" {
-			defer fmt.Fprintln(s.stderr, "No broker is named, so the records wait in the outbox for the station, or for `springbench publish --broker URL`.")
+			defer fmt.Fprintln(s.stderr,
+				s.text("cli.requeued",
+					"No broker is named, so the records wait in the outbox for the station, "+
+						"or for `springbench publish --broker URL`."))
 			return s.store.Requeue(s.who, again)
 		}
-		return errors.New("there is no broker to publish to: name one with --broker URL")
+		return message.Errorf("cli.no_broker", "there is no broker to publish to: name one with --broker URL")
 	}
 	options, err := s.brokerOptions(noBroker)
 	if err == nil && again != "" {
@@ -94,7 +101,7 @@ func (s *session) publish(again string) error {
 	if s.flags.json {
 		err = writeJSON(s.stdout, publishLine{"publish", max(before-left, 0), left})
 	} else {
-		fmt.Fprintf(s.stdout, "%d records delivered, %d waiting.\n", max(before-left, 0), left)
+		s.println("cli.delivered", "{count} records delivered, {left} waiting.", max(before-left, 0), left)
 	}
 	if flushErr != nil {
 		return exit{exitRig, flushErr}
@@ -106,7 +113,9 @@ func (a *app) auditCommand() *cobra.Command {
 	var head string
 	var list bool
 	cmd := &cobra.Command{
-		Use: "audit", Short: "Check the log and the results for tampering; exit 1 if there is any", Args: takes(0, "no arguments"),
+		Use:   "audit",
+		Short: "Check the log and the results for tampering; exit 1 if there is any",
+		Args:  takesNothing,
 		RunE: func(*cobra.Command, []string) error {
 			return a.withResults(func(s *session) error {
 				if list {
@@ -129,7 +138,8 @@ func (a *app) auditLine(line store.AuditLine) error {
 	if a.flags.json {
 		return writeJSON(a.stdout, line)
 	}
-	_, err := fmt.Fprintf(a.stdout, "%s  %-12q %-16s %q\n", time.UnixMilli(line.TimeMS).Format(time.DateTime), line.Who, line.Action, line.Detail)
+	_, err := fmt.Fprintf(a.stdout, "%s  %-12q %-16s %q\n", time.UnixMilli(line.TimeMS).Format(time.DateTime), line.Who,
+		line.Action, line.Detail)
 	return err
 }
 
@@ -139,12 +149,17 @@ func (a *app) auditReport(report store.AuditReport) error {
 			return err
 		}
 	} else if report.Intact {
-		fmt.Fprintf(a.stdout, "Intact: %d lines. Note this hash somewhere else, and give it to --head next time:\n%s\n", report.Lines, report.Head)
+		a.println("cli.audit_intact",
+			"Intact: {count} lines. Note this hash somewhere else, and give it to --head next time:\n{hash}",
+			report.Lines, report.Head)
 	}
 	if report.Intact {
 		return nil
 	}
-	return exit{exitNonconforming, fmt.Errorf("the data have been tampered with:\n  %s", strings.Join(report.Findings, "\n  "))}
+	findings := strings.Join(report.Findings, "\n  ")
+	return exit{
+		exitNonconforming, message.Errorf("cli.tampered", "the data have been tampered with:\n  {findings}", findings),
+	}
 }
 
 func (a *app) statsCommand() *cobra.Command { return statsCommand(storedBatches{a}) }

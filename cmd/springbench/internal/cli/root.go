@@ -10,12 +10,14 @@ import (
 	"log/slog"
 	"os/signal"
 	"runtime/debug"
+	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Exit codes.
@@ -39,14 +41,14 @@ func version() string {
 	return Version
 }
 
-// app is one invocation.
+// app is one run of the program, with its streams and the flags that all commands share.
 type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 	flags          sharedFlags
 }
 
-// exit ends a command with a code. Any other error is bad input.
+// exit is an error that ends a command with a given exit code. Any other error counts as bad input.
 type exit struct {
 	code int
 	// err may be nil, if the output has said it all.
@@ -63,18 +65,18 @@ func rigExit(err error) error {
 	case errors.As(err, new(batches.Refusal)):
 		return exit{exitBadInput, err}
 	case errors.Is(err, context.Canceled):
-		return exit{exitInterrupted, errors.New("stopped by the operator")}
+		return exit{exitInterrupted, message.Errorf("cli.stopped", "stopped by the operator")}
 	case errors.Is(err, station.ErrNoOperator):
 		return exit{exitWaiting, err}
 	case errors.As(err, new(station.Incapable)):
-		return exit{exitRig, fmt.Errorf("this rig cannot do that: %w", err)}
+		return exit{exitRig, message.Errorf("cli.incapable", "this rig cannot do that: {cause}", err)}
 	}
 	return exit{exitRig, err}
 }
 
 // Main runs a command line and returns its exit code.
 func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	// A reader that goes away, as head does, must not kill the process that holds the spring.
+	// If the program that reads our output quits, as head does, the process that holds a spring must not die.
 	signal.Ignore(syscall.SIGPIPE)
 	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
 	root := a.rootCommand()
@@ -110,7 +112,7 @@ func (a *app) rootCommand() *cobra.Command {
 		},
 	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return fmt.Errorf("%w: see `%s --help`", err, cmd.CommandPath())
+		return withHelp(cmd, err)
 	})
 	a.flags.add(root)
 	for _, group := range []struct {
@@ -118,9 +120,13 @@ func (a *app) rootCommand() *cobra.Command {
 		commands []*cobra.Command
 	}{
 		{"Standards:", a.referenceCommands()},
-		{"Testing:", []*cobra.Command{a.runCommand(), a.resumeCommand(), a.batchCommand(), a.judgeCommand(), a.exampleCommand()}},
+		{"Testing:", []*cobra.Command{
+			a.runCommand(), a.resumeCommand(), a.batchCommand(), a.judgeCommand(), a.exampleCommand(),
+		}},
 		{"Station:", a.stationCommands()},
-		{"Results:", append([]*cobra.Command{a.resultsCommand(), a.statsCommand(), a.publishCommand(), a.auditCommand()}, append(a.reportCommands(), a.backupCommands()...)...)},
+		{"Results:", slices.Concat(
+			[]*cobra.Command{a.resultsCommand(), a.statsCommand(), a.publishCommand(), a.auditCommand()},
+			a.reportCommands(), a.backupCommands())},
 		{"Rig:", []*cobra.Command{a.doctorCommand(), a.calibrateCommand(), a.jogCommand(), a.releaseCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
@@ -133,13 +139,14 @@ func (a *app) rootCommand() *cobra.Command {
 }
 
 func (a *app) startLog(cmd *cobra.Command) error {
-	// A service tells more than a command, whose own output says what matters.
+	// A service logs more than a command does, because a command's own output already says what matters.
 	level := slog.LevelWarn
 	if cmd.Name() == "serve" {
 		level = slog.LevelInfo
 	}
 	if a.flags.logLevel != "" && level.UnmarshalText([]byte(a.flags.logLevel)) != nil {
-		return fmt.Errorf("--log-level %q: give debug, info, warn or error", a.flags.logLevel)
+		return message.Errorf("cli.bad_log_level", "--log-level {level:q}: give debug, info, warn or error",
+			a.flags.logLevel)
 	}
 	slog.SetDefault(slog.New(slog.NewTextHandler(a.stderr, &slog.HandlerOptions{Level: level})))
 	return nil
@@ -167,11 +174,37 @@ func takes(count int, what string) cobra.PositionalArgs {
 	}
 }
 
+// withHelp adds where to read about a command that was called wrongly.
+func withHelp(cmd *cobra.Command, err error) error {
+	return message.Errorf("cli.see_help", "{cause}: see `{command} --help`", err, cmd.CommandPath())
+}
+
+// expects is cobra's check of the number of arguments. The message names them, and follows "COMMAND takes".
+func expects(count int, code, english string, args ...any) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, given []string) error {
+		if len(given) == count {
+			return nil
+		}
+		return withHelp(cmd,
+			message.Errorf("cli.takes", "{command} takes {arguments}", cmd.Name(), message.New(code, english, args...)))
+	}
+}
+
+var (
+	takesNothing = expects(0, "cli.takes_nothing", "no arguments")
+	takesBatch   = expects(1, "cli.takes_batch", "a batch's name")
+)
+
 // parent is a command that only groups others, and refuses a word that is none of them.
 func parent(use, short string, children ...*cobra.Command) *cobra.Command {
-	cmd := &cobra.Command{Use: use, Short: short, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error {
-		return fmt.Errorf("%s needs a command: see `%s --help`", cmd.Name(), cmd.CommandPath())
-	}}
+	cmd := &cobra.Command{
+		Use:   use,
+		Short: short,
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return withHelp(cmd, message.Errorf("cli.needs_command", "{command} needs a command", cmd.Name()))
+		},
+	}
 	cmd.AddCommand(children...)
 	return cmd
 }

@@ -10,12 +10,14 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/cmd/springbench/internal/batches"
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
 	"github.com/springbench/springbench/cmd/springbench/internal/rig/simulated"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
 	"github.com/springbench/springbench/drivers/sim"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -26,14 +28,16 @@ type planFlags struct {
 }
 
 func (f *planFlags) addTolerance(cmd *cobra.Command) {
-	cmd.Flags().Float64Var(&f.tolerancePct, "tolerance", 0, "force tolerance of ±`PCT`: needed for DIN 2098, and never looser than a standard's own")
+	cmd.Flags().Float64Var(&f.tolerancePct, "tolerance", 0,
+		"force tolerance of ±`PCT`: needed for DIN 2098, and never looser than a standard's own")
 }
 
-// plan takes several arguments as one designation that was not quoted.
+// plan reads the plan that the arguments name. Several arguments are one designation that was typed without quotes.
 func (f *planFlags) plan(cmd *cobra.Command, args []string) (acceptance.Plan, error) {
 	choices := config.Choices{TolerancePct: f.tolerancePct, Rule: acceptance.Rule(f.rule)}
 	if cmd.Flags().Changed("tolerance") && !(f.tolerancePct > 0 && f.tolerancePct < 100) {
-		return acceptance.Plan{}, fmt.Errorf("--tolerance %g: give a percentage above 0 and below 100", f.tolerancePct)
+		return acceptance.Plan{}, message.Errorf("cli.bad_tolerance",
+			"--tolerance {tolerance:g}: give a percentage above 0 and below 100", f.tolerancePct)
 	}
 	if f.steps != "" || cmd.Flags().Changed("steps") {
 		var err error
@@ -42,7 +46,8 @@ func (f *planFlags) plan(cmd *cobra.Command, args []string) (acceptance.Plan, er
 		}
 	}
 	subject := strings.Join(args, " ")
-	if info, err := os.Stat(subject); err == nil && !info.IsDir() || strings.HasSuffix(strings.ToLower(subject), ".toml") {
+	info, err := os.Stat(subject)
+	if err == nil && !info.IsDir() || strings.HasSuffix(strings.ToLower(subject), ".toml") {
 		return config.ReadPlan(subject, choices)
 	}
 	return config.PlanFor(subject, choices)
@@ -60,7 +65,8 @@ type runFlags struct {
 }
 
 func addPromptFlag(cmd *cobra.Command, prompt *bool) {
-	cmd.Flags().BoolVar(prompt, "prompt", false, "be the operator of a simulated rig: answer its prompts, and do the work away from it")
+	cmd.Flags().BoolVar(prompt, "prompt", false,
+		"be the operator of a simulated rig: answer its prompts, and do the work away from it")
 }
 
 func (a *app) runCommand() *cobra.Command {
@@ -84,9 +90,11 @@ measure this spring, 4 the batch waits for a fixture or a manual step.`,
 	flags.StringSliceVar(&f.serials, "serials", nil, "comma-separated `LIST` of serial numbers")
 	flags.StringVar(&f.serialsFile, "serials-file", "", "CSV or XLSX `FILE` of serial numbers")
 	flags.StringVar(&f.serialColumn, "serial-column", "", "that file's `COLUMN`")
-	flags.StringVar(&f.steps, "steps", "", "comma-separated `LIST` of setting, compression, force, fatigue (default the standard's sequence)")
+	flags.StringVar(&f.steps, "steps", "",
+		"comma-separated `LIST` of setting, compression, force, fatigue (default the standard's sequence)")
 	flags.StringVar(&f.rule, "decision-rule", "", "`RULE`: simple or guarded")
-	flags.StringVar(&f.where, "where", "", "`PLACE` of holds: rig or fixture (default fixture on a real rig, rig on a simulated one)")
+	flags.StringVar(&f.where, "where", "",
+		"`PLACE` of holds: rig or fixture (default fixture on a real rig, rig on a simulated one)")
 	flags.StringVar(&f.order.Heat, "heat", "", "the steel's heat `NUMBER`")
 	flags.StringVar(&f.order.Steel, "steel", "", "the steel's `GRADE`")
 	flags.StringVar(&f.order.Maker, "maker", "", "the maker's `NAME` and address")
@@ -98,7 +106,7 @@ measure this spring, 4 the batch waits for a fixture or a manual step.`,
 
 func (a *app) run(cmd *cobra.Command, args []string, f *runFlags) error {
 	if len(args) == 0 {
-		return errors.New("run needs a designation or a plan file: see `springbench run --help`")
+		return withHelp(cmd, message.Errorf("cli.run_needs_spring", "run needs a designation or a plan file"))
 	}
 	order := f.order
 	var err error
@@ -106,7 +114,7 @@ func (a *app) run(cmd *cobra.Command, args []string, f *runFlags) error {
 		return err
 	}
 	if !cmd.Flags().Changed("batch") {
-		return errors.New("the batch needs a name: add --batch NAME")
+		return message.Errorf("cli.batch_needs_name", "the batch needs a name: add --batch NAME")
 	}
 	s, err := a.newSession()
 	if err != nil {
@@ -136,9 +144,10 @@ func (f *runFlags) serialsFor(cmd *cobra.Command, sim *simulated.Options) ([]str
 	serials, counted := f.serials, cmd.Flags().Changed("count")
 	switch {
 	case counted && (f.count < 1 || f.count > acceptance.MaxBatchSize):
-		return nil, fmt.Errorf("--count %d: a batch holds 1 to %d springs", f.count, acceptance.MaxBatchSize)
+		return nil, message.Errorf("cli.bad_count", "--count {given}: a batch holds 1 to {most} springs", f.count,
+			acceptance.MaxBatchSize)
 	case f.serialsFile != "" && serials != nil:
-		return nil, errors.New("give --serials or --serials-file, not both")
+		return nil, message.Errorf("cli.serials_twice", "give --serials or --serials-file, not both")
 	case f.serialsFile != "":
 		file, err := table.Open(f.serialsFile, f.file)
 		if err == nil {
@@ -159,44 +168,56 @@ func (f *runFlags) serialsFor(cmd *cobra.Command, sim *simulated.Options) ([]str
 		serials = batches.Numbered(max(f.count, 1))
 	}
 	if counted && f.count != len(serials) {
-		return nil, fmt.Errorf("--count is %d, but %d serial numbers are given: leave --count out", f.count, len(serials))
+		return nil, message.Errorf("cli.count_differs",
+			"--count is {given}, but {serials} serial numbers are given: leave --count out", f.count, len(serials))
 	}
 	return serials, nil
 }
 
 func (t *console) introduce(order acceptance.Order, preview station.Preview) {
-	plan, rig := order.Plan, "Rig"
-	if t.sim != nil {
-		rig = "Simulated rig"
+	plan := order.Plan
+	var kinds []string
+	for _, kind := range plan.Kinds() {
+		kinds = append(kinds, t.word(i18n.Steps, string(kind)))
 	}
-	kinds := strings.ReplaceAll(strings.Trim(fmt.Sprint(plan.Kinds()), "[]"), " ", ", ")
-	t.screen.note("%s\nBatch %s of %d: %s; %s decision rule; about %s of rig time", plan.Spec.Designation, order.Name, len(order.Serials),
-		kinds, plan.Rule, span(preview.RigTimeS))
+	t.screen.print(t.lang().Designation(plan.Spec.Designation))
+	t.screen.print(t.text("cli.batch_opened",
+		"Batch {batch} of {count}: {steps}; {rule} decision rule; about {time} of rig time",
+		order.Name, len(order.Serials), strings.Join(kinds, ", "), plan.Rule, t.span(preview.RigTimeS)))
 	for _, step := range plan.Steps {
 		for _, check := range step.Checks {
-			t.screen.note("  %s", checkText(check))
+			t.screen.print("  " + t.lang().Say(checkMessage(check)))
 		}
 	}
-	t.screen.note("%s: %s", rig, preview.Rig)
+	t.screen.print(t.rigLine(preview.Rig, t.sim != nil))
 	for _, note := range preview.Notes {
-		t.screen.say("Note: " + note)
+		t.screen.say(t.text("cli.note", "Note: {note}", note))
 	}
 }
 
-func checkText(check spec.Check) string {
-	text := check.Name
+func (a *app) rigLine(description string, simulated bool) string {
+	if simulated {
+		return a.text("cli.simulated_rig", "Simulated rig: {rig}", description)
+	}
+	return a.text("cli.rig", "Rig: {rig}", description)
+}
+
+// checkMessage says what a check demands.
+func checkMessage(check spec.Check) message.Message {
+	var place, limits message.Message
 	if check.Name == spec.NameWorkingForce {
-		text += fmt.Sprintf(" at %.5g mm", check.HeightMM)
+		place = message.New("cli.check_height", " at {height:.5g} mm", check.HeightMM)
 	}
 	switch {
 	case check.Min == nil:
-		text += fmt.Sprintf(": at most %.6g", *check.Max)
+		limits = message.New("cli.check_at_most", "at most {max:.6g}", *check.Max)
 	case check.Max == nil:
-		text += fmt.Sprintf(": at least %.6g", *check.Min)
+		limits = message.New("cli.check_at_least", "at least {min:.6g}", *check.Min)
 	default:
-		text += fmt.Sprintf(": %.6g to %.6g", *check.Min, *check.Max)
+		limits = message.New("cli.check_between", "{min:.6g} to {max:.6g}", *check.Min, *check.Max)
 	}
-	return fmt.Sprintf("%s %s (%s)", text, check.Unit, check.Clause)
+	return message.New("cli.check", "{check}{place}: {limits} {unit} ({clause})", check.Name, place, limits, check.Unit,
+		check.Clause)
 }
 
 func (a *app) resumeCommand() *cobra.Command {
@@ -204,7 +225,7 @@ func (a *app) resumeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "resume BATCH",
 		Short: "Go on with a batch after a stop, a fault, a power cut or a fixture's hold",
-		Args:  takes(1, "a batch's name"),
+		Args:  takesBatch,
 		RunE: func(_ *cobra.Command, args []string) error {
 			return a.resume(args[0], prompt)
 		},
@@ -245,7 +266,7 @@ func (a *app) resume(name string, prompt bool) error {
 	})
 }
 
-// simLine ends a simulated run with the simulator's own truth. It is only printed.
+// simLine ends a simulated run with what truly happened in the simulator. It is printed, but never stored.
 type simLine struct {
 	Type       string  `json:"type"`
 	ElapsedS   float64 `json:"elapsed_s"`
@@ -272,7 +293,9 @@ func (s *session) test(purpose, name string, prompt bool, before func(*console) 
 	t.showTruth()
 	if err != nil {
 		if s.station.State().Fault != nil {
-			err = fmt.Errorf("%w\nThe rig stands and holds. Remove the cause, then run `springbench release` and `springbench resume %s`", err, quoted(name))
+			err = message.Errorf("cli.after_fault",
+				"{fault}\nThe rig stands and holds. Remove the cause, "+
+					"then run `springbench release` and `springbench resume {batch}`", err, quoted(name))
 		}
 		return rigExit(err)
 	}
@@ -293,7 +316,8 @@ func (t *console) showTruth() {
 			Moving: truth.Moving, Energised: truth.Energised, Rig: t.station.State().Rig,
 		})
 	} else if connected {
-		t.screen.note("\nSimulator: %s of rig time, peak force %.5g N.", span(truth.Elapsed.Seconds()), truth.PeakForceN)
+		t.screen.print("\n" + t.text("cli.simulator_truth", "Simulator: {time} of rig time, peak force {force:.5g} N.",
+			t.span(truth.Elapsed.Seconds()), truth.PeakForceN))
 	}
 }
 
@@ -306,7 +330,7 @@ func (s *session) verdictExit(name string) error {
 	case status.Record.Disposition == acceptance.Accepted:
 		return nil
 	case status.Record.Disposition == acceptance.Pending:
-		fmt.Fprint(s.stderr, nextText(name, status.Tasks))
+		fmt.Fprint(s.stderr, s.nextText(name, status.Tasks))
 		return exit{code: exitWaiting}
 	}
 	return exit{code: exitNonconforming}

@@ -2,35 +2,36 @@ package cli
 
 import (
 	"fmt"
-	"io"
 	"strings"
 	"sync"
-	"time"
+	"unicode/utf8"
 
 	"github.com/schollz/progressbar/v3"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // screen prints records to standard output, and keeps a progress bar under them on a terminal.
 type screen struct {
-	stdout, stderr io.Writer
-	json           bool
+	*app
+	json bool
 	// budgets adds each check's uncertainty, term by term.
 	budgets bool
 
 	mu  sync.Mutex
 	bar *progressbar.ProgressBar
-	// headed is the batch whose table has been started.
+	// headed names the batch whose table already has its headings.
 	headed string
 }
 
 const barSteps = 1000
 
 func newScreen(a *app) *screen {
-	return &screen{stdout: a.stdout, stderr: a.stderr, json: a.flags.json}
+	return &screen{app: a, json: a.flags.json}
 }
 
 func (s *screen) progress(state station.State) {
@@ -41,10 +42,12 @@ func (s *screen) progress(state station.State) {
 	defer s.mu.Unlock()
 	if s.bar == nil {
 		s.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(s.stderr), progressbar.OptionSetWidth(24),
-			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false), progressbar.OptionShowDescriptionAtLineEnd())
+			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false),
+			progressbar.OptionShowDescriptionAtLineEnd())
 	}
 	// A bar that cannot be drawn does no harm.
-	s.bar.Describe(fmt.Sprintf("%s left, spring %.16s: %s", span(state.TimeLeftS), state.Serial, state.Step))
+	s.bar.Describe(s.text("cli.progress", "{time} left, spring {serial}: {step}", s.span(state.TimeLeftS),
+		fmt.Sprintf("%.16s", state.Serial), state.Step))
 	_ = s.bar.Set(min(int(state.Progress*barSteps), barSteps-1))
 }
 
@@ -68,13 +71,15 @@ func (s *screen) say(text string) {
 	fmt.Fprintln(s.stderr, text)
 }
 
-// note prints text that belongs with the table, and has no place in JSON.
-func (s *screen) note(format string, args ...any) {
+func (s *screen) note(format string, args ...any) { s.print(fmt.Sprintf(format, args...)) }
+
+// print writes a line that belongs with the table, and has no place in JSON.
+func (s *screen) print(text string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.clearBar()
 	if !s.json {
-		fmt.Fprintf(s.stdout, format+"\n", args...)
+		fmt.Fprintln(s.stdout, text)
 	}
 }
 
@@ -88,7 +93,8 @@ func (s *screen) record(stored store.Stored) {
 	}
 	record, err := stored.Decode()
 	if err != nil {
-		fmt.Fprintf(s.stderr, "record %d cannot be read (%v): run `springbench audit`\n", stored.Seq, err)
+		fmt.Fprintln(s.stderr, s.text("cli.record_unreadable",
+			"record {seq} cannot be read ({cause}): run `springbench audit`", stored.Seq, err))
 		return
 	}
 	switch r := record.(type) {
@@ -96,33 +102,36 @@ func (s *screen) record(stored store.Stored) {
 		s.spring(r)
 	case *acceptance.BatchRecord:
 		s.headed = ""
-		fmt.Fprint(s.stdout, batchText(r))
+		fmt.Fprint(s.stdout, s.batchText(r))
 	case *acceptance.EventRecord:
-		fmt.Fprintf(s.stdout, "Fault %s: %s\n", r.Code, r.Message)
+		s.println("cli.fault", "Fault {code}: {fault}", r.Code, s.lang().Sentence(r.Message))
 	}
 }
 
-const rowFormat = "%-10s %-12s %18s %12s %9s %9s  %s"
-
-func (s *screen) row(cells ...any) {
-	fmt.Fprintln(s.stdout, strings.TrimRight(fmt.Sprintf(rowFormat, cells...), " "))
+func (s *screen) row(serial, verdict, force, free, held, cycles, remark string) {
+	longestVerdict := utf8.RuneCountInString(s.word(i18n.Verdicts, string(acceptance.Inconclusive)))
+	line := fmt.Sprintf("%-10s %-*s %18s %12s %9s %9s  %s",
+		serial, longestVerdict, verdict, force, free, held, cycles, remark)
+	fmt.Fprintln(s.stdout, strings.TrimRight(line, " "))
 }
 
 func (s *screen) spring(r *acceptance.SpringRecord) {
 	if key := r.Batch + "\n"; s.headed != key {
 		s.headed = key
 		fmt.Fprintln(s.stdout)
-		s.row("Serial", "Verdict", "Force, N", "Free, mm", "Held", "Cycles", "")
+		s.row(s.text("cli.heading_serial", "Serial"), s.text("cli.heading_verdict", "Verdict"),
+			s.text("cli.heading_force", "Force, N"), s.text("cli.heading_free", "Free, mm"),
+			s.text("cli.heading_held", "Held"), s.text("cli.heading_cycles", "Cycles"), "")
 	}
-	force, free, held, cycles, verdict := "-", "-", "-", "-", string(r.Verdict)
+	force, free, held, cycles, verdict := "-", "-", "-", "-", s.word(i18n.Verdicts, string(r.Verdict))
 	if headline, ok := r.Headline(); ok && headline.Value != nil {
-		force = measured(headline)
+		force = s.lang().Numbers(measured(headline))
 	}
 	if r.FreeHeightMM != nil {
-		free = fmt.Sprintf("%.3f", *r.FreeHeightMM)
+		free = s.figures("%.3f", *r.FreeHeightMM)
 	}
 	if r.HeldS > 0 {
-		held = span(r.HeldS)
+		held = s.span(r.HeldS)
 	}
 	if r.Cycles != nil {
 		cycles = fmt.Sprint(*r.Cycles)
@@ -130,14 +139,16 @@ func (s *screen) spring(r *acceptance.SpringRecord) {
 	if r.Verdict != acceptance.Pass {
 		verdict = strings.ToUpper(verdict)
 	}
-	remark := r.Reason
+	remark := s.lang().Sentence(r.Reason)
 	if r.Attempt > 1 {
-		remark = strings.TrimSpace(fmt.Sprintf("(retest: %s) %s", r.RetestReason, remark))
+		remark = strings.TrimSpace(s.text("cli.retest", "(retest: {reason})", r.RetestReason) + " " + remark)
 	}
 	s.row(r.Serial, verdict, force, free, held, cycles, remark)
 	for _, check := range r.Checks {
 		if b := check.Budget; s.budgets && b != nil {
-			fmt.Fprintf(s.stdout, "  %s %s %s: calibration %.3g, noise %.3g, resolution %.3g, drift %.3g, height %.3g\n",
+			s.println("cli.budget",
+				"  {check} {value} {unit}: calibration {calibration:.3g}, noise {noise:.3g}, "+
+					"resolution {resolution:.3g}, drift {drift:.3g}, height {height:.3g}",
 				check.Name, measured(check), check.Unit, b.Calibration, b.Noise, b.Resolution, b.Drift, b.Height)
 		}
 	}
@@ -155,52 +166,56 @@ func measured(r acceptance.Result) string {
 	return fmt.Sprintf("%.*f ± %.*f", decimals, *r.Value, decimals, r.Uncertainty)
 }
 
-func batchText(r *acceptance.BatchRecord) string {
-	var text strings.Builder
-	simulated := ""
+// batchText sums a batch up, in several lines.
+func (a *app) batchText(r *acceptance.BatchRecord) string {
+	var simulated, broken message.Message
 	if r.Simulated {
-		simulated = " (simulated)"
+		simulated = message.New("cli.batch_simulated", " (simulated)")
 	}
-	fmt.Fprintf(&text, "\nBatch %s%s: %s. Of %d, %d passed and %d failed", r.Batch, simulated, strings.ToUpper(string(r.Disposition)), r.Size, r.Passed, r.Failed)
 	if r.Broken > 0 {
-		fmt.Fprintf(&text, "; %d broke", r.Broken)
+		broken = message.New("cli.batch_broken", "; {count} broke", r.Broken)
 	}
-	fmt.Fprintf(&text, ".\n  %s\n", r.Designation)
-	line := func(label, content string) {
-		if content != "" {
-			fmt.Fprintf(&text, "  %s%s\n", label, content)
-		}
+	lang := a.lang()
+	lines := []string{
+		a.text("cli.batch_summary",
+			"Batch {batch}{simulated}: {disposition}. Of {size}, {passed} passed and {failed} failed{broken}.",
+			r.Batch, simulated, strings.ToUpper(a.word(i18n.Dispositions, string(r.Disposition))),
+			r.Size, r.Passed, r.Failed, broken),
+		lang.Designation(r.Designation),
 	}
-	line("", r.Reason)
+	add := func(code, english string, args ...any) { lines = append(lines, a.text(code, english, args...)) }
+	if r.Reason != "" {
+		lines = append(lines, lang.Sentence(r.Reason))
+	}
 	for _, ruling := range r.Rulings {
-		line("Rule: ", strings.TrimPrefix(ruling.Clause+": "+ruling.Text, ": "))
+		text := lang.Clause(ruling.Clause) + ": " + lang.Sentence(ruling.Text)
+		add("cli.ruling", "Rule: {ruling}", strings.TrimPrefix(text, ": "))
 	}
 	for _, draw := range r.Draws {
-		line(fmt.Sprintf("Sample for %s: ", draw.Step), strings.Join(draw.Serials, ", "))
+		if len(draw.Serials) > 0 {
+			add("cli.sample", "Sample for {step}: {serials}", draw.Step, strings.Join(draw.Serials, ", "))
+		}
 	}
-	if r.Life != nil {
-		line("Life: ", r.Life.Text)
+	if r.Life != nil && r.Life.Text != "" {
+		add("cli.life", "Life: {life}", lang.Sentence(r.Life.Text))
 	}
-	for _, assumption := range r.Assumptions {
-		line("Assumed: ", assumption)
+	for _, assumption := range lang.AllRecorded(nil, r.Assumptions) {
+		add("cli.assumed", "Assumed: {assumption}", assumption)
 	}
-	for _, warning := range r.Warnings {
-		line("Warning: ", warning)
+	for _, warning := range lang.AllRecorded(nil, r.Warnings) {
+		add("cli.warning", "Warning: {warning}", warning)
 	}
-	line("Not checked: ", strings.ReplaceAll(strings.Join(r.NotChecked, ", "), "_", " "))
-	return text.String()
+	var notChecked []string
+	for _, name := range r.NotChecked {
+		notChecked = append(notChecked, a.spacedName(name))
+	}
+	if len(notChecked) > 0 {
+		add("cli.not_checked", "Not checked: {names}", strings.Join(notChecked, ", "))
+	}
+	return "\n" + strings.Join(lines, "\n  ") + "\n"
 }
 
-// span gives a time in the two units that matter.
-func span(seconds float64) string {
-	d := time.Duration(min(seconds, 1e9)) * time.Second
-	switch {
-	case d < time.Minute:
-		return fmt.Sprintf("%d s", int(d.Seconds()))
-	case d < time.Hour:
-		return fmt.Sprintf("%d min %d s", int(d.Minutes()), int(d.Seconds())%60)
-	case d < 100*time.Hour:
-		return strings.TrimSuffix(fmt.Sprintf("%d h %d min", int(d.Hours()), int(d.Minutes())%60), " 0 min")
-	}
-	return fmt.Sprintf("%d d %d h", int(d.Hours())/24, int(d.Hours())%24)
+// spacedName words the name of a check for running text.
+func (a *app) spacedName(name string) string {
+	return strings.ReplaceAll(a.word(i18n.Names, name), "_", " ")
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/web"
 	"github.com/springbench/springbench/cmd/springbench/internal/web/health"
+	"github.com/springbench/springbench/standards/message"
 )
 
 func (a *app) stationCommands() []*cobra.Command {
@@ -40,7 +41,7 @@ from a network, add users with "springbench user add". A simulated rig runs in r
 time unless --sim-speed says otherwise. Ctrl-C unloads the spring and exits.`,
 		Example: `  springbench serve --sim
   springbench serve --listen :8443 --tls-cert cert.pem --tls-key key.pem --allow-host bench-1.lab`,
-		Args: takes(0, "no arguments"),
+		Args: takesNothing,
 		RunE: func(*cobra.Command, []string) error {
 			options, address, err := f.check()
 			if err != nil {
@@ -53,27 +54,30 @@ time unless --sim-speed says otherwise. Ctrl-C unloads the spring and exits.`,
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:8080", "`ADDR` of the page; port 0 picks a free one")
 	flags.StringVar(&f.certFile, "tls-cert", "", "`FILE` with the page's TLS certificate, in PEM")
 	flags.StringVar(&f.keyFile, "tls-key", "", "`FILE` with that certificate's key")
-	flags.StringSliceVar(&f.hosts, "allow-host", nil, "a `NAME` by which browsers reach the station, beside its addresses and host name")
+	flags.StringSliceVar(&f.hosts, "allow-host", nil,
+		"a `NAME` by which browsers reach the station, beside its addresses and host name")
 	return cmd
 }
 
 func (f serveFlags) check() (web.Options, *net.TCPAddr, error) {
 	address, err := net.ResolveTCPAddr("tcp", f.listen)
 	if err != nil {
-		return web.Options{}, nil, fmt.Errorf("--listen %q is no address (%w): give one such as 127.0.0.1:8080", f.listen, err)
+		return web.Options{}, nil, message.Errorf("cli.bad_listen",
+			"--listen {address:q} is no address ({cause}): give one such as 127.0.0.1:8080", f.listen, err)
 	}
-	// Another name for a loopback address is a proxy's, which lets the network in just the same.
+	// If a loopback address has another name, a proxy serves it, and that lets the network in just the same.
 	options := web.Options{Exposed: !address.IP.IsLoopback() || len(f.hosts) > 0, Hosts: f.hosts}
 	if name, err := os.Hostname(); err == nil && options.Exposed {
 		options.Hosts = append(options.Hosts, name, name+".local")
 	}
 	if (f.certFile == "") != (f.keyFile == "") {
-		return options, nil, errors.New("TLS needs both --tls-cert and --tls-key")
+		return options, nil, message.Errorf("cli.tls_needs_both", "TLS needs both --tls-cert and --tls-key")
 	}
 	if f.certFile != "" {
 		certificate, err := tls.LoadX509KeyPair(f.certFile, f.keyFile)
 		if err != nil {
-			return options, nil, fmt.Errorf("the TLS certificate cannot be used (%w): check --tls-cert and --tls-key", err)
+			return options, nil, message.Errorf("cli.bad_tls",
+				"the TLS certificate cannot be used ({cause}): check --tls-cert and --tls-key", err)
 		}
 		options.TLS = &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}
 	}
@@ -124,15 +128,17 @@ func (s *session) serve(options web.Options, address *net.TCPAddr) error {
 	return nil
 }
 
-// openForServing takes the rig before the port, since "who has the rig" tells a second station more than "the port is taken".
+// openForServing takes the rig before it takes the port. A second station then learns who has the rig, which helps
+// more than hearing that the port is taken.
 func (s *session) openForServing(exposed bool, address *net.TCPAddr) (net.Listener, error) {
 	users, err := s.store.Users()
 	if err != nil {
 		return nil, err
 	}
 	if exposed && len(users) == 0 {
-		return nil, errors.New("anyone on the network could move the rig, since there are no users: " +
-			"add one with `springbench user add NAME --role engineer`, or listen on 127.0.0.1 without --allow-host")
+		return nil, message.Errorf("cli.exposed_without_users",
+			"anyone on the network could move the rig, since there are no users: "+
+				"add one with `springbench user add NAME --role engineer`, or listen on 127.0.0.1 without --allow-host")
 	}
 	if s.sim != nil {
 		if s.sim.Attended = true; !s.flags.set.Changed("sim-speed") {
@@ -144,10 +150,14 @@ func (s *session) openForServing(exposed bool, address *net.TCPAddr) (net.Listen
 	}
 	listener, err := net.Listen("tcp", address.String())
 	if errors.Is(err, syscall.EADDRINUSE) {
-		return nil, fmt.Errorf("the page's address %s is taken by another program: stop that, or name another with --listen", address)
+		return nil,
+			message.Errorf("cli.address_taken",
+				"the page's address {address} is taken by another program: stop that, or name another with --listen",
+				address)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("the page cannot be served (%w): name another address with --listen", err)
+		return nil, message.Errorf("cli.cannot_listen",
+			"the page cannot be served ({cause}): name another address with --listen", err)
 	}
 	return listener, nil
 }
@@ -204,12 +214,16 @@ func (s *session) announce(address net.Addr, options web.Options) {
 		_ = writeJSON(s.stdout, line) // A reader that has left does not stop the station.
 		return
 	}
-	for _, row := range [][2]string{{"Page:", line.URL}, {"MQTT broker:", line.Broker}, {"MQTT WebSocket:", line.BrokerWebSocket}} {
+	for _, row := range [][2]string{
+		{s.text("cli.serving_page", "Page:"), line.URL},
+		{s.text("cli.serving_broker", "MQTT broker:"), line.Broker},
+		{"MQTT WebSocket:", line.BrokerWebSocket},
+	} {
 		if row[1] != "" {
 			fmt.Fprintf(s.stdout, "%-16s%s\n", row[0], row[1])
 		}
 	}
 	if line.Simulated {
-		fmt.Fprintln(s.stdout, "The rig is simulated. Ctrl-C stops the station.")
+		s.println("cli.serving_simulated", "The rig is simulated. Ctrl-C stops the station.")
 	}
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Words that --broker takes in place of addresses.
@@ -26,11 +27,12 @@ const (
 	noBroker = "none"
 )
 
-// session is what a command has opened. Its parts are opened in the order of its fields, as far as the command needs them.
+// session is what a command has opened.
+// Its parts are opened in the order of its fields, as far as the command needs them.
 type session struct {
 	*app
 	who, bench string
-	// rig is nil without a rig file, and sim for a real rig.
+	// rig is nil if there is no rig file. sim is nil for a real rig.
 	rig *config.Rig
 	sim *simulated.Options
 
@@ -39,7 +41,7 @@ type session struct {
 	station *station.Station
 	// simulator is the station's rig, if that is simulated.
 	simulator *simulated.Rig
-	// broker is nil unless it is embedded, and publisher without any broker.
+	// broker is nil unless the broker is embedded. publisher is nil if there is no broker at all.
 	broker    *mqtt.Broker
 	publisher *mqtt.Publisher
 }
@@ -76,14 +78,16 @@ func (a *app) withStore(do func(*session) error) error {
 	return s.close(do(s))
 }
 
-// withResults is withStore for a command that only reads. A mistyped --data is refused, and not taken for an empty database.
+// withResults is withStore for a command that only reads.
+// A mistyped --data is refused, and not taken for an empty database.
 func (a *app) withResults(do func(*session) error) error {
 	dir, err := a.flags.dataDir()
 	if err != nil {
 		return err
 	}
 	if _, err := os.Stat(dir); err != nil {
-		return fmt.Errorf("there are no results in %s: run a batch first, or check --data", filepath.Clean(dir))
+		return message.Errorf("cli.no_results", "there are no results in {folder}: run a batch first, or check --data",
+			filepath.Clean(dir))
 	}
 	return a.withStore(do)
 }
@@ -109,7 +113,7 @@ func (s *session) openStation(purpose string, onPrompt func(station.Prompt)) err
 	case s.rig != nil:
 		options.Rig = physical.New(*s.rig)
 	default:
-		return errors.New("there is no rig: name its file with --rig, or simulate one with --sim")
+		return message.Errorf("cli.no_rig", "there is no rig: name its file with --rig, or simulate one with --sim")
 	}
 	var err error
 	s.station, err = station.New(options)
@@ -125,9 +129,10 @@ func (s *session) brokerOptions(otherwise string) (*mqtt.Options, error) {
 	if len(settings.Brokers) == 0 {
 		settings.Brokers = []string{otherwise}
 	}
-	switch words := slices.ContainsFunc(settings.Brokers, func(b string) bool { return b == embedded || b == noBroker }); {
-	case words && len(settings.Brokers) > 1:
-		return nil, fmt.Errorf("--broker takes %s or %s alone, or else addresses", embedded, noBroker)
+	hasWord := slices.Contains(settings.Brokers, embedded) || slices.Contains(settings.Brokers, noBroker)
+	switch {
+	case hasWord && len(settings.Brokers) > 1:
+		return nil, message.Errorf("cli.broker_word_alone", "--broker takes embedded or none alone, or else addresses")
 	case settings.Brokers[0] == noBroker:
 		return nil, nil
 	case settings.Brokers[0] != embedded:
@@ -137,7 +142,8 @@ func (s *session) brokerOptions(otherwise string) (*mqtt.Options, error) {
 	var err error
 	s.broker, err = mqtt.StartBroker(s.store.Dir(), s.flags.brokerListen, s.flags.brokerWebSocket)
 	if errors.Is(err, mqtt.ErrWebSocketTaken) && !s.flags.set.Changed("broker-websocket") {
-		slog.Warn("the embedded broker runs without WebSocket, since its usual port is taken; --broker-websocket names another")
+		slog.Warn("the embedded broker runs without WebSocket, since its usual port is taken; " +
+			"--broker-websocket names another")
 		s.broker, err = mqtt.StartBroker(s.store.Dir(), s.flags.brokerListen, "")
 	}
 	if err != nil {
@@ -146,7 +152,8 @@ func (s *session) brokerOptions(otherwise string) (*mqtt.Options, error) {
 	return new(s.broker.Options(s.bench)), nil
 }
 
-// startPublishing uses the broker of the flags or the rig file, or otherwise the one given. With a station it also announces the state.
+// startPublishing uses the broker of the flags or the rig file, or otherwise the one given.
+// With a station it also announces the state.
 func (s *session) startPublishing(otherwise string) error {
 	options, err := s.brokerOptions(otherwise)
 	if err != nil || options == nil {
@@ -162,7 +169,8 @@ func (s *session) startPublishing(otherwise string) error {
 // flushTimeout bounds the wait for a broker at the end of a command. What is left stays in the outbox.
 const flushTimeout = 30 * time.Second
 
-// close makes the rig safe, delivers what it can, and closes the rest. It returns the command's own error, or else one of closing.
+// close makes the rig safe, delivers what it can, and closes the rest.
+// It returns the command's own error, or else one of closing.
 func (s *session) close(err error) error {
 	var errs []error
 	if s.station != nil {
@@ -172,7 +180,7 @@ func (s *session) close(err error) error {
 		ctx, cancel := context.WithTimeout(context.Background(), flushTimeout)
 		defer cancel()
 		if flushErr := s.publisher.Flush(ctx); flushErr != nil && s.publisher.Link().Backlog > 0 {
-			fmt.Fprintf(s.stderr, "springbench: %v\n", flushErr)
+			fmt.Fprintf(s.stderr, "springbench: %s\n", s.lang().Error(flushErr))
 		}
 		s.publisher.Close()
 	}

@@ -14,10 +14,12 @@ import (
 
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/cmd/springbench/internal/web/access"
+	"github.com/springbench/springbench/standards/message"
 )
 
 func (a *app) userCommand() *cobra.Command {
-	return parent("user", "Add, remove and list those who may sign in at the station's page", a.addUserCommand(), a.removeUserCommand(), a.listUsersCommand())
+	return parent("user", "Add, remove and list those who may sign in at the station's page", a.addUserCommand(),
+		a.removeUserCommand(), a.listUsersCommand())
 }
 
 func (a *app) addUserCommand() *cobra.Command {
@@ -30,7 +32,7 @@ func (a *app) addUserCommand() *cobra.Command {
 The password is asked for on a terminal, and is otherwise the first line of standard input.`,
 		Example: `  springbench user add shift-1 --role operator
   springbench user add lab --role engineer < password.txt`,
-		Args: takes(1, "a name, and never the password"),
+		Args: expects(1, "cli.takes_new_user", "a name, and never the password"),
 		RunE: func(_ *cobra.Command, args []string) error {
 			if err := access.CheckUser(args[0], access.Role(role)); err != nil {
 				return err
@@ -51,7 +53,8 @@ The password is asked for on a terminal, and is otherwise the first line of stan
 			})
 		},
 	}
-	cmd.Flags().StringVar(&role, "role", string(access.Operator), "`ROLE`: an operator tests; an engineer also calibrates, keeps plans and opens retests")
+	cmd.Flags().StringVar(&role, "role", string(access.Operator),
+		"`ROLE`: an operator tests; an engineer also calibrates, keeps plans and opens retests")
 	return cmd
 }
 
@@ -61,13 +64,15 @@ func (a *app) readPassword() (string, error) {
 		const longestLine = 1024
 		line, err := bufio.NewReader(io.LimitReader(a.stdin, longestLine)).ReadString('\n')
 		if line == "" {
-			return "", fmt.Errorf("standard input holds no password (%w): give it as the first line, or use a terminal", err)
+			return "", message.Errorf("cli.no_password",
+				"standard input holds no password ({cause}): give it as the first line, or use a terminal", err)
 		}
 		// Notepad starts a file with a byte order mark.
 		return strings.TrimPrefix(strings.TrimRight(line, "\r\n"), "\ufeff"), nil
 	}
 	var typed [2]string
-	for i, prompt := range []string{"Password: ", "Once more: "} {
+	prompts := []string{a.text("cli.password", "Password: "), a.text("cli.password_again", "Once more: ")}
+	for i, prompt := range prompts {
 		fmt.Fprint(a.stderr, prompt)
 		password, err := term.ReadPassword(int(keyboard.Fd()))
 		if fmt.Fprintln(a.stderr); err != nil {
@@ -76,19 +81,22 @@ func (a *app) readPassword() (string, error) {
 		typed[i] = string(password)
 	}
 	if typed[0] != typed[1] {
-		return "", errors.New("the two passwords differ: try again")
+		return "", message.Errorf("cli.passwords_differ", "the two passwords differ: try again")
 	}
 	return typed[0], nil
 }
 
 func (a *app) removeUserCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "remove NAME", Short: "Remove a user, who is signed out at once", Args: takes(1, "a name"),
+		Use:   "remove NAME",
+		Short: "Remove a user, who is signed out at once",
+		Args:  expects(1, "cli.takes_user", "a name"),
 		RunE: func(_ *cobra.Command, args []string) error {
 			return a.withStore(func(s *session) error {
 				err := s.store.DeleteUser(s.who, args[0])
 				if errors.Is(err, store.ErrNotFound) {
-					return fmt.Errorf("%w: `springbench user list` shows the names; check --data too", err)
+					return message.Errorf("cli.unknown_user",
+						"{cause}: `springbench user list` shows the names; check --data too", err)
 				}
 				return err
 			})
@@ -98,7 +106,9 @@ func (a *app) removeUserCommand() *cobra.Command {
 
 func (a *app) listUsersCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "list", Short: "List the users and their roles", Args: takes(0, "no arguments"),
+		Use:   "list",
+		Short: "List the users and their roles",
+		Args:  takesNothing,
 		RunE: func(*cobra.Command, []string) error {
 			return a.withStore(func(s *session) error {
 				users, err := s.store.Users()

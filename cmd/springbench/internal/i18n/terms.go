@@ -26,6 +26,8 @@ const (
 	Laws         Group = "laws"
 	Budget       Group = "budget"
 	Faults       Group = "faults"
+	// Equipment is what the product itself calls a fixture or a reference. Any other name is the user's own.
+	Equipment Group = "equipment"
 	// placedNames are what a plan calls a point that the user left unnamed. A key has # in place of each number.
 	placedNames Group = "placed_names"
 )
