@@ -80,10 +80,8 @@ func (a *app) guidedCommand(kind store.CalibrationKind, short string) *cobra.Com
 func (a *app) showCalibration(c *store.Calibration) error {
 	var verdict error
 	if c.Verification != nil && !station.Verified(c.Verification) {
-		verdict = exit{
-			exitNonconforming, message.Errorf("cli.verification_failed",
-				"the cell is outside class 1, and will not test until `springbench calibrate force` has been run again"),
-		}
+		verdict = exit{exitNonconforming, message.Errorf("cli.verification_failed",
+			"the cell is outside class 1, and will not test until `springbench calibrate force` has been run again")}
 	}
 	if a.flags.json {
 		return cmp.Or(writeJSON(a.stdout, c), verdict)

@@ -111,9 +111,7 @@ func (a *app) rootCommand() *cobra.Command {
 			return a.startLog(cmd)
 		},
 	}
-	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return withHelp(cmd, err)
-	})
+	root.SetFlagErrorFunc(withHelp)
 	a.flags.add(root)
 	for _, group := range []struct {
 		title    string

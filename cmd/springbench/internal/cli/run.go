@@ -186,8 +186,11 @@ func (t *console) introduce(order acceptance.Order, preview station.Preview) {
 		order.Name, len(order.Serials), strings.Join(kinds, ", "), plan.Rule, t.span(preview.RigTimeS)))
 	for _, step := range plan.Steps {
 		for _, check := range step.Checks {
-			t.screen.print("  " + t.lang().Say(checkMessage(check)))
+			t.screen.print("  " + t.lang().Say(checkMessage(plan.Spec, check)))
 		}
+	}
+	for _, assumption := range t.lang().AllRecorded(plan.Spec.AssumptionMessages, plan.Spec.Assumptions) {
+		t.screen.print("  " + t.text("cli.assumed", "Assumed: {assumption}", assumption))
 	}
 	t.screen.print(t.rigLine(preview.Rig, t.sim != nil))
 	for _, note := range preview.Notes {
@@ -203,9 +206,12 @@ func (a *app) rigLine(description string, simulated bool) string {
 }
 
 // checkMessage says what a check demands.
-func checkMessage(check spec.Check) message.Message {
+func checkMessage(s spec.Spec, check spec.Check) message.Message {
 	var place, limits message.Message
-	if check.Name == spec.NameWorkingForce {
+	if check.Name == spec.NameWorkingForce && check.FromOwnFreeHeight {
+		place = message.New("cli.check_deflection", " at a deflection of {deflection:.5g} mm",
+			s.DeflectionAt(check.HeightMM))
+	} else if check.Name == spec.NameWorkingForce {
 		place = message.New("cli.check_height", " at {height:.5g} mm", check.HeightMM)
 	}
 	switch {
