@@ -15,7 +15,7 @@ import (
 	"github.com/springbench/springbench/standards/spec"
 )
 
-// certificate is a reportData being set on paper.
+// certificate lays a batch's data out as a PDF document.
 type certificate struct {
 	*reportData
 	page *pdf.Document
@@ -23,36 +23,42 @@ type certificate struct {
 
 // writePDF puts all that a signature answers for first, and the long tables of springs after it.
 func (d *reportData) writePDF(w io.Writer) error {
-	title := d.Pick("Spring test certificate", "Протокол испытаний пружин")
-	header := title + d.Pick(" · batch ", " · партия ") + d.batch.Batch
+	title := d.Text("report.title")
+	header := d.Text("report.header", slots{"batch": d.batch.Batch})
 	page, err := pdf.New(header, string(d.Lang), d.made)
 	if err != nil {
 		return err
 	}
 	c := certificate{d, page}
 	page.Text(pdf.Style{SizePt: 19, Bold: true, Colour: chart.Ink}, title)
-	page.Text(pdf.Style{SizePt: 11, Colour: chart.Ink}, capital(d.Term(i18n.Kinds, string(d.plan.Spec.Kind)))+" "+d.designation())
+	page.Text(pdf.Style{SizePt: 11, Colour: chart.Ink},
+		i18n.Capital(d.Term(i18n.Kinds, string(d.plan.Spec.Kind)))+" "+d.designation())
 	for _, section := range []func(){
-		c.banners, c.identity, c.requirements, c.procedure, c.rulings, c.decisionRule, c.calibrationTable, c.reservations,
-		c.signatures, c.charts, c.capability, c.results, c.holds, c.fatigue, c.abortedRuns, c.withoutResult,
+		c.banners, c.identity, c.requirements, c.procedure, c.rulings, c.decisionRule, c.calibrationTable,
+		c.reservations,
+		c.signatures, c.charts, c.capability, c.results, c.holds, c.fatigue, c.otherSteps, c.abortedRuns,
+		c.withoutResult,
 	} {
 		section()
 	}
-	simulated := when(d.batch.Simulated, d.Pick("SIMULATED", "ИМИТАЦИЯ"))
-	notFinal := when(!d.final(), d.Pick("NOT FINAL", "НЕ ЗАВЕРШЕНО"))
+	simulated := when(d.batch.Simulated, d.Text("report.flag_simulated"))
+	notFinal := when(!d.final(), d.Text("report.flag_not_final"))
+	issued := d.DateTime(d.made) + d.made.Format(" (UTC-07:00)")
 	return page.Finish(w, pdf.Margins{
 		Header: header, Flag: joined(" · ", simulated, notFinal), Watermark: cmp.Or(simulated, notFinal),
-		Footer:     d.Pick("Issued ", "Сформирован ") + d.minute(d.made.UnixMilli()) + d.made.Format(" (UTC-07:00)") + " · springbench",
-		PageFormat: d.Pick("Page %d of %d", "Лист %d из %d"),
+		Footer: d.Text("report.issued", slots{"moment": issued}) + " · springbench",
+		PageLabel: func(page, count int) string {
+			return d.Text("report.page", slots{"page": page, "pages": count})
+		},
 	})
 }
 
-// designation is as its standard prints it. That of a drawing is the user's own text.
+// designation is written as the standard prints it. A spring made to a drawing keeps the name that the user typed.
 func (d *reportData) designation() string {
 	if d.plan.Spec.Standard == "" {
 		return d.batch.Designation
 	}
-	return d.Standard(d.batch.Designation)
+	return d.Designation(d.batch.Designation)
 }
 
 // notice is a statement that a reader must not miss.
@@ -61,19 +67,15 @@ type notice struct{ title, text string }
 func (d *reportData) notices() []notice {
 	var notices []notice
 	if d.batch.Simulated {
-		notices = append(notices, notice{d.Pick("SIMULATED", "ИМИТАЦИЯ"), d.Pick(
-			"These results come from a simulator. No real spring was tested, and nothing may be accepted on them.",
-			"Результаты получены на имитаторе. Реальные пружины не испытывались; для приёмки документ недействителен.")})
+		notices = append(notices, notice{d.Text("report.flag_simulated"), d.Text("report.notice_simulated")})
 	}
 	if !d.final() {
-		notices = append(notices, notice{d.Pick("NOT FINAL", "НЕ ЗАВЕРШЕНО"), d.Pick(
-			"Testing is not finished, and the results may change. The batch may not be released on this document.",
-			"Испытания не закончены, результаты могут измениться. Документ не является основанием для приёмки партии.")})
+		notices = append(notices, notice{d.Text("report.flag_not_final"), d.Text("report.notice_not_final")})
 	}
 	if count := d.imported(); count > 0 {
-		notices = append(notices, notice{d.Pick("IMPORTED RESULTS", "ИМПОРТИРОВАННЫЕ РЕЗУЛЬТАТЫ"), fmt.Sprintf(d.Pick(
-			"Springs judged from another tester's files: %d. That tester's calibration and uncertainty are not known here.",
-			"Пружин, оценённых по файлам сторонней машины: %d. Её калибровка и неопределённость неизвестны."), count)})
+		notices = append(notices, notice{
+			d.Text("report.flag_imported"), d.Text("report.notice_imported", slots{"count": count}),
+		})
 	}
 	return notices
 }
@@ -83,13 +85,11 @@ func (d *reportData) conclusion() string {
 	b := d.batch
 	switch b.Disposition {
 	case acceptance.Sorted:
-		return d.Pick("The batch conforms in the checks listed here once the springs named for removal are taken out.",
-			"После изъятия указанных пружин партия соответствует требованиям по проверенным параметрам.")
+		return d.Text("report.conclusion_sorted")
 	case acceptance.Accepted:
-		return d.Pick("Every spring that was tested conforms in the checks listed here.",
-			"Все испытанные пружины соответствуют требованиям по проверенным параметрам.")
+		return d.Text("report.conclusion_accepted")
 	}
-	return capital(d.Sentence(b.Reason)) + "."
+	return i18n.Capital(d.Sentence(b.Reason)) + "."
 }
 
 func (c certificate) banners() {
@@ -103,16 +103,16 @@ func (c certificate) banners() {
 	case acceptance.Pending:
 		colour = chart.Grey
 	}
-	counts := fmt.Sprintf(c.Pick("Springs: %d. Passed: %d. Not passed: %d", "Пружин: %d. Годных: %d. Не принято: %d"), b.Size, b.Passed, b.Failed)
+	counts := c.Text("report.counts", slots{"size": b.Size, "passed": b.Passed, "failed": b.Failed})
 	if among := joined(", ",
-		when(b.Broken > 0 && b.Broken <= b.Failed, fmt.Sprintf(c.Pick("broken: %d", "сломано: %d"), b.Broken)),
-		when(b.Inconclusive > 0, fmt.Sprintf(c.Pick("inconclusive: %d", "не определено: %d"), b.Inconclusive))); among != "" {
+		when(b.Broken > 0 && b.Broken <= b.Failed, c.Text("report.count_broken", slots{"count": b.Broken})),
+		when(b.Inconclusive > 0, c.Text("report.count_inconclusive", slots{"count": b.Inconclusive}))); among != "" {
 		counts += " (" + among + ")"
 	}
 	if rest := b.Size - b.Passed - b.Failed; rest > 0 {
-		counts += fmt.Sprintf(c.Pick(". Without a result: %d", ". Без результата: %d"), rest)
+		counts += ". " + c.Text("report.count_without_result", slots{"count": rest})
 	}
-	title := strings.ToUpper(c.Pick("Batch ", "Партия ") + c.Term(i18n.Dispositions, string(b.Disposition)))
+	title := strings.ToUpper(c.Text("report.batch_is", slots{"disposition": b.Disposition}))
 	c.page.Banner(colour, 15, title, c.conclusion()+"\n"+counts+".")
 	for _, n := range c.notices() {
 		c.page.Banner(chart.Red, 9, n.title, n.text)
@@ -122,12 +122,13 @@ func (c certificate) banners() {
 // identity holds what clause 5.3 of GOST 3057-90 wants in the accompanying document.
 func (c certificate) identity() {
 	b := c.batch
-	c.page.Heading(c.Pick("Batch", "Сведения о партии"))
-	table := c.page.Table(pdf.Column{Weight: 21}, pdf.Column{Weight: 31}, pdf.Column{Weight: 21}, pdf.Column{Weight: 27})
+	c.page.Heading(c.Text("report.batch_heading"))
+	table := c.page.Table(pdf.Column{Weight: 21}, pdf.Column{Weight: 31}, pdf.Column{Weight: 21},
+		pdf.Column{Weight: 27})
 	pair := func(label, value string) []pdf.Cell {
 		return []pdf.Cell{{Text: label, Colour: chart.Grey}, {Text: value, Bold: true, Blank: value == ""}}
 	}
-	// A row cannot turn a page, so a list that may be long is cut.
+	// A row cannot continue on the next page, so a list that may be long is cut short.
 	few := func(texts []string) string {
 		const most = 4
 		return cmp.Or(strings.Join(texts[:min(len(texts), most)], ", ")+when(len(texts) > most, ", …"), absent)
@@ -137,30 +138,29 @@ func (c certificate) identity() {
 		days = []string{c.day(runs[0].TimeMS) + " – " + c.day(runs[len(runs)-1].TimeMS)}
 	}
 	for row := range slices.Chunk(slices.Concat(
-		pair(c.Pick("Batch number", "Номер партии"), b.Batch),
-		pair(c.Pick("Springs in the batch", "Количество пружин"), strconv.Itoa(b.Size)),
-		pair(c.Pick("Designation", "Условное обозначение"), c.designation()),
-		pair(c.Pick("Standard", "Стандарт"), cmp.Or(c.Standard(c.plan.Spec.Standard), c.Pick("made to a drawing", "по чертежу"))),
-		pair(c.Pick("Manufacturer", "Изготовитель"), b.Maker),
-		pair(c.Pick("Steel grade", "Марка стали"), b.Steel),
-		pair(c.Pick("Manufacturer's address", "Адрес изготовителя"), ""),
-		pair(c.Pick("Heat number", "Номер плавки"), b.Heat),
-		pair(c.Pick("Month and year made", "Месяц и год выпуска"), ""),
-		pair(c.Pick("Date of preservation", "Дата консервации"), ""),
-		pair(c.Pick("Tested on", "Дата испытаний"), few(days)),
-		pair(c.Pick("Bench", "Стенд"), few(c.distinct(func(r run) []string { return []string{r.Bench} }))),
-		pair(c.Pick("Operator", "Оператор"), few(c.distinct(func(r run) []string { return []string{r.Operator} }))),
-		pair(c.Pick("Room temperature", "Температура воздуха"), c.ambient()),
+		pair(c.Text("report.batch_number"), b.Batch),
+		pair(c.Text("report.batch_size"), strconv.Itoa(b.Size)),
+		pair(c.Text("report.designation"), c.designation()),
+		pair(c.Text("report.standard"), cmp.Or(c.Standard(c.plan.Spec.Standard), c.Text("report.made_to_a_drawing"))),
+		pair(c.Text("report.manufacturer"), b.Maker),
+		pair(c.Text("report.steel_grade"), b.Steel),
+		pair(c.Text("report.manufacturer_address"), ""),
+		pair(c.Text("report.heat_number"), b.Heat),
+		pair(c.Text("report.month_and_year_made"), ""),
+		pair(c.Text("report.date_of_preservation"), ""),
+		pair(c.Text("report.tested_on"), few(days)),
+		pair(c.Text("report.bench"), few(c.distinct(func(r run) []string { return []string{r.Bench} }))),
+		pair(c.Text("report.operator"), few(c.distinct(func(r run) []string { return []string{r.Operator} }))),
+		pair(c.Text("report.room_temperature"), c.ambient()),
 	), 4) {
 		table.Row(row)
 	}
 	table.End()
 	if len(b.Removed) > 0 {
-		c.page.Heading(fmt.Sprintf(c.Pick("Springs to remove: %d", "Подлежат изъятию: %d шт."), len(b.Removed)))
+		c.page.Heading(c.Text("report.to_remove", slots{"count": len(b.Removed)}))
 		c.page.Text(pdf.Body, strings.Join(b.Removed, ", "))
 		if len(b.Removed) > b.Failed {
-			c.page.Text(pdf.Small, c.Pick("The list includes springs that passed and were then run to the end of their life.",
-				"В список входят годные пружины, испытанные затем до исчерпания ресурса."))
+			c.page.Text(pdf.Small, c.Text("report.removed_after_fatigue"))
 		}
 	}
 }
@@ -173,33 +173,48 @@ func (d *reportData) ambient() string {
 		}
 	}
 	if len(readings) == 0 {
-		return d.Pick("not measured", "не измерялась")
+		return d.Text("report.ambient_not_measured")
 	}
-	return strings.Join(slices.Compact([]string{d.Number(slices.Min(readings), 1), d.Number(slices.Max(readings), 1)}), " … ") + " °C"
+	return d.span(slices.Min(readings), slices.Max(readings), 1) + " °C"
 }
 
 // place says where a check is measured.
 func (d *reportData) place(check spec.Check) string {
 	switch {
+	case check.HeightMM == 0:
+		return when(check.ForceN != 0, d.quantity(check.ForceN, "N"))
 	case check.ToHeightMM != 0:
-		return d.figure(check.HeightMM, "mm") + " → " + d.quantity(check.ToHeightMM, "mm")
-	case check.FromOwnFreeHeight:
-		return d.Pick("deflection ", "деформация ") + d.quantity(d.plan.Spec.DeflectionAt(check.HeightMM), "mm")
-	case check.HeightMM != 0:
-		return d.quantity(check.HeightMM, "mm")
-	case check.ForceN != 0:
-		return d.quantity(check.ForceN, "N")
+		return d.heights(check.FromOwnFreeHeight, " → ", check.HeightMM, check.ToHeightMM)
 	}
-	return ""
+	return d.heights(check.FromOwnFreeHeight, "", check.HeightMM)
+}
+
+// heights writes a plan's heights. Those that are measured from each spring's own free height are given as deflections.
+func (d *reportData) heights(asDeflections bool, separator string, heightsMM ...float64) string {
+	var figures []string
+	for _, mm := range heightsMM {
+		if asDeflections {
+			mm = d.plan.Spec.DeflectionAt(mm)
+		}
+		figures = append(figures, d.figure(mm, "mm"))
+	}
+	text := strings.Join(figures, separator) + "\u00a0" + d.unitWord("mm")
+	if asDeflections {
+		return d.Text("report.deflection", slots{"length": text})
+	}
+	return text
 }
 
 func (c certificate) requirements() {
-	c.page.Heading(c.Pick("Requirements and findings", "Требования и итоги контроля"))
+	c.page.Heading(c.Text("report.requirements_and_findings"))
 	table := c.page.Table(
-		pdf.Column{Heading: c.Pick("Check", "Параметр"), Weight: 40}, pdf.Column{Heading: c.Pick("At", "Точка"), Weight: 20},
-		pdf.Column{Heading: c.Pick("Nominal", "Номинал"), Weight: 17, Anchor: chart.End}, pdf.Column{Heading: c.Pick("Limits", "Пределы"), Weight: 30, Anchor: chart.End},
-		pdf.Column{Heading: c.Pick("Measured", "Измерено"), Weight: 28, Anchor: chart.End}, pdf.Column{Heading: c.Pick("Passed", "Годных"), Weight: 20, Anchor: chart.Middle},
-		pdf.Column{Heading: c.Pick("Clause", "Пункт"), Weight: 25})
+		pdf.Column{Heading: c.Text("report.check"), Weight: 40},
+		pdf.Column{Heading: c.Text("report.at"), Weight: 20},
+		pdf.Column{Heading: c.Text("report.nominal"), Weight: 17, Anchor: chart.End},
+		pdf.Column{Heading: c.Text("report.limits"), Weight: 30, Anchor: chart.End},
+		pdf.Column{Heading: c.Text("report.measured"), Weight: 28, Anchor: chart.End},
+		pdf.Column{Heading: c.Text("report.passed"), Weight: 20, Anchor: chart.Middle},
+		pdf.Column{Heading: c.Text("report.clause"), Weight: 25})
 	runs := c.counted()
 	for _, column := range c.columns {
 		judged, passed := 0, 0
@@ -216,10 +231,16 @@ func (c certificate) requirements() {
 		if values := c.values(column); len(values) > 0 {
 			low, high := c.convert(slices.Min(values), column.Unit), c.convert(slices.Max(values), column.Unit)
 			decimals := min(decimalsFor(max(high, -low), 5), 3)
-			span = strings.Join(slices.Compact([]string{c.Number(low, decimals), c.Number(high, decimals)}), " … ")
+			span = c.span(low, high, decimals)
 		}
-		cells := pdf.Plain(c.titled(c.label(column.Name), column.Unit), c.place(c.planned(column)), when(column.Nominal != 0, c.figure(column.Nominal, column.Unit)),
-			cmp.Or(c.limits(column), when(judged == 0, c.Pick("not judged", "не нормируется"))), span, when(judged > 0, fmt.Sprintf("%d / %d", passed, judged)), c.Clause(column.Clause))
+		cells := pdf.Plain(
+			c.titled(c.label(column.Name), column.Unit),
+			c.place(c.planned(column)),
+			when(column.Nominal != 0, c.figure(column.Nominal, column.Unit)),
+			cmp.Or(c.limits(column), when(judged == 0, c.Text("report.not_judged"))),
+			span,
+			when(judged > 0, fmt.Sprintf("%d / %d", passed, judged)),
+			c.Clause(column.Clause))
 		cells[5].Bold = passed < judged
 		table.Row(cells)
 	}
@@ -227,9 +248,11 @@ func (c certificate) requirements() {
 }
 
 func (c certificate) signatures() {
-	c.page.Heading(c.Pick("Signatures", "Подписи"))
+	c.page.Heading(c.Text("report.signatures"))
 	c.page.Signatures(
-		[]string{c.Pick("Tested by", "Испытания провёл"), c.Pick("Quality inspector", "Контролёр ОТК"), c.Pick("Customer's representative", "Представитель заказчика")},
-		[]string{c.Pick("name", "фамилия, инициалы"), c.Pick("signature", "подпись"), c.Pick("date", "дата")},
-		c.Pick("Quality control stamp", "Штамп технического контроля"))
+		[]string{
+			c.Text("report.tested_by"), c.Text("report.quality_inspector"), c.Text("report.customer_representative"),
+		},
+		[]string{c.Text("report.signed_by"), c.Text("report.signature"), c.Text("report.signed_on")},
+		c.Text("report.quality_control_stamp"))
 }

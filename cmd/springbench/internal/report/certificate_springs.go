@@ -1,18 +1,14 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/springbench/springbench/acceptance"
-	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/chart"
 	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/pdf"
-	"github.com/springbench/springbench/standards/spec"
 )
 
 var amber = chart.Colour{R: 166, G: 98}
@@ -40,11 +36,11 @@ func (c certificate) resultCell(r acceptance.Result, found bool) pdf.Cell {
 	case !found:
 		return pdf.Cell{Text: absent, Colour: chart.Grey}
 	case r.Value == nil && r.Manual && r.Verdict == acceptance.Pass:
-		return pdf.Cell{Text: c.Pick("conforms", "соответствует")}
+		return pdf.Cell{Text: c.Text("report.conforms")}
 	case r.Value == nil && r.Manual:
-		return marked(c.Pick("does not conform", "не соответствует"), r.Verdict)
+		return marked(c.Text("report.does_not_conform"), r.Verdict)
 	case r.Value == nil:
-		return marked(c.Pick("not measured", "не измерено"), r.Verdict)
+		return marked(c.Text("report.not_measured"), r.Verdict)
 	case r.Verdict == acceptance.Inconclusive:
 		return marked("? "+c.measured(r), r.Verdict)
 	case r.Verdict == acceptance.Fail && r.Max != nil && *r.Value >= *r.Max:
@@ -61,7 +57,7 @@ func (c certificate) serialColumn() pdf.Column {
 	for _, r := range c.runs {
 		longest = max(longest, utf8.RuneCountInString(c.serial(r)))
 	}
-	return pdf.Column{Heading: c.Pick("Spring", "Пружина"), Weight: min(max(4+1.9*float64(longest), 18), 46)}
+	return pdf.Column{Heading: c.Text("report.spring"), Weight: min(max(4+1.9*float64(longest), 18), 46)}
 }
 
 // serial tells a retest from the first result in every table.
@@ -70,37 +66,40 @@ func (c certificate) serial(r run) string {
 }
 
 func (c certificate) verdictColumn() pdf.Column {
-	return pdf.Column{Heading: c.Pick("Verdict", "Заключение"), Weight: 26, Anchor: chart.End}
+	return pdf.Column{Heading: c.Text("report.verdict"), Weight: 26, Anchor: chart.End}
 }
 
 // notes explain a run under its row.
 func (c certificate) notes(r run) []string {
 	notes := []string{
-		when(r.attempt() > 1, c.Pick("Retest. Reason: ", "Повторное испытание. Причина: ")+r.RetestReason),
+		when(r.attempt() > 1, c.Text("report.retest", slots{"reason": r.RetestReason})),
 		c.Sentence(r.Reason),
-		when(r.standing == superseded, c.Pick("Superseded by the retest below, and not counted.", "Результат заменён повторным испытанием и не учитывается.")),
-		joined(" ", when(r.Imported, c.Pick("Imported.", "Импортировано.")), strings.Join(c.Sentences(r.Assumptions), " ")),
+		when(r.standing == superseded, c.Text("report.superseded_note")),
+		joined(" ", when(r.Imported, c.Text("report.imported_note")),
+			strings.Join(c.AllRecorded(nil, r.Assumptions), " ")),
 	}
 	return slices.DeleteFunc(notes, func(note string) bool { return note == "" })
 }
 
-// results sets as many tables as the checks need. The first has every spring and the notes; the others, the springs that have a value there.
+// results lays out as many tables as the checks need. The first lists every spring, with its notes. Each further
+// table lists only the springs that have a value in it.
 func (c certificate) results() {
 	const mostColumns = 4
 	parts := max((len(c.columns)+mostColumns-1)/mostColumns, 1)
 	serial := c.serialColumn()
 	for part := range parts {
 		checks := c.columns[part*len(c.columns)/parts : (part+1)*len(c.columns)/parts]
-		c.page.Heading(c.Pick("Results by spring", "Результаты по пружинам") + when(parts > 1, fmt.Sprintf(c.Pick(", part %d of %d", ", часть %d из %d"), part+1, parts)))
+		c.page.Heading(joined(", ", c.Text("report.results_by_spring"),
+			when(parts > 1, c.Text("report.part", slots{"part": part + 1, "parts": parts}))))
 		columns := []pdf.Column{serial}
 		for _, check := range checks {
 			heading := joined("\n", c.titled(c.label(check.Name), check.Unit), c.limits(check))
-			columns = append(columns, pdf.Column{Heading: heading, Weight: (pdf.Width - serial.Weight - c.verdictColumn().Weight) / float64(len(checks)), Anchor: chart.End})
+			weight := (pdf.Width - serial.Weight - c.verdictColumn().Weight) / float64(len(checks))
+			columns = append(columns, pdf.Column{Heading: heading, Weight: weight, Anchor: chart.End})
 		}
 		table := c.page.Table(append(columns, c.verdictColumn())...)
 		if part == 0 && len(checks) > 0 {
-			table.Caption(c.Pick("Value ± U. ▲ over the limit, ▼ under it, ? inconclusive. The verdict is that of the whole spring.",
-				"Значение ± U. ▲ выше предела, ▼ ниже предела, ? не определено. Заключение относится к пружине в целом."))
+			table.Caption(c.Text("report.results_key"))
 		}
 		for _, r := range c.runs {
 			cells, has := pdf.Plain(c.serial(r)), false
@@ -120,110 +119,10 @@ func (c certificate) results() {
 	}
 }
 
-// stepColumn is a column of a table of steps. One that is empty throughout is left out.
-type stepColumn struct {
-	heading string
-	weight  float64
-	text    func(acceptance.StepRecord) string
-}
-
-func (c certificate) stepTable(heading string, kinds []spec.Step, all []stepColumn) {
-	type line struct {
-		run  run
-		step *acceptance.StepRecord
-	}
-	var lines []line
-	for _, r := range c.runs {
-		for i := range r.Steps {
-			if r.standing == current && slices.Contains(kinds, r.Steps[i].Kind) {
-				lines = append(lines, line{r, &r.Steps[i]})
-			}
-		}
-	}
-	all = slices.DeleteFunc(all, func(column stepColumn) bool {
-		return !slices.ContainsFunc(lines, func(l line) bool { return column.text(*l.step) != "" })
-	})
-	columns := []pdf.Column{c.serialColumn(), {Heading: c.Pick("Step", "Этап")}}
-	spare := pdf.Width - columns[0].Weight - c.verdictColumn().Weight
-	for _, column := range all {
-		spare -= column.weight
-		columns = append(columns, pdf.Column{Heading: column.heading, Weight: column.weight, Anchor: chart.End})
-	}
-	columns[1].Weight = max(spare, 36)
-	c.page.Heading(heading)
-	table := c.page.Table(append(columns, c.verdictColumn())...)
-	for _, l := range lines {
-		step := joined(" ", c.step(l.step.Kind), when(l.step.Where != acceptance.OnRig, c.Term(i18n.Places, string(l.step.Where))))
-		cells := pdf.Plain(c.serial(l.run), step)
-		for _, column := range all {
-			cells = append(cells, pdf.Cell{Text: cmp.Or(column.text(*l.step), absent)})
-		}
-		var notes []string
-		if l.step.Interruptions > 0 {
-			notes = append(notes, fmt.Sprintf(c.Pick("Interruptions: %d", "Перерывов: %d"), l.step.Interruptions))
-		}
-		table.Row(append(cells, c.verdictCell(l.step.Verdict)), notes...)
-	}
-	table.End()
-}
-
-func (c certificate) millimetres(value float64) string { return when(value != 0, c.Number(value, 3)) }
-
-func (c certificate) cyclesColumn() stepColumn {
-	return stepColumn{c.Pick("Cycles", "Циклов"), 15, func(s acceptance.StepRecord) string { return when(s.Cycles > 0, strconv.Itoa(s.Cycles)) }}
-}
-
-func (c certificate) freeHeightColumns() []stepColumn {
-	return []stepColumn{
-		{c.Pick("Height before, mm", "Высота до, мм"), 19, func(s acceptance.StepRecord) string { return c.millimetres(s.FreeHeightBeforeMM) }},
-		{c.Pick("Height after, mm", "Высота после, мм"), 19, func(s acceptance.StepRecord) string { return c.millimetres(s.FreeHeightAfterMM) }},
-	}
-}
-
-func (c certificate) holds() {
-	c.stepTable(c.Pick("Setting and compression", "Заневоливание и обжатие"), []spec.Step{spec.StepSetting, acceptance.StepHold, spec.StepCompression}, slices.Concat(
-		[]stepColumn{
-			{c.Pick("Held", "Время"), 17, func(s acceptance.StepRecord) string { return when(s.HeldS > 0, c.duration(s.HeldS)) }},
-			{c.Pick("Held at, mm", "Сжата до, мм"), 17, func(s acceptance.StepRecord) string { return c.millimetres(s.HeightMM) }},
-			{"t, °C", 19, func(s acceptance.StepRecord) string {
-				var texts []string
-				for _, celsius := range s.TemperaturesC {
-					texts = append(texts, c.short(celsius, 4))
-				}
-				return strings.Join(texts, "…")
-			}},
-			c.cyclesColumn(),
-		},
-		c.freeHeightColumns(),
-		[]stepColumn{{c.Pick("Force lost, %", "Потеря силы, %"), 18, func(s acceptance.StepRecord) string {
-			if s.RelaxationPct == nil {
-				return ""
-			}
-			return c.Number(*s.RelaxationPct, 2)
-		}}}))
-}
-
-func (c certificate) fatigue() {
-	c.stepTable(c.Pick("Fatigue and proving", "Циклические испытания и отбивка"), []spec.Step{spec.StepFatigue, acceptance.StepProving}, slices.Concat(
-		[]stepColumn{
-			c.cyclesColumn(),
-			{c.Pick("Rate, Hz", "Частота, Гц"), 17, func(s acceptance.StepRecord) string { return when(s.FrequencyHz > 0, c.Number(s.FrequencyHz, 2)) }},
-		},
-		c.freeHeightColumns(),
-		[]stepColumn{{c.Pick("Ended", "Исход"), 19, func(s acceptance.StepRecord) string {
-			switch {
-			case s.Broken:
-				return c.Pick("broken", "поломка")
-			case s.WornOut:
-				return c.Pick("worn out", "отказ")
-			}
-			return when(s.Verdict == acceptance.Pass, c.Pick("intact", "без отказа"))
-		}}}))
-}
-
 func (c certificate) abortedRuns() {
-	c.page.Heading(c.Pick("Aborted runs, which are not results", "Прерванные испытания (в результаты не входят)"))
-	table := c.page.Table(c.serialColumn(), pdf.Column{Heading: c.Pick("Time", "Время"), Weight: 30}, pdf.Column{Heading: c.Pick("Cause", "Причина"), Weight: 130})
+	c.page.Heading(c.Text("report.aborted_runs"))
+	table := c.page.Table(c.serialColumn(), pdf.Column{Heading: c.Text("report.time"), Weight: 30},
+		pdf.Column{Heading: c.Text("report.cause"), Weight: 130})
 	for _, r := range c.runs {
 		if r.standing == aborted {
 			table.Row(pdf.Plain(c.serial(r), c.minute(r.TimeMS), c.Sentence(r.Reason)))
@@ -234,7 +133,7 @@ func (c certificate) abortedRuns() {
 
 func (c certificate) withoutResult() {
 	if len(c.untested) > 0 {
-		c.page.Heading(fmt.Sprintf(c.Pick("Springs without a result of their own: %d", "Пружины без собственного результата: %d шт."), len(c.untested)))
+		c.page.Heading(c.Text("report.without_own_result", slots{"count": len(c.untested)}))
 		c.page.Text(pdf.Body, strings.Join(c.untested, ", "))
 	}
 }

@@ -27,8 +27,9 @@ func TestAThousandSpringsPaginate(t *testing.T) {
 			t.Fatalf("%s stands %d times", serial, count)
 		}
 	}
-	l.wantAll(text, "ПАРТИЯ ПРИНЯТА", "Ж00000 3383,0 ± 6,8 3,2000 ± 0,0064 годна", "Дата консервации", "Штамп технического контроля", "Cpk")
-	if strings.Contains(text, "ИМИТАЦИЯ") || strings.Contains(text, "НЕ ЗАВЕРШЕНО") {
+	l.wantAll(text, "ПАРТИЯ ПРИНЯТА", "Ж00000 3383,0 ± 6,8 3,2000 ± 0,0064 годна", "Дата консервации",
+		"Штамп технического контроля", "Cpk")
+	if strings.Contains(text, "СИМУЛЯТОР") || strings.Contains(text, "НЕ ЗАВЕРШЕНО") {
 		t.Error("a real, finished batch is flagged")
 	}
 }
@@ -45,23 +46,28 @@ func TestTheCertificateTellsTheWholeStory(t *testing.T) {
 		l.wantAll(page, "batch "+script)
 	}
 	text := strings.Join(pages, " ")
-	l.wantAll(text, "BATCH SORTED", "Springs: 4. Passed: 3. Not passed: 1.", "60С2А", "3 / 4", "simple acceptance", "simulated references",
+	l.wantAll(text, "BATCH SORTED", "Springs: 4. Passed: 3. Not passed: 1.", "60С2А", "3 / 4", "simple acceptance",
+		"simulated references",
 		"says nothing of: setting", "Force curves", "Histogram", "=1+1 3", "[U+5F39][U+1F600]{nb}",
 		script+" (1) ▲", "Superseded", script+" (2) ▲", "FAIL Retest. Reason: +seated badly")
 	_, tables, _ := strings.Cut(text, "Results by spring")
 	results, aborted, _ := strings.Cut(tables, "Aborted runs")
-	if strings.Count(results, "../x") != 1 || !strings.Contains(aborted, "../x") || !strings.Contains(aborted, "stalled") {
+	if strings.Count(results, "../x") != 1 || !strings.Contains(aborted, "../x") ||
+		!strings.Contains(aborted, "stalled") {
 		t.Errorf("the aborted run is not set apart: %q, then %q", results, aborted)
 	}
-	l.wantAll(strings.Join(l.pages(script, report.Options{Lang: "ru", Kgf: true}), " "), "310,47 … 379,47", "кгс", "БРАК", "выше предела")
+	l.wantAll(strings.Join(l.pages(script, report.Options{Lang: "ru", Kgf: true}), " "), "310,47 … 379,47", "кгс",
+		"БРАК", "выше предела")
 }
 
 func TestSettingRulingsAndFatigueAreShown(t *testing.T) {
 	l := newLab(t)
-	l.simulate(1, "B", strings.Replace(forcePlan, "force", "setting", 1)+"where = \"fixture\"\n[[step]]\nkind = \"fatigue\"\ncycles = 40\nsample = { size = 1 }",
+	l.simulate(1, "B", strings.Replace(forcePlan, "force", "setting",
+		1)+"where = \"fixture\"\n[[step]]\nkind = \"fatigue\"\ncycles = 40\nsample = { size = 1 }",
 		"[[spring]]\nbreaks_after_hold_s = 10\n[[spring]]\n[[spring]]\n")
 	l.wantAll(strings.Join(l.pages("B", report.Options{}), " "),
-		"twice as much again (clause 3.7)", "Random sample 1 for fatigue test", "in a fixture 24 h", "fatigue test 40 ", "intact", "too small to prove")
+		"twice as much again (clause 3.7)", "Random sample 1 for fatigue test", "in a fixture 24 h", "fatigue test 40 ",
+		"intact", "too small to prove")
 }
 
 func TestAPendingBatchIsNotFinal(t *testing.T) {
@@ -72,7 +78,8 @@ func TestAPendingBatchIsNotFinal(t *testing.T) {
 		for _, page := range l.pages(batch, report.Options{}) {
 			l.wantAll(page, "NOT FINAL")
 		}
-		l.wantAll(fmt.Sprint(l.sheet(l.workbook(batch, report.Options{}), "Batch")), "NOT FINAL", "Without a result Ж00001")
+		l.wantAll(fmt.Sprint(l.sheet(l.workbook(batch, report.Options{}), "Batch")), "NOT FINAL",
+			"Without a result Ж00001")
 	}
 }
 
@@ -81,8 +88,10 @@ func TestImportedResultsAreMarked(t *testing.T) {
 	for i := range 135 {
 		curve += fmt.Sprintf("%.2f,%d\n", 3.3-float64(i)/100, max(i-10, 0)*30)
 	}
-	l.command(0, "judge", "II-1-2-50x20x1.8x1.4 GOST 3057-90", l.file("A7.csv", curve), "--batch", "B", "--serial", "A7")
-	l.wantAll(strings.Join(l.pages("B", report.Options{Lang: "ru"}), " "), "ИМПОРТИРОВАННЫЕ РЕЗУЛЬТАТЫ", "A7 3360", "Импортировано.", "Неопределённость сторонней машины")
+	l.command(0, "judge", "II-1-2-50x20x1.8x1.4 GOST 3057-90", l.file("A7.csv", curve), "--batch", "B", "--serial",
+		"A7")
+	l.wantAll(strings.Join(l.pages("B", report.Options{Lang: "ru"}), " "), "ИМПОРТИРОВАННЫЕ РЕЗУЛЬТАТЫ", "A7 3360",
+		"Импортировано.", "Неопределённость сторонней машины")
 	if got := l.csv("B", report.Options{}, ',')[0]; got["imported"] != "1" || got["uncertainty"] != "" {
 		t.Errorf("the row is %v", got)
 	}

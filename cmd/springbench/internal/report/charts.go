@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -13,6 +12,7 @@ import (
 	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/chart"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -27,7 +27,7 @@ const (
 )
 
 // ErrNoChart says that a batch has too few values, or too few failures, for a chart.
-var ErrNoChart = errors.New("the batch has too little data for this chart")
+var ErrNoChart = message.Errorf("report.no_chart", "the batch has too little data for this chart")
 
 // Chart writes an SVG of 380 by 290 pixels. After any error but one of w itself, nothing has been written.
 func Chart(w io.Writer, db *store.Store, batch string, kind ChartKind, lang string) error {
@@ -36,7 +36,8 @@ func Chart(w io.Writer, db *store.Store, batch string, kind ChartKind, lang stri
 		return err
 	}
 	if kind != Histogram && kind != Control && kind != Weibull {
-		return fmt.Errorf("the chart %q is unknown: ask for %s, %s or %s", kind, Histogram, Control, Weibull)
+		return message.Errorf("report.unknown_chart",
+			"the chart {kind:q} is unknown: ask for histogram, control or weibull", kind)
 	}
 	d := &reportData{wording: wording{Lang: language}, batch: &acceptance.BatchRecord{}}
 	// The page asks after every spring, and these charts need no replay of the batch's rules.
@@ -86,7 +87,7 @@ var (
 
 // tolerance marks a check's limits along either axis.
 func (d *reportData) tolerance(column acceptance.Result, shape chart.Shape) chart.Series {
-	series := chart.Series{Label: d.Pick("tolerance", "допуск"), Shape: shape, Stroke: limitStroke}
+	series := chart.Series{Label: d.Text("report.chart.tolerance"), Shape: shape, Stroke: limitStroke}
 	for _, limit := range []*float64{column.Min, column.Max} {
 		if limit != nil {
 			at := d.convert(*limit, column.Unit)
@@ -104,12 +105,14 @@ func (d *reportData) histogram(column acceptance.Result, values []float64) chart
 	series := []chart.Series{bars, d.tolerance(column, chart.Upright)}
 	if column.Nominal != 0 {
 		series = append(series, chart.Series{
-			Label: d.Pick("nominal", "номинал"), Shape: chart.Upright, Stroke: nominalStroke, Points: []chart.Point{{X: d.convert(column.Nominal, column.Unit)}},
+			Label: d.Text("report.chart.nominal"), Shape: chart.Upright, Stroke: nominalStroke,
+			Points: []chart.Point{{X: d.convert(column.Nominal, column.Unit)}},
 		})
 	}
 	return chart.Chart{
-		Title: d.Pick("Histogram", "Гистограмма"), Series: series, Number: d.Number,
-		X: chart.Axis{Label: d.titled(d.label(column.Name), column.Unit)}, Y: chart.Axis{Label: d.Pick("Springs", "Число пружин"), Whole: true},
+		Title: d.Text("report.chart.histogram"), Series: series, Number: d.Number,
+		X: chart.Axis{Label: d.titled(d.label(column.Name), column.Unit)},
+		Y: chart.Axis{Label: d.Text("report.chart.springs"), Whole: true},
 	}
 }
 
@@ -133,14 +136,16 @@ func (d *reportData) controlChart(column acceptance.Result, values []float64) (c
 		trace.Stroke, dots.Points = dataStroke, all
 	}
 	return chart.Chart{
-		Title: d.Pick("Control chart of individual values", "Контрольная карта индивидуальных значений"), Number: d.Number,
-		X: chart.Axis{Label: d.Pick("Spring, in order of testing", "Пружина в порядке испытания"), Whole: true},
+		Title: d.Text("report.chart.control"), Number: d.Number,
+		X: chart.Axis{Label: d.Text("report.chart.order"), Whole: true},
 		Y: chart.Axis{Label: d.titled(d.label(column.Name), column.Unit)},
 		Series: []chart.Series{
 			trace, dots, d.tolerance(column, chart.Level),
-			{Label: d.Pick("mean", "среднее"), Shape: chart.Level, Stroke: chart.Stroke{Colour: chart.Green, Width: 1}, Points: []chart.Point{{Y: band.Center}}},
-			{Label: d.Pick("limits ±3σ", "границы ±3σ"), Shape: chart.Level, Stroke: nominalStroke, Points: []chart.Point{{Y: band.Lower}, {Y: band.Upper}}},
-			{Label: d.Pick("beyond ±3σ", "вне границ ±3σ"), Shape: chart.Crosses, Stroke: limitStroke, Points: outside},
+			{Label: d.Text("report.chart.mean"), Shape: chart.Level,
+				Stroke: chart.Stroke{Colour: chart.Green, Width: 1}, Points: []chart.Point{{Y: band.Center}}},
+			{Label: d.Text("report.chart.control_limits"), Shape: chart.Level, Stroke: nominalStroke,
+				Points: []chart.Point{{Y: band.Lower}, {Y: band.Upper}}},
+			{Label: d.Text("report.chart.beyond_limits"), Shape: chart.Crosses, Stroke: limitStroke, Points: outside},
 		},
 	}, true
 }
@@ -186,26 +191,30 @@ func (d *reportData) weibullChart() (chart.Chart, bool) {
 	var failures []chart.Point
 	first, last := 0.01, 0.9
 	for _, p := range stats.PlotPositions(lives) {
-		failures, first, last = append(failures, place(p.Cycles, p.Fraction)), min(first, p.Fraction), max(last, p.Fraction)
+		failures, first, last = append(failures, place(p.Cycles, p.Fraction)), min(first, p.Fraction),
+			max(last, p.Fraction)
 	}
 	return chart.Chart{
-		Title: d.Pick("Weibull plot", "График Вейбулла"), Number: d.Number,
-		X: chart.Axis{Label: d.Pick("Cycles", "Число циклов"), Ticks: d.cycleTicks},
-		Y: chart.Axis{Label: d.Pick("Failed, %", "Доля отказов, %"), Ticks: func(_, _ float64) (ticks []chart.Tick) {
+		Title: d.Text("report.chart.weibull_plot"), Number: d.Number,
+		X: chart.Axis{Label: d.Text("report.chart.cycles"), Ticks: d.cycleTicks},
+		Y: chart.Axis{Label: d.Text("report.chart.failed_pct"), Ticks: func(_, _ float64) (ticks []chart.Tick) {
 			for _, pct := range []float64{0.01, 0.1, 1, 2, 5, 10, 20, 50, 90, 99.9} {
 				ticks = append(ticks, chart.Tick{At: weibullScale(pct / 100), Label: d.Number(pct, -1)})
 			}
 			return ticks
 		}},
 		Series: []chart.Series{
-			{Label: fmt.Sprintf(d.Pick("failures: %d of %d", "отказы: %d из %d"), fit.Failures, fit.Units), Shape: chart.Dots, Stroke: dataStroke, Points: failures},
+			{Label: d.Text("report.chart.failures", slots{"failures": fit.Failures, "count": fit.Units}),
+				Shape: chart.Dots, Stroke: dataStroke, Points: failures},
 			{
-				Label: fmt.Sprintf("β = %s, η = %s", d.short(fit.Shape, 3), d.Number(fit.Scale, 0)), Stroke: chart.Stroke{Colour: chart.Ink, Width: 1.2},
+				Label:  fmt.Sprintf("β = %s, η = %s", d.short(fit.Shape, 3), d.Number(fit.Scale, 0)),
+				Stroke: chart.Stroke{Colour: chart.Ink, Width: 1.2},
 				Points: []chart.Point{place(fit.Quantile(first), first), place(fit.Quantile(last), last)},
 			},
 			{
-				Label: fmt.Sprintf(d.Pick("98 %% reach %.0f cycles", "98 %% выдерживают %.0f цикл."), fit.B2), Shape: chart.Upright,
-				Stroke: chart.Stroke{Colour: chart.Red, Width: 1.2, Dashed: true}, Points: []chart.Point{place(fit.B2, 0.02)},
+				Label: d.Text("report.chart.b2", slots{"cycles": math.Round(fit.B2)}), Shape: chart.Upright,
+				Stroke: chart.Stroke{Colour: chart.Red, Width: 1.2, Dashed: true},
+				Points: []chart.Point{place(fit.B2, 0.02)},
 			},
 		},
 	}, true
@@ -239,7 +248,8 @@ func (d *reportData) cycleTicks(low, high float64) []chart.Tick {
 	return ticks
 }
 
-// curveChart lays the measured curves over the nominal one, with a gate for each force or height that is judged.
+// curveChart lays the measured curves over the nominal one, and marks the limits of each force or height that is
+// judged.
 func (d *reportData) curveChart() (chart.Chart, bool) {
 	s := d.plan.Spec
 	place := func(heightMM, forceN float64) chart.Point { return chart.Point{X: heightMM, Y: d.convert(forceN, "N")} }
@@ -252,18 +262,27 @@ func (d *reportData) curveChart() (chart.Chart, bool) {
 		switch {
 		case r.standing != current || len(points) == 0:
 		case r.Verdict == acceptance.Pass:
-			passed = append(passed, chart.Series{Label: d.Pick("passed", "годные"), Stroke: chart.Stroke{Colour: chart.Pale, Width: 0.8}, Points: points})
+			passed = append(passed, chart.Series{
+				Label: d.Text("report.chart.passed"), Stroke: chart.Stroke{Colour: chart.Pale, Width: 0.8},
+				Points: points,
+			})
 		default:
-			others = append(others, chart.Series{Label: d.Pick("not passed", "не принятые"), Stroke: chart.Stroke{Colour: chart.Red, Width: 0.6}, Points: points})
+			others = append(others, chart.Series{
+				Label: d.Text("report.chart.not_passed"), Stroke: chart.Stroke{Colour: chart.Red, Width: 0.6},
+				Points: points,
+			})
 		}
 	}
-	nominal := chart.Series{Label: d.Pick("nominal", "номинал"), Stroke: nominalStroke}
+	nominal := chart.Series{Label: d.Text("report.chart.nominal"), Stroke: nominalStroke}
 	for _, p := range s.Curve {
 		nominal.Points = append(nominal.Points, place(s.HeightAt(p.DeflectionMM), p.ForceN))
 	}
 	series := slices.Concat(passed, others, []chart.Series{nominal})
 	for _, column := range d.columns {
-		gate := chart.Series{Label: d.Pick("tolerance", "допуск"), Shape: chart.Gate, Stroke: chart.Stroke{Colour: chart.Ink, Width: 1.6}}
+		gate := chart.Series{
+			Label: d.Text("report.chart.tolerance"), Shape: chart.Gate,
+			Stroke: chart.Stroke{Colour: chart.Ink, Width: 1.6},
+		}
 		for _, limit := range []*float64{column.Min, column.Max} {
 			if limit != nil && column.Quantity == spec.Force {
 				gate.Points = append(gate.Points, place(d.planned(column).HeightMM, *limit))
@@ -275,16 +294,17 @@ func (d *reportData) curveChart() (chart.Chart, bool) {
 			series = append(series, gate)
 		}
 	}
-	title, shown := d.Pick("Force curves", "Силовые характеристики"), len(passed)+len(others)
+	title, shown := d.Text("report.chart.force_curves"), len(passed)+len(others)
 	if d.curves[true] > mostCurves || d.curves[false] > mostCurves {
-		title += fmt.Sprintf(d.Pick(" (%d of the batch)", " (%d шт. из партии)"), shown)
+		title += " " + d.Text("report.chart.some_curves", slots{"count": shown})
 	}
-	length := d.Pick("Height", "Высота")
+	length := d.Text("report.chart.height")
 	if s.Kind == spec.Extension {
-		length = d.Pick("Length", "Длина")
+		length = d.Text("report.chart.length")
 	}
 	return chart.Chart{
 		Title: title, Series: series, Number: d.Number,
-		X: chart.Axis{Label: d.titled(length, "mm"), Reversed: s.Kind != spec.Extension}, Y: chart.Axis{Label: d.titled(d.Pick("Force", "Сила"), "N")},
+		X: chart.Axis{Label: d.titled(length, "mm"), Reversed: s.Kind != spec.Extension},
+		Y: chart.Axis{Label: d.titled(d.Text("report.chart.force"), "N")},
 	}, shown > 0
 }

@@ -5,18 +5,17 @@ import (
 	"io"
 	"regexp"
 	"time"
-
-	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 )
 
-// writeCSV separates as the language's Excel expects, and opens with the mark by which Excel knows UTF-8.
+// writeCSV uses the separator that Excel expects with the language's decimal sign. The file opens with a byte order
+// mark, by which Excel knows that it is UTF-8.
 func (d *reportData) writeCSV(w io.Writer) error {
 	if _, err := io.WriteString(w, "\uFEFF"); err != nil {
 		return err
 	}
 	out := csv.NewWriter(w)
 	out.UseCRLF = true
-	if d.Lang == i18n.Russian {
+	if d.Describe().DecimalSign == "," {
 		out.Comma = ';'
 	}
 	s := d.flatSheet()
@@ -39,7 +38,8 @@ func (d *reportData) writeCSV(w io.Writer) error {
 	return out.Error()
 }
 
-// formulaStart also finds one behind a separator, where an Excel of the other language starts a cell.
+// formulaStart finds a sign that Excel would take for the start of a formula. It also looks behind separators,
+// because an Excel that is set to another language starts a new cell there.
 var formulaStart = regexp.MustCompile(`(^\s*|[,;\t\n]"*)([=+\-@])`)
 
 func (d *reportData) csvText(c cell) string {

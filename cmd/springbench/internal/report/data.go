@@ -2,13 +2,13 @@ package report
 
 import (
 	"encoding/json"
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -21,7 +21,7 @@ const (
 	aborted    standing = "aborted"
 )
 
-// run is a spring record without its bulk.
+// run is a spring's record, without the logs that no report shows.
 type run struct {
 	*acceptance.SpringRecord
 	standing standing
@@ -34,8 +34,10 @@ func (r run) results() []acceptance.Result { return slices.Concat(r.Checks, r.Re
 // find gives the run's result in a column.
 func (r run) find(column acceptance.Result) (acceptance.Result, bool) {
 	for _, results := range [][]acceptance.Result{r.Checks, r.Readings} {
-		if at := slices.IndexFunc(results, func(result acceptance.Result) bool { return sameColumn(result, column) }); at >= 0 {
-			return results[at], true
+		for _, result := range results {
+			if sameColumn(result, column) {
+				return result, true
+			}
 		}
 	}
 	return acceptance.Result{}, false
@@ -64,7 +66,8 @@ type reportData struct {
 	curves map[bool]int
 }
 
-// mostCurves of the passed springs are kept, and as many of the others. More would only blot the chart.
+// mostCurves limits the curves that are kept of the springs that passed, and again of the others.
+// More would only blot the chart.
 const mostCurves = 25
 
 func gather(db *store.Store, batch string, w wording) (*reportData, error) {
@@ -87,10 +90,12 @@ func (d *reportData) readRuns(db *store.Store, batch string, beforeSeq int64) er
 	for _, serial := range serials {
 		bySerial[serial] = nil
 	}
-	err = db.Each(store.Filter{Batch: batch, Type: acceptance.TypeSpring, BeforeSeq: beforeSeq}, func(stored store.Stored) error {
+	springs := store.Filter{Batch: batch, Type: acceptance.TypeSpring, BeforeSeq: beforeSeq}
+	err = db.Each(springs, func(stored store.Stored) error {
 		r := run{SpringRecord: &acceptance.SpringRecord{}}
 		if err := json.Unmarshal(stored.Payload, r.SpringRecord); err != nil {
-			return fmt.Errorf("record %d cannot be read (%w): check the database with `springbench audit`", stored.Seq, err)
+			return message.Errorf("report.record_unreadable",
+				"record {seq} cannot be read ({cause}): check the database with `springbench audit`", stored.Seq, err)
 		}
 		earlier, listed := bySerial[r.Serial]
 		if !listed {
@@ -134,7 +139,9 @@ func (d *reportData) slim(r *acceptance.SpringRecord) {
 		r.Curve = nil
 	}
 	r.Warnings = nil
-	r.Assumptions = slices.DeleteFunc(r.Assumptions, func(text string) bool { return slices.Contains(d.batch.Assumptions, text) })
+	r.Assumptions = slices.DeleteFunc(r.Assumptions, func(text string) bool {
+		return slices.Contains(d.batch.Assumptions, text)
+	})
 	for _, results := range [][]acceptance.Result{r.Checks, r.Readings} {
 		for i := range results {
 			results[i].Budget = nil
@@ -152,7 +159,9 @@ func (d *reportData) noteCalibrations(db *store.Store, ids []string) error {
 		}
 		c, err := db.Calibration(id)
 		if err != nil {
-			return fmt.Errorf("a result rests on a calibration that cannot be read (%w): check the database with `springbench audit`", err)
+			return message.Errorf("report.calibration_unreadable",
+				"a result rests on a calibration that cannot be read ({cause}): "+
+					"check the database with `springbench audit`", err)
 		}
 		d.calibrations = append(d.calibrations, c)
 	}

@@ -55,7 +55,8 @@ func (l lab) file(name, text string) string {
 func (l lab) command(wantCode int, args ...string) string {
 	l.Helper()
 	var out, complaints bytes.Buffer
-	if code := cli.Main(append(args, "--data", l.db.Dir()), strings.NewReader(""), &out, &complaints); code != wantCode {
+	if code := cli.Main(append(args, "--data", l.db.Dir()), strings.NewReader(""), &out,
+		&complaints); code != wantCode {
 		l.Fatalf("%q exits %d, want %d: %s%s", args, code, wantCode, &out, &complaints)
 	}
 	return out.String() + complaints.String()
@@ -63,10 +64,12 @@ func (l lab) command(wantCode int, args ...string) string {
 
 func (l lab) simulate(wantCode int, batch, plan, scenario string, flags ...string) {
 	l.Helper()
-	l.command(wantCode, append([]string{"run", l.file("plan.toml", plan), "--scenario", l.file("scenario.toml", scenario), "--batch", batch, "--sim"}, flags...)...)
+	l.command(wantCode, append([]string{"run", l.file("plan.toml", plan), "--scenario",
+		l.file("scenario.toml", scenario), "--batch", batch, "--sim"}, flags...)...)
 }
 
-// enter stores a batch that is not simulated, with values that wave around nominal, and leaves the last springs untested.
+// enter stores a batch that is not simulated, with values that wave around nominal, and leaves the last springs
+// untested.
 func (l lab) enter(batch, planText string, serials []string, untested int) {
 	l.Helper()
 	plan, err := config.ParsePlan("plan.toml", []byte(planText), config.Choices{})

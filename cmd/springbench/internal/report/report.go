@@ -10,6 +10,7 @@ import (
 
 	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Format is a kind of file, named by its extension.
@@ -25,7 +26,7 @@ const (
 // Options say how a batch is written.
 type Options struct {
 	Format Format
-	// Lang is "en" or "ru"; empty is English.
+	// Lang is a language's code, such as "ru". The empty one is English.
 	Lang string
 	// Kgf gives forces in kilograms-force in place of newtons.
 	Kgf bool
@@ -34,14 +35,15 @@ type Options struct {
 // Check refuses an unknown format or language.
 func (o Options) Check() error {
 	if o.Format != PDF && o.Format != XLSX && o.Format != CSV {
-		return fmt.Errorf("the format %q is unknown: give %s, %s or %s", o.Format, PDF, XLSX, CSV)
+		return message.Errorf("report.unknown_format", "the format {format:q} is unknown: give pdf, xlsx or csv",
+			o.Format)
 	}
 	_, err := i18n.Parse(o.Lang)
 	return err
 }
 
-// Write writes a batch as it now stands. It reads everything first, so a batch that
-// is unknown, which gives store.ErrNotFound, or unreadable leaves w untouched.
+// Write writes a batch as it now stands. It reads everything first, so w is left untouched if the batch cannot be
+// read. An unknown batch gives store.ErrNotFound.
 func Write(w io.Writer, db *store.Store, batch string, opts Options) error {
 	if err := opts.Check(); err != nil {
 		return err

@@ -19,7 +19,10 @@ import (
 
 func TestFileNamesAreSafeAndDistinct(t *testing.T) {
 	safe, seen := regexp.MustCompile(`^batch-[\w-]{1,70}\.pdf$`), map[string]bool{}
-	for _, batch := range []string{"x", "../x", `..\x`, script, "=1+1", "1-1", "CON", "a\"\r\nb", "Партия", "Плавка", strings.Repeat("a", 100), strings.Repeat("a", 99)} {
+	for _, batch := range []string{
+		"x", "../x", `..\x`, script, "=1+1", "1-1", "CON", "a\"\r\nb", "Партия", "Плавка", strings.Repeat("a", 100),
+		strings.Repeat("a", 99),
+	} {
 		name := report.FileName(batch, report.PDF)
 		if !safe.MatchString(name) || seen[name] {
 			t.Errorf("%q gives %q", batch, name)
@@ -71,7 +74,10 @@ func TestCharts(t *testing.T) {
 		batch string
 		kind  report.ChartKind
 		want  error
-	}{{"B", report.Weibull, report.ErrNoChart}, {"one", report.Histogram, report.ErrNoChart}, {"one", report.Control, report.ErrNoChart}, {"none", report.Control, store.ErrNotFound}} {
+	}{
+		{"B", report.Weibull, report.ErrNoChart}, {"one", report.Histogram, report.ErrNoChart},
+		{"one", report.Control, report.ErrNoChart}, {"none", report.Control, store.ErrNotFound},
+	} {
 		var out bytes.Buffer
 		if err := report.Chart(&out, l.db, c.batch, c.kind, "en"); !errors.Is(err, c.want) || out.Len() > 0 {
 			t.Errorf("%s of %s: %v, and %d bytes", c.kind, c.batch, err, out.Len())
@@ -107,7 +113,8 @@ func TestTheCommand(t *testing.T) {
 	l.must(json.Unmarshal([]byte(l.command(0, "report", "../x", "--out", path, "--json")), &line))
 	first, err := os.ReadFile(path)
 	l.must(err)
-	if line.Type != "report" || line.File != path || line.Format != "pdf" || line.Bytes != len(first) || !bytes.HasPrefix(first, []byte("%PDF")) {
+	if line.Type != "report" || line.File != path || line.Format != "pdf" || line.Bytes != len(first) ||
+		!bytes.HasPrefix(first, []byte("%PDF")) {
 		t.Errorf("the line is %+v, and the file has %d bytes", line, len(first))
 	}
 
@@ -118,7 +125,9 @@ func TestTheCommand(t *testing.T) {
 	l.wantAll(l.command(2, "report", "../x", "--out", filepath.Join(dir, "none", "out.csv")), "folder that exists")
 
 	// A result whose calibration is gone fails the report after its draft has been opened.
-	orphan := &acceptance.SpringRecord{Header: acceptance.Header{Type: acceptance.TypeSpring, Batch: "../x"}, Calibrations: []string{"gone"}}
+	orphan := &acceptance.SpringRecord{
+		Header: acceptance.Header{Type: acceptance.TypeSpring, Batch: "../x"}, Calibrations: []string{"gone"},
+	}
 	_, err = l.db.Add(store.Author{}, orphan)
 	l.must(err)
 	l.wantAll(l.command(3, "report", "../x", "--out", path), "calibration gone")

@@ -2,10 +2,9 @@ package report
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
@@ -17,6 +16,8 @@ const (
 	// absent stands where there is no value.
 	absent = "—"
 )
+
+type slots = i18n.Slots
 
 // wording is the reader's language and unit of force.
 type wording struct {
@@ -32,7 +33,7 @@ func (w wording) unit(recorded string) string {
 	return recorded
 }
 
-// convert goes with unit.
+// convert gives a value in the unit that it is shown in.
 func (w wording) convert(value float64, recorded string) float64 {
 	if w.unit(recorded) != recorded {
 		return spec.Tidy(value / newtonsPerKgf)
@@ -52,18 +53,10 @@ func (w wording) titled(name, unit string) string {
 
 // label starts a known name with a capital, and leaves a user's own as typed.
 func (w wording) label(name string) string {
-	if i18n.Russian.Name(name) == name {
+	if !i18n.Knows(i18n.Names, name) {
 		return name
 	}
-	return capital(w.Name(name))
-}
-
-func capital(text string) string {
-	first, size := utf8.DecodeRuneInString(text)
-	if size == 0 {
-		return text
-	}
-	return string(unicode.ToUpper(first)) + text[size:]
+	return i18n.Capital(w.Name(name))
 }
 
 // decimalsFor is how many decimals show some significant digits of a value.
@@ -90,6 +83,11 @@ func (w wording) figure(value float64, unit string) string {
 
 func (w wording) quantity(value float64, unit string) string {
 	return w.figure(value, unit) + "\u00a0" + w.unitWord(unit)
+}
+
+// span writes a range, or one value if both ends read the same.
+func (w wording) span(low, high float64, decimals int) string {
+	return strings.Join(slices.Compact([]string{w.Number(low, decimals), w.Number(high, decimals)}), " … ")
 }
 
 func (w wording) limits(r acceptance.Result) string {
@@ -131,25 +129,15 @@ func (w wording) duration(seconds float64) string {
 	return w.short(seconds, 3) + "\u00a0" + w.unitWord("s")
 }
 
-func (w wording) day(ms int64) string {
-	return time.UnixMilli(ms).Format(w.Pick(time.DateOnly, "02.01.2006"))
-}
+func (w wording) day(ms int64) string { return w.Date(time.UnixMilli(ms)) }
 
-func (w wording) minute(ms int64) string { return w.day(ms) + time.UnixMilli(ms).Format(" 15:04") }
+func (w wording) minute(ms int64) string { return w.DateTime(time.UnixMilli(ms)) }
 
 func (w wording) verdict(v acceptance.Verdict) string { return w.Term(i18n.Verdicts, string(v)) }
 
 func (w wording) step(kind spec.Step) string { return w.Term(i18n.Steps, string(kind)) }
 
-func (w wording) standing(s standing) string {
-	switch s {
-	case superseded:
-		return w.Pick("superseded", "заменён")
-	case aborted:
-		return w.Pick("aborted", "прерван")
-	}
-	return w.Pick("current", "действующий")
-}
+func (w wording) standing(s standing) string { return w.Text("report.standing." + string(s)) }
 
 // cited puts a clause after a text, if there is one.
 func (w wording) cited(text, clause string) string {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -49,12 +48,15 @@ func (b *workbook) addStyles() error {
 		return id
 	}
 	b.head = add(excelize.Style{
-		NumFmt: textFormat, Font: &excelize.Font{Bold: true}, Alignment: wrap, Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"EEF2F7"}},
+		NumFmt: textFormat, Font: &excelize.Font{Bold: true}, Alignment: wrap,
+		Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"EEF2F7"}},
 	})
 	b.plain = add(excelize.Style{NumFmt: textFormat})
 	b.wrapped = add(excelize.Style{NumFmt: textFormat, Alignment: wrap})
-	b.alarm = add(excelize.Style{NumFmt: textFormat, Font: &excelize.Font{Bold: true, Color: "BE1E24"}, Alignment: wrap})
-	b.date = add(excelize.Style{CustomNumFmt: new(b.Pick("yyyy-mm-dd hh:mm:ss", "dd.mm.yyyy hh:mm:ss"))})
+	b.alarm = add(excelize.Style{
+		NumFmt: textFormat, Font: &excelize.Font{Bold: true, Color: "BE1E24"}, Alignment: wrap,
+	})
+	b.date = add(excelize.Style{CustomNumFmt: new(b.Text("report.summary.date_format"))})
 	b.leftNumber = add(excelize.Style{Alignment: &excelize.Alignment{Horizontal: "left"}})
 	return errors.Join(errs...)
 }
@@ -98,7 +100,9 @@ func (b *workbook) addSheet(s sheet) error {
 		err = errors.Join(err, out.SetColWidth(i+1, i+1, width))
 	}
 	const headHeightPt = 46
-	err = errors.Join(err, out.SetPanes(&excelize.Panes{Freeze: true, XSplit: 2, YSplit: 1, TopLeftCell: "C2", ActivePane: "bottomRight"}),
+	err = errors.Join(err, out.SetPanes(&excelize.Panes{
+		Freeze: true, XSplit: 2, YSplit: 1, TopLeftCell: "C2", ActivePane: "bottomRight",
+	}),
 		setRow(out, 1, cells, excelize.RowOpts{Height: headHeightPt}))
 	if err != nil {
 		return err
@@ -146,9 +150,9 @@ func (s sheet) widths() []float64 {
 func (d *reportData) summaryFields() []field {
 	r := d.batch
 	var fields []field
-	add := func(english, russian string, values ...cell) {
+	add := func(heading string, values ...cell) {
 		for _, value := range values {
-			fields = append(fields, field{heading: d.Pick(english, russian), value: value})
+			fields = append(fields, field{heading: heading, value: value})
 		}
 	}
 	texts := func(items []string) []cell {
@@ -158,31 +162,33 @@ func (d *reportData) summaryFields() []field {
 		}
 		return cells
 	}
-	add("Batch", "Партия", text(r.Batch))
-	add("Designation", "Обозначение", text(d.designation()))
-	add("Disposition", "Решение по партии", d.term(i18n.Dispositions, string(r.Disposition)))
-	add("Conclusion", "Заключение", text(d.conclusion()))
-	add("Simulated", "Имитация", d.flag(r.Simulated))
-	add("Springs", "Количество пружин", count(r.Size))
-	add("Passed", "Годных", count(r.Passed))
-	add("Not passed", "Не принято", count(r.Failed))
-	add("Broken", "Сломано", count(r.Broken))
-	add("Inconclusive", "Не определено", count(r.Inconclusive))
-	add("Manufacturer", "Изготовитель", text(r.Maker))
-	add("Steel grade", "Марка стали", text(r.Steel))
-	add("Heat number", "Номер плавки", text(r.Heat))
-	add("Decision rule", "Правило решения", text(capital(d.Term(i18n.Rules, string(r.DecisionRule)))+". "+d.ruleText()))
-	add("Ruling or sample", "Решение или выборка", texts(d.rulingTexts())...)
-	add("Not checked", "Не проверялось", texts(d.notChecked())...)
-	add("Assumption", "Допущение", texts(d.Sentences(slices.Concat(r.Assumptions, d.distinct(func(r run) []string { return r.Assumptions }))))...)
-	add("Warning", "Предупреждение", texts(d.Sentences(r.Warnings))...)
-	add("Remove", "Изъять", texts(r.Removed)...)
-	add("Without a result", "Без результата", texts(d.untested)...)
+	add(d.Text("report.summary.batch"), text(r.Batch))
+	add(d.Text("report.summary.designation"), text(d.designation()))
+	add(d.Text("report.summary.disposition"), d.term(i18n.Dispositions, string(r.Disposition)))
+	add(d.Text("report.summary.conclusion"), text(d.conclusion()))
+	add(d.Text("report.summary.simulated"), d.flag(r.Simulated))
+	add(d.Text("report.summary.batch_size"), count(r.Size))
+	add(d.Text("report.summary.passed"), count(r.Passed))
+	add(d.Text("report.summary.not_passed"), count(r.Failed))
+	add(d.Text("report.summary.broken"), count(r.Broken))
+	add(d.Text("report.summary.inconclusive"), count(r.Inconclusive))
+	add(d.Text("report.summary.manufacturer"), text(r.Maker))
+	add(d.Text("report.summary.steel_grade"), text(r.Steel))
+	add(d.Text("report.summary.heat_number"), text(r.Heat))
+	add(d.Text("report.summary.decision_rule"),
+		text(i18n.Capital(d.Term(i18n.Rules, string(r.DecisionRule)))+". "+d.ruleText()))
+	add(d.Text("report.summary.ruling_or_sample"), texts(d.rulingTexts())...)
+	add(d.Text("report.summary.not_checked"), texts(d.notChecked())...)
+	ofSprings := d.distinct(func(r run) []string { return d.AllRecorded(nil, r.Assumptions) })
+	add(d.Text("report.summary.assumption"), texts(append(d.AllRecorded(nil, r.Assumptions), ofSprings...))...)
+	add(d.Text("report.summary.warning"), texts(d.AllRecorded(nil, r.Warnings))...)
+	add(d.Text("report.summary.remove"), texts(r.Removed)...)
+	add(d.Text("report.summary.without_a_result"), texts(d.untested)...)
 	return fields
 }
 
 func (b *workbook) addSummary() error {
-	name := b.Pick("Batch", "Партия")
+	name := b.Text("report.summary.batch")
 	if err := b.file.SetSheetName(b.file.GetSheetName(0), name); err != nil {
 		return err
 	}

@@ -31,7 +31,9 @@ func (c Chart) scaleOf(axis Axis, without Shape, coordinate func(Point) float64)
 	}
 	s := scale{low: low - margin, high: high + margin}
 	if axis.Ticks != nil {
-		s.ticks = slices.DeleteFunc(axis.Ticks(s.low, s.high), func(t Tick) bool { return t.At < s.low || t.At > s.high })
+		s.ticks = slices.DeleteFunc(axis.Ticks(s.low, s.high), func(t Tick) bool {
+			return t.At < s.low || t.At > s.high
+		})
 		return s
 	}
 	if low == 0 {
@@ -105,7 +107,8 @@ func (c Chart) drawLegend(canvas Canvas) float64 {
 	var places []Point
 	next := Point{X: 4}
 	for _, series := range c.Series {
-		if series.Label == "" || len(series.Points) == 0 || slices.ContainsFunc(shown, func(s Series) bool { return s.Label == series.Label }) {
+		if series.Label == "" || len(series.Points) == 0 ||
+			slices.ContainsFunc(shown, func(s Series) bool { return s.Label == series.Label }) {
 			continue
 		}
 		width := swatch + 4 + textWidth(series.Label)

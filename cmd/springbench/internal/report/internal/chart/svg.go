@@ -10,8 +10,11 @@ import (
 // WriteSVG writes the chart with attributes only, so that a strict content policy lets it through.
 func (c Chart) WriteSVG(w io.Writer) error {
 	s := svg{bufio.NewWriter(w)}
-	fmt.Fprintf(s, `<svg xmlns="http://www.w3.org/2000/svg" role="img" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" `+
-		`font-family="Arial, 'Liberation Sans', sans-serif" font-size="%d" fill="%s" stroke-linejoin="round"><title>`, Width, Height, FontSize, Ink.hex())
+	fmt.Fprintf(s,
+		`<svg xmlns="http://www.w3.org/2000/svg" role="img" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" `+
+			`font-family="Arial, 'Liberation Sans', sans-serif" font-size="%d" fill="%s" `+
+			`stroke-linejoin="round"><title>`,
+		Width, Height, FontSize, Ink.hex())
 	s.escape(c.Title)
 	fmt.Fprintf(s, `</title><rect width="%d" height="%d" fill="%s"/>`+"\n", Width, Height, White.hex())
 	c.Draw(s)
@@ -47,7 +50,8 @@ func (s svg) Polygon(points []Point, fill Colour) {
 }
 
 func (s svg) Text(at Point, anchor Anchor, text string) {
-	fmt.Fprintf(s, `<text x="%.1f" y="%.1f" text-anchor="%s">`, at.X, at.Y, [...]string{"start", "middle", "end"}[int(2*anchor)])
+	fmt.Fprintf(s, `<text x="%.1f" y="%.1f" text-anchor="%s">`, at.X, at.Y,
+		[...]string{"start", "middle", "end"}[int(2*anchor)])
 	s.escape(text)
 	fmt.Fprintln(s, "</text>")
 }

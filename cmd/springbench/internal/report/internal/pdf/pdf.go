@@ -215,7 +215,8 @@ func (p *Document) Banner(colour chart.Colour, sizePt float64, title, text strin
 	p.y += height + 2
 }
 
-// Signatures sets, for each role, a line to write on over each caption, beside a box for a stamp. They stay on one page.
+// Signatures sets, for each role, a line to write on over each caption, beside a box for a stamp.
+// They stay on one page.
 func (p *Document) Signatures(roles, captions []string, stamp string) {
 	const rowHeight, roleWidth, stampWidth, gap = 11.0, 44.0, 38.0, 4.0
 	p.room(rowHeight * float64(len(roles)))
@@ -242,8 +243,8 @@ type Margins struct {
 	Header, Footer string
 	// Flag stands out in the header, and Watermark lies across the page. Either may be empty.
 	Flag, Watermark string
-	// PageFormat takes the page's number and the count.
-	PageFormat string
+	// PageLabel words a page's number and the count of pages.
+	PageLabel func(page, count int) string
 }
 
 // Finish fills the margins, now that the pages can be counted, and writes the file.
@@ -263,7 +264,7 @@ func (p *Document) Finish(w io.Writer, m Margins) error {
 		}
 		p.put(left+Width, top-5-Small.leading(), chart.End, flag, m.Flag)
 		p.put(left, bottom+4, chart.Start, Small, p.printable(m.Footer))
-		p.put(left+Width, bottom+4, chart.End, Small, fmt.Sprintf(m.PageFormat, page, count))
+		p.put(left+Width, bottom+4, chart.End, Small, m.PageLabel(page, count))
 		p.stroke(chart.Faint, 0.3)
 		p.pdf.Line(left, top-4, left+Width, top-4)
 		p.pdf.Line(left, bottom+3, left+Width, bottom+3)
