@@ -6,18 +6,19 @@
 package drivers
 
 import (
-	"errors"
 	"time"
 )
 
 // Errors that a driver wraps so that the bench can name the cause of a fault.
 var (
-	ErrSilent    = errors.New("the device does not answer")
-	ErrRestarted = errors.New("the device has restarted")
+	ErrSilent    = Errorf("device.silent", "the device does not answer")
+	ErrRestarted = Errorf("device.restarted", "the device has restarted")
 	// ErrBridgeOpen comes from an ADC that can test its load cell's wires.
-	ErrBridgeOpen = errors.New("a wire of the load cell is open")
+	ErrBridgeOpen = Errorf("device.bridge_open", "a wire of the load cell is open")
 	// ErrLimitSwitch comes from a motion controller that has its own switches.
-	ErrLimitSwitch = errors.New("a limit switch has stopped the axis")
+	ErrLimitSwitch = Errorf("device.limit_switch", "a limit switch has stopped the axis")
+	// ErrTooSlow says that a device works, but that the computer cannot keep up with it.
+	ErrTooSlow = Errorf("device.too_slow", "this computer is too slow to read each result before the next one comes")
 )
 
 // Set is the devices of one rig. The last three may be nil.
@@ -128,6 +129,12 @@ type InterlockState struct {
 type Interlocks interface {
 	// Read is called once a sample, and so also drives the heartbeat line.
 	Read() (InterlockState, error)
+}
+
+// Watchdog is an Interlocks whose heartbeat line holds a relay closed. The motor cannot step while the relay is open.
+type Watchdog interface {
+	// RelayClosed reports that the heartbeat has run long enough, and without a pause, for the relay to have closed.
+	RelayClosed() bool
 }
 
 // Lamp is what the rig's verdict lamps show.

@@ -3,12 +3,16 @@ package hardware
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"time"
 
 	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/i2c"
+	"periph.io/x/conn/v3/physic"
 	"periph.io/x/conn/v3/spi"
+
+	"github.com/springbench/springbench/drivers/internal/pi"
 
 	"github.com/springbench/springbench/drivers/internal/ads1220"
 	"github.com/springbench/springbench/drivers/internal/grbl"
@@ -29,6 +33,7 @@ import (
 // in its virtual time. Each opening powers up a fresh device, wired as the wiring says.
 func Emulated(wiring Wiring, machine *sim.Rig, seed uint64) *Rig {
 	e := &emulators{wiring: wiring, wire: machine.Wire(), seed: seed}
+	e.model, e.refusal = wiring.suitableModel()
 	e.wire.OnFault = e.strike
 	e.wire.Moving = func() bool { return e.motion != nil && e.motion.Moving() }
 	return &Rig{wiring: wiring, board: e, clock: e.wire.Timeline}
@@ -54,12 +59,55 @@ type emulators struct {
 	wiring Wiring
 	wire   *sim.Wire
 	seed   uint64
+	// model is the board that is emulated, and refusal says why the wiring cannot work on it.
+	model   pi.Model
+	refusal error
 
 	adc    adcEmulator
 	ready  gpio.PinIn
 	motion motionEmulator
 	panel  *panel.Emulator
 	chips  []strictChip
+}
+
+func (e *emulators) admit() error { return e.refusal }
+
+func (e *emulators) inspect() BoardReport {
+	return BoardReport{Board: Board(e.model), Problem: e.refusal, Emulated: true}
+}
+
+func (e *emulators) explainSilence(port string) error {
+	if e.model == pi.Pi5 && port == pi.Serial0 {
+		return pi.ErrDebugUART
+	}
+	return nil
+}
+
+// stopped reports that the watchdog relay is open. A motor that is tried without the panel has no stop circuit.
+func (e *emulators) stopped() bool {
+	return e.panel != nil && e.wiring.Pins.Heartbeat != 0 && !e.panel.RelayClosed()
+}
+
+// gatedMotor is a motor whose STEP line goes through the stop circuit.
+type gatedMotor struct {
+	plant.Motor
+	stopped func() bool
+}
+
+func (m gatedMotor) Step(count int64) {
+	if !m.stopped() {
+		m.Motor.Step(count)
+	}
+}
+
+// phaselessPort is a chip on a bus that has only SPI modes 0 and 2.
+type phaselessPort struct{ spi.Port }
+
+func (p phaselessPort) Connect(speed physic.Frequency, mode spi.Mode, bits int) (spi.Conn, error) {
+	if mode&spi.Mode1 != 0 {
+		return nil, fmt.Errorf("setting %v: %w", mode, fs.ErrInvalid)
+	}
+	return p.Port.Connect(speed, mode, bits)
 }
 
 // strike plays the devices' part in a fault. The rest of the faults are in the physics.
@@ -124,6 +172,9 @@ func (e *emulators) spi(name string) (spi.Port, error) {
 		chip = max31865.NewEmulator(timeline, e.wire.AmbientC, e.seed, w.Thermometer.options())
 	}
 	e.chips = append(e.chips, chip)
+	if bus, _ := pi.ParseBus(name); !e.model.HasMode1(bus) {
+		return phaselessPort{chip}, nil
+	}
 	return chip, nil
 }
 
@@ -145,20 +196,31 @@ func (e *emulators) panelPins(numbers Pins) (panel.Pins, error) {
 	if len(numbers.Limits) == 0 {
 		pins.Limits = nil
 	}
+	if numbers.Heartbeat == 0 {
+		pins.Heartbeat = nil
+	}
 	return pins, nil
 }
 
 func (e *emulators) serial(name string, mode serialport.Mode) (serialport.Port, error) {
 	w, timeline := e.wiring, e.wire.Timeline
 	switch m := w.Motion; {
+	case e.explainSilence(name) != nil:
+		// Nothing is plugged into the debug connector.
+		return serialport.NewLine(timeline, mode, func(byte) {}).Connect(mode), nil
 	case name == m.Port && m.Controller == Tic:
 		config := tic.FactoryConfig()
 		config.Model, config.Baud, config.CRC, config.Reversed = tic.Model(m.Model), m.Baud, m.CRC, m.Reversed
 		config.HomingTowards, config.HomingAway = m.MaxSpeedMMPerS/m.StepMM/4, m.MaxSpeedMMPerS/m.StepMM/40
+		config.Stopped = e.stopped
 		e.motion = tic.NewEmulator(timeline, e.wire.Motor, config)
 		return e.motion.Connect(mode), nil
 	case name == m.Port:
-		e.motion = grbl.NewEmulator(timeline, e.wire.Motor, grbl.EmulatorConfig{HAL: m.Controller == GRBLHAL, Reversed: m.Reversed})
+		e.motion = grbl.NewEmulator(timeline, gatedMotor{e.wire.Motor, e.stopped}, grbl.EmulatorConfig{
+			HAL: m.Controller == GRBLHAL, HALBuild: "20260818", Reversed: m.Reversed,
+			// Far more often than the firmware does it, so that a short run meets it too.
+			StrandEvery: 500,
+		})
 		return e.motion.Connect(mode), nil
 	case w.Oven != nil && name == w.Oven.Port:
 		return oven.NewEmulator(timeline, oven.EmulatorConfig{
@@ -179,6 +241,6 @@ func (e *emulators) close() error {
 			errs = append(errs, fmt.Errorf("an emulated chip was misused: %w", err))
 		}
 	}
-	e.chips = nil
+	e.chips, e.panel = nil, nil
 	return errors.Join(errs...)
 }

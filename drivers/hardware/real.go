@@ -1,6 +1,7 @@
 package hardware
 
 import (
+	"cmp"
 	"errors"
 	"io"
 
@@ -16,17 +17,68 @@ import (
 
 // Real is a rig on this machine's own buses and ports.
 func Real(wiring Wiring) *Rig {
-	return &Rig{wiring: wiring, board: &raspberryPi{}, clock: plant.NewWall()}
+	return &Rig{wiring: wiring, board: &raspberryPi{wiring: wiring}, clock: plant.NewWall()}
 }
 
 // raspberryPi opens each thing when it is first asked for, so that one device can be tried without the others.
 type raspberryPi struct {
+	wiring Wiring
 	header *pi.Header
 	opened []io.Closer
 }
 
+func (p *raspberryPi) findHeader() error {
+	if p.header != nil {
+		return nil
+	}
+	header, err := pi.OpenHeader()
+	if err == nil {
+		p.header, p.opened = header, append(p.opened, header)
+	}
+	return err
+}
+
+// model is the board that the program runs on, whatever the rig file says. It is empty on any other computer.
+func (p *raspberryPi) model() pi.Model {
+	if p.findHeader() != nil {
+		return ""
+	}
+	return p.header.Model()
+}
+
+// admit leaves the serial ports alone: where /dev/serial0 leads depends on the boot configuration.
+func (p *raspberryPi) admit() error {
+	model := p.model()
+	if model == "" {
+		return nil
+	}
+	key, err := p.wiring.checkBuses(model)
+	return refusal(model, key, err)
+}
+
+func (p *raspberryPi) explainSilence(port string) error {
+	return pi.ThisSystem(p.model()).CheckPort(port)
+}
+
+func (p *raspberryPi) inspect() BoardReport {
+	system := pi.ThisSystem(p.model())
+	report := BoardReport{Board: Board(p.model()), ClockSynchronised: system.ClockSynchronised()}
+	if report.Problem = cmp.Or(p.findHeader(), p.admit()); report.Problem != nil {
+		return report
+	}
+	var problems []error
+	for _, use := range p.wiring.buses() {
+		problems = append(problems, system.CheckBus(use.bus))
+	}
+	for _, port := range p.wiring.ports() {
+		problems = append(problems, system.CheckPort(port.name))
+	}
+	report.Problem = errors.Join(problems...)
+	return report
+}
+
 func (p *raspberryPi) spi(name string) (spi.Port, error) {
-	port, err := pi.OpenSPI(name)
+	port, err := pi.OpenSPI(p.model(), name)
 	if err == nil {
 		p.opened = append(p.opened, port)
 	}
@@ -34,7 +86,7 @@ func (p *raspberryPi) spi(name string) (spi.Port, error) {
 }
 
 func (p *raspberryPi) i2c(name string) (i2c.Bus, error) {
-	bus, err := pi.OpenI2C(name)
+	bus, err := pi.OpenI2C(p.model(), name)
 	if err == nil {
 		p.opened = append(p.opened, bus)
 	}
@@ -46,12 +98,8 @@ func (p *raspberryPi) line(bcm int) (gpio.PinIO, error) {
 	if bcm == 0 {
 		return nil, nil
 	}
-	if p.header == nil {
-		header, err := pi.OpenHeader()
-		if err != nil {
-			return nil, err
-		}
-		p.header, p.opened = header, append(p.opened, header)
+	if err := p.findHeader(); err != nil {
+		return nil, err
 	}
 	return p.header.Line(bcm)
 }
@@ -87,6 +135,6 @@ func (p *raspberryPi) close() error {
 	for _, thing := range p.opened {
 		errs = append(errs, thing.Close())
 	}
-	*p = raspberryPi{}
+	p.header, p.opened = nil, nil
 	return errors.Join(errs...)
 }

@@ -28,6 +28,11 @@ import (
 
 // board is where a rig's buses, pins and ports come from. It knows them by the names in the Wiring.
 type board interface {
+	// admit refuses a wiring that cannot work on the board.
+	admit() error
+	inspect() BoardReport
+	// explainSilence gives the board's own reason why nothing answers on a serial port, or nil.
+	explainSilence(port string) error
 	spi(name string) (spi.Port, error)
 	i2c(name string) (i2c.Bus, error)
 	readyPin(bcm int) (gpio.PinIn, error)
@@ -54,8 +59,11 @@ func (r *Rig) Sleep(d time.Duration) { r.clock.Sleep(d) }
 // Open opens every device but the gauge. The axis comes first, since opening it also brakes it.
 func (r *Rig) Open() (drivers.Set, error) {
 	set := drivers.Set{Clock: r.clock}
-	var err error
-	if set.Axis, err = r.OpenAxis(); err == nil {
+	err := r.board.admit()
+	if err == nil {
+		set.Axis, err = r.OpenAxis()
+	}
+	if err == nil {
 		set.Encoder, err = r.OpenEncoder()
 	}
 	if err == nil && r.wiring.Thermometer != nil {
@@ -86,13 +94,20 @@ func (r *Rig) Close() error {
 	return errors.Join(append(errs, r.board.close())...)
 }
 
-// keep notes a device for Close, and names it in the error.
-func keep[Device io.Closer](r *Rig, what string, device Device, err error) (Device, error) {
-	if err != nil {
-		return device, fmt.Errorf("%s: %w", what, err)
-	}
+// keep notes a device for Close.
+func keep[Device io.Closer](r *Rig, device Device) Device {
 	r.opened = append(r.opened, device)
-	return device, nil
+	return device
+}
+
+// whySilent puts the board's reason in place of a driver's guess at the wires.
+func (r *Rig) whySilent(port string, err error) error {
+	if errors.Is(err, drivers.ErrSilent) {
+		if reason := r.board.explainSilence(port); reason != nil {
+			return fmt.Errorf("%w: %w", drivers.ErrSilent, reason)
+		}
+	}
+	return err
 }
 
 type closingSensor interface {
@@ -103,10 +118,10 @@ type closingSensor interface {
 // OpenForceSensor opens the load cell's ADC.
 func (r *Rig) OpenForceSensor() (drivers.ForceSensor, error) {
 	sensor, err := r.openADC()
-	if sensor, err = keep(r, "load cell ADC on "+r.wiring.ADC.Bus, sensor, err); err != nil {
-		return nil, err
+	if err != nil {
+		return nil, drivers.Errorf("hardware.adc", "load cell ADC on {bus}: {cause}", r.wiring.ADC.Bus, err)
 	}
-	if r.wiring.ADC.Reversed {
+	if keep(r, sensor); r.wiring.ADC.Reversed {
 		return reversedSensor{sensor}, nil
 	}
 	return sensor, nil
@@ -165,7 +180,11 @@ func (r *Rig) OpenAxis() (drivers.Axis, error) {
 	} else if err == nil {
 		axis, err = grbl.Open(port, r.clock, m.options())
 	}
-	return keep(r, "motion controller on "+m.Port, axis, err)
+	if err != nil {
+		return nil, drivers.Errorf("hardware.motion",
+			"motion controller on {port}: {cause}", m.Port, r.whySilent(m.Port, err))
+	}
+	return keep(r, axis), nil
 }
 
 // OpenEncoder opens the linear scale's counter.
@@ -176,34 +195,48 @@ func (r *Rig) OpenEncoder() (drivers.Encoder, error) {
 	if err == nil {
 		device, err = ls7366r.New(port, ls7366r.Options{MMPerCount: e.ResolutionMM, Reversed: e.Reversed})
 	}
-	return keep(r, "encoder on "+e.Bus, device, err)
+	if err != nil {
+		return nil, drivers.Errorf("hardware.encoder", "encoder on {bus}: {cause}", e.Bus, err)
+	}
+	return keep(r, device), nil
 }
 
 // OpenPanel opens the safety inputs, the start button and the lamps.
 func (r *Rig) OpenPanel() (drivers.Interlocks, drivers.Panel, error) {
+	// A switch on the wrong line would open without an error, and never demand a stop.
+	if err := r.board.admit(); err != nil {
+		return nil, nil, err
+	}
 	var device *panel.Device
 	pins, err := r.board.panelPins(r.wiring.Pins)
 	if err == nil {
 		device, err = panel.New(pins, r.clock)
 	}
-	device, err = keep(r, "switches and lamps", device, err)
-	return device, device, err
+	if err != nil {
+		return nil, nil, drivers.Errorf("hardware.panel", "switches and lamps: {cause}", err)
+	}
+	return keep(r, device), device, nil
 }
 
-var errNotWired = errors.New("the rig file has no such device: add its table")
+func notWired(table string) error {
+	return drivers.Errorf("hardware.not_wired", "{table}: the rig file has no such device: add its table", table)
+}
 
 // OpenThermometer opens the room's thermometer.
 func (r *Rig) OpenThermometer() (drivers.Thermometer, error) {
 	t := r.wiring.Thermometer
 	if t == nil {
-		return nil, fmt.Errorf("thermometer: %w", errNotWired)
+		return nil, notWired("thermometer")
 	}
 	var device *max31865.Device
 	port, err := r.board.spi(t.Bus)
 	if err == nil {
 		device, err = max31865.New(port, r.clock, t.options())
 	}
-	return keep(r, "thermometer on "+t.Bus, device, err)
+	if err != nil {
+		return nil, drivers.Errorf("hardware.thermometer", "thermometer on {bus}: {cause}", t.Bus, err)
+	}
+	return keep(r, device), nil
 }
 
 func (t Thermometer) options() max31865.Options {
@@ -214,14 +247,17 @@ func (t Thermometer) options() max31865.Options {
 func (r *Rig) OpenOven() (drivers.Oven, error) {
 	o := r.wiring.Oven
 	if o == nil {
-		return nil, fmt.Errorf("oven: %w", errNotWired)
+		return nil, notWired("oven")
 	}
 	var device *oven.Oven
 	port, err := r.board.serial(o.Port, o.mode())
 	if err == nil {
 		device, err = oven.Open(port, r.clock, oven.Options{Model: oven.Model(o.Model), Unit: o.Unit})
 	}
-	return keep(r, "oven on "+o.Port, device, err)
+	if err != nil {
+		return nil, drivers.Errorf("hardware.oven", "oven on {port}: {cause}", o.Port, r.whySilent(o.Port, err))
+	}
+	return keep(r, device), nil
 }
 
 // GaugeIdentity is what a reference gauge tells of itself.
@@ -235,16 +271,17 @@ type GaugeIdentity struct {
 func (r *Rig) OpenGauge() (drivers.Gauge, GaugeIdentity, error) {
 	g := r.wiring.Gauge
 	if g == nil {
-		return nil, GaugeIdentity{}, fmt.Errorf("gauge: %w", errNotWired)
+		return nil, GaugeIdentity{}, notWired("gauge")
 	}
 	var device *mark10.Gauge
 	port, err := r.board.serial(g.Port, g.mode())
 	if err == nil {
 		device, err = mark10.Open(port, r.clock)
 	}
-	if device, err = keep(r, "gauge on "+g.Port, device, err); err != nil {
-		return nil, GaugeIdentity{}, err
+	if err != nil {
+		return nil, GaugeIdentity{}, drivers.Errorf("hardware.gauge",
+			"gauge on {port}: {cause}", g.Port, r.whySilent(g.Port, err))
 	}
-	id := device.Identity()
+	id := keep(r, device).Identity()
 	return device, GaugeIdentity{Name: fmt.Sprintf("Mark-10 %s no. %s", id.Model, id.Serial), CapacityN: id.CapacityN}, nil
 }

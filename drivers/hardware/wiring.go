@@ -5,6 +5,8 @@ package hardware
 import (
 	"time"
 
+	"github.com/springbench/springbench/drivers/internal/pi"
+
 	"github.com/springbench/springbench/drivers"
 	"github.com/springbench/springbench/drivers/internal/ads1220"
 	"github.com/springbench/springbench/drivers/internal/hx711"
@@ -14,6 +16,8 @@ import (
 
 // Wiring says which devices a rig has and where they are connected. Pins are BCM numbers, and zero means none.
 type Wiring struct {
+	// Board is the computer for which the wiring is meant. It may be empty: a real rig finds out by itself.
+	Board       Board
 	ADC         ADC
 	Motion      Motion
 	Encoder     Encoder
@@ -22,6 +26,18 @@ type Wiring struct {
 	Oven        *Oven
 	Gauge       *Serial
 }
+
+// Board names a kind of Raspberry Pi.
+type Board string
+
+// The boards.
+const (
+	Pi4 Board = "pi4"
+	Pi5 Board = "pi5"
+)
+
+// Title is the name under which the board is sold.
+func (b Board) Title() string { return pi.Model(b).Title() }
 
 // Chip names a load-cell ADC.
 type Chip string

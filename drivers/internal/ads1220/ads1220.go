@@ -5,9 +5,10 @@
 package ads1220
 
 import (
-	"errors"
 	"fmt"
 	"time"
+
+	"github.com/springbench/springbench/drivers/internal/chipfault"
 
 	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/physic"
@@ -75,18 +76,21 @@ func New(port spi.Port, drdy gpio.PinIn, clock plant.Clock, options Options) (*D
 		options.SupplyV = 5
 	}
 	if !(options.SupplyV >= 2.3 && options.SupplyV <= 5.5) {
-		return nil, fmt.Errorf("ADS1220: a supply of %g V is outside 2.3 to 5.5 V", options.SupplyV)
+		return nil, drivers.Errorf("ads1220.bad_supply",
+			"ADS1220: a supply of {supply:g} V is outside 2.3 to 5.5 V", options.SupplyV)
 	}
 	if drdy == nil {
-		return nil, errors.New("ADS1220: wire DRDY to a GPIO line, since nothing else tells a new result from an old one")
+		return nil, drivers.Errorf("ads1220.no_ready_line",
+			"ADS1220: wire DRDY to a GPIO line, since nothing else tells a new result from an old one")
 	}
 	// With the pull-up, a loose wire is silence instead of an endless run of results.
 	if err := drdy.In(gpio.PullUp, gpio.FallingEdge); err != nil {
-		return nil, fmt.Errorf("ADS1220: cannot watch DRDY on %s: %w; check that nothing else uses the line", drdy.Name(), err)
+		return nil, drivers.Errorf("ads1220.ready_line_refused",
+			"ADS1220: cannot watch DRDY on {line}: {cause}; check that nothing else uses the line", drdy.Name(), err)
 	}
 	conn, err := port.Connect(busSpeed, spi.Mode1, 8)
 	if err != nil {
-		return nil, fmt.Errorf("ADS1220: cannot set up %s: %w", port, err)
+		return nil, chipfault.SPISetUp("ADS1220", port, err)
 	}
 	d := &Device{conn: conn, drdy: drdy, request: [9]byte{0: cmdReadData, 4: cmdReadAll}}
 	d.pacer = pace.New(clock, pace.Chip{
@@ -116,7 +120,8 @@ func (d *Device) testBridge() error {
 	}
 	c, err := d.pacer.Next()
 	if err == nil && c.Clipped {
-		err = fmt.Errorf("ADS1220: %w, or REFP0 has no excitation: check the load cell's cable", drivers.ErrBridgeOpen)
+		err = drivers.Errorf("ads1220.bridge_open",
+			"ADS1220: {cause}, or REFP0 has no excitation: check the load cell's cable", drivers.ErrBridgeOpen)
 	}
 	return err
 }
@@ -176,10 +181,12 @@ func (d *Device) diagnose() error {
 	case err != nil:
 		return err
 	case got == d.setting.registers:
-		return fmt.Errorf("ADS1220: %w with sound results: check the DRDY wire to %s, and keep the SPI wires short",
+		return drivers.Errorf("ads1220.no_results",
+			"ADS1220: {cause} with sound results: check the DRDY wire to {line}, and keep the SPI wires short",
 			drivers.ErrSilent, d.drdy.Name())
 	case got == registers{} && d.takesWrites():
-		return fmt.Errorf("ADS1220: %w and lost its settings: check its supply, then start again", drivers.ErrRestarted)
+		return drivers.Errorf("ads1220.lost_settings",
+			"ADS1220: {cause} and lost its settings: check its supply, then start again", drivers.ErrRestarted)
 	}
 	return d.miswired(got)
 }
@@ -206,8 +213,9 @@ func (d *Device) readBack() (registers, error) {
 }
 
 func (d *Device) miswired(got registers) error {
-	return fmt.Errorf("ADS1220: %w: its registers read % X instead of % X; check its power, wiring and solder joints",
-		drivers.ErrSilent, got, d.setting.registers)
+	return drivers.Errorf("ads1220.miswired",
+		"ADS1220: {cause}: its registers read {got} instead of {wanted}; check its power, wiring and solder joints",
+		drivers.ErrSilent, fmt.Sprintf("% X", got), fmt.Sprintf("% X", d.setting.registers))
 }
 
 func (d *Device) send(request ...byte) error {
@@ -218,5 +226,5 @@ func (d *Device) send(request ...byte) error {
 }
 
 func busError(err error) error {
-	return fmt.Errorf("ADS1220: %w: the SPI transfer failed: %w", drivers.ErrSilent, err)
+	return chipfault.SPITransfer("ADS1220", err)
 }

@@ -29,6 +29,9 @@ const (
 
 // Pin is a gpio.PinIO with the traps of periph's gpioioctl lines, as of v3.8.5.
 type Pin struct {
+	// Changed, if set, is called after each change of the level.
+	Changed func()
+
 	name      string
 	time      *plant.Timeline
 	direction direction
@@ -82,8 +85,12 @@ func (p *Pin) settle() {
 		return
 	}
 	p.level, p.changedAt = level, p.time.Now()
-	if p.edge == gpio.BothEdges || p.edge == gpio.RisingEdge && bool(level) || p.edge == gpio.FallingEdge && !bool(level) {
+	rose := bool(level)
+	if p.edge == gpio.BothEdges || p.edge == gpio.RisingEdge && rose || p.edge == gpio.FallingEdge && !rose {
 		p.edges = min(p.edges+1, edgeQueueLength)
+	}
+	if p.Changed != nil {
+		p.Changed()
 	}
 }
 

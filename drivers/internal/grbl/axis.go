@@ -134,7 +134,8 @@ func (a *Axis) Close() error {
 	if known != nil {
 		err = nil // The caller has been told.
 	} else if err == nil && a.moving() {
-		err = errors.New("grbl: the axis was not seen to stand: press the emergency stop if it moves")
+		err = drivers.Errorf("grbl.not_seen_standing",
+			"grbl: the axis was not seen to stand: press the emergency stop if it moves")
 	}
 	a.fault, a.phase = errClosed, resting
 	return errors.Join(err, a.port.Close())

@@ -2,6 +2,7 @@ package grbl
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"math"
 	"strings"
@@ -38,6 +39,7 @@ type testRig struct {
 }
 
 func newRig(config EmulatorConfig) *testRig {
+	config.HALBuild = cmp.Or(config.HALBuild, "20260818")
 	motor := steppertest.NewMotor()
 	r := &testRig{board: NewEmulator(motor.Timeline, motor, config), options: steppertest.Options(config.Reversed)}
 	motor.Timeline.Sleep(100 * time.Millisecond)

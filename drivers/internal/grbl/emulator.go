@@ -1,6 +1,7 @@
 package grbl
 
 import (
+	"cmp"
 	"maps"
 	"strings"
 	"time"
@@ -29,6 +30,12 @@ type EmulatorConfig struct {
 	Bootloader time.Duration
 	// EEPROMDeafness is how long bytes are lost after a setting has changed.
 	EEPROMDeafness time.Duration
+	// HALBuild is the date of a grblHAL's build. By default it is 20260817, which hangs on a setting written after a
+	// soft reset.
+	HALBuild string
+	// StrandEvery, if not zero, makes GRBL accept and not start one in so many of the tiny jogs that come while its
+	// planner is empty. The firmware does that to about one jog in 16,500.
+	StrandEvery int
 }
 
 // Emulator is a GRBL board at the end of a serial line at 115200 baud.
@@ -52,6 +59,9 @@ type Emulator struct {
 	deafUntil time.Duration
 	// dead is true while even a reset goes unheard.
 	dead bool
+	// wasReset says that a soft reset has come since the power did.
+	wasReset bool
+	tinyJogs int
 	session
 }
 
@@ -67,6 +77,8 @@ type session struct {
 	stickyError int
 	// jogLine says that the line taken is a jog, which grblHAL can cancel before it is planned.
 	jogLine, cancelUponPlan bool
+	// stranded is a jog that the planner counts as made, and whose steps wait for the next move.
+	stranded *block
 	modes
 	planner
 }
@@ -75,6 +87,7 @@ type session struct {
 func NewEmulator(timeline *plant.Timeline, motor plant.Motor, config EmulatorConfig) *Emulator {
 	e := &Emulator{timeline: timeline, motor: motor, config: config, eeprom: emuFactorySettings(config.HAL)}
 	maps.Copy(e.eeprom, config.Settings)
+	e.config.HALBuild = cmp.Or(config.HALBuild, "20260817")
 	e.line = serialport.NewLine(timeline, serialport.Mode{Baud: 115200}, e.receive)
 	if config.Bootloader > 0 {
 		e.line.Opened = func() { e.powerCycle(config.Bootloader) }
@@ -105,7 +118,7 @@ func (e *Emulator) powerCycle(d time.Duration) {
 	e.freeze()
 	e.motor.Energise(false)
 	e.after(d, func() {
-		e.steps, e.status, e.running = 0, "Idle", false
+		e.steps, e.status, e.running, e.wasReset = 0, "Idle", false, false
 		if e.eeprom[22] != 0 && !e.config.HAL {
 			e.status = "Alarm"
 		}
@@ -149,6 +162,7 @@ func (e *Emulator) restart() {
 }
 
 func (e *Emulator) reset() {
+	e.wasReset = true
 	if e.status == "Home" {
 		e.alarm("ALARM:6", e.restart)
 		return

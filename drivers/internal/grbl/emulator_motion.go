@@ -52,12 +52,22 @@ func (e *Emulator) plan(end int64, feed float64, jog bool) {
 	if len(e.blocks) > 0 {
 		from = e.blocks[len(e.blocks)-1].end
 	}
+	if e.stranded != nil {
+		from = e.stranded.end
+	}
 	if end == from {
+		return
+	}
+	next := block{end, feed / 60 * e.eeprom[100]}
+	if e.stranded != nil {
+		e.blocks, e.stranded = append(e.blocks, *e.stranded), nil
+	} else if jog && e.strands(max(end-from, from-end)) {
+		e.stranded = &next
 		return
 	}
 	// A jog planned as the last step goes out misses the end of the cycle, and runs as a plain move.
 	missed := e.ticking && len(e.blocks) == 0 && len(e.prepared) == 1 && !e.config.HAL
-	e.blocks = append(e.blocks, block{end, feed / 60 * e.eeprom[100]})
+	e.blocks = append(e.blocks, next)
 	switch {
 	case e.status == "Home":
 	case jog && !missed:
@@ -69,6 +79,15 @@ func (e *Emulator) plan(end int64, feed float64, jog bool) {
 	if e.cancelUponPlan {
 		e.cancel()
 	}
+}
+
+func (e *Emulator) strands(steps int64) bool {
+	const tinySteps = 4
+	if e.config.HAL || e.config.StrandEvery == 0 || len(e.blocks) > 0 || steps > tinySteps {
+		return false
+	}
+	e.tinyJogs++
+	return e.tinyJogs%e.config.StrandEvery == 0
 }
 
 func (e *Emulator) startCycle() {
@@ -165,7 +184,7 @@ func (e *Emulator) endCycle() {
 		e.status = "Hold:0"
 	default:
 		if e.holding {
-			e.targetMM = e.positionMM()
+			e.targetMM, e.stranded = e.positionMM(), nil
 		}
 		e.status, e.planner = "Idle", planner{}
 	}
@@ -221,7 +240,7 @@ func (e *Emulator) softLimit() {
 	e.tripped = true
 }
 
-// home seeks, pulls off, seeks slowly and pulls off again. Each leg counts from zero.
+// home seeks, pulls off, seeks slowly and pulls off again. Each move counts from zero.
 func (e *Emulator) home() {
 	e.status, e.mute = "Home", true
 	if e.config.HomesZFirst {
@@ -229,16 +248,16 @@ func (e *Emulator) home() {
 		return
 	}
 	pullOff, fast := e.eeprom[27], e.eeprom[25]
-	e.homingLeg(1.5*e.eeprom[130], fast, func() {
-		e.homingLeg(-pullOff, fast, func() {
-			e.homingLeg(5*pullOff, e.eeprom[24], func() { e.homingLeg(-pullOff, fast, e.homed) })
+	e.homingMove(1.5*e.eeprom[130], fast, func() {
+		e.homingMove(-pullOff, fast, func() {
+			e.homingMove(5*pullOff, e.eeprom[24], func() { e.homingMove(-pullOff, fast, e.homed) })
 		})
 	})
 }
 
 func (e *Emulator) homesNegative() bool { return int(e.eeprom[23])&1 != 0 }
 
-func (e *Emulator) homingLeg(towardsMM, feed float64, then func()) {
+func (e *Emulator) homingMove(towardsMM, feed float64, then func()) {
 	end := int64(math.Round(towardsMM * e.eeprom[100]))
 	if e.homesNegative() {
 		end = -end

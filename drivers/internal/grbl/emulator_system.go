@@ -106,17 +106,26 @@ func (e *Emulator) system(command string) {
 		return
 	case command[0] == 'H':
 		e.status, code = "Home", 3
+	case e.hangsOn(command):
+		e.freeze()
+		return
 	default:
 		code = e.atRest(command)
 	}
 	e.answer(code)
 }
 
+// hangsOn plays the defect of grblHAL's builds from 18 July to 17 August 2026.
+func (e *Emulator) hangsOn(command string) bool {
+	build, _ := strconv.Atoi(e.config.HALBuild)
+	return e.config.HAL && build > 20260717 && build < 20260818 && e.wasReset && strings.Contains(command, "=")
+}
+
 // atRest runs the commands that read or write the EEPROM.
 func (e *Emulator) atRest(command string) int {
 	switch {
 	case command == "I" && e.config.HAL:
-		e.say("[VER:1.1f.20260817:]")
+		e.say("[VER:1.1f." + e.config.HALBuild + ":]")
 		e.say("[OPT:VNML+,100,1024,3,0]")
 		e.say("[FIRMWARE:grblHAL]")
 	case command == "I":

@@ -9,6 +9,7 @@ import (
 	"github.com/springbench/springbench/drivers"
 	"github.com/springbench/springbench/drivers/internal/plant"
 	"github.com/springbench/springbench/drivers/internal/serialport"
+	"github.com/springbench/springbench/drivers/internal/serialport/stepper/steppertest"
 )
 
 func TestOtherFirmwareIsRefusedBeforeAnyWrite(t *testing.T) {
@@ -61,4 +62,36 @@ func TestTurnWithoutStopBrakesFirst(t *testing.T) {
 
 func TestHomingSwitchedOffInGrblHAL(t *testing.T) {
 	wantError(t, openRig(t, EmulatorConfig{HAL: true}).Axis.StartHoming(), "$22")
+}
+
+func TestAJogThatIsAcceptedAndNeverRunIsFreed(t *testing.T) {
+	r := openRig(t, EmulatorConfig{StrandEvery: 3})
+	for step := 1.0; step <= 30; step++ {
+		if r.Go(t, -2*step*steppertest.StepMM); r.Motor.Steps != -2*int64(step) {
+			t.Fatalf("move %g ended at step %d", step, r.Motor.Steps)
+		}
+	}
+	if r.board.tinyJogs < 30 {
+		t.Errorf("only %d jogs could be stranded", r.board.tinyJogs)
+	}
+}
+
+func TestAHangingBuildOfGrblHALIsNamedAndNotWrittenTo(t *testing.T) {
+	for _, build := range []string{"20260718", "20260817"} {
+		r := newRig(EmulatorConfig{HAL: true, HALBuild: build})
+		_, err := r.Reopen()
+		if wantError(t, err, "build "+build+" hangs"); r.board.dead || strings.Contains(err.Error(), "cable") {
+			t.Fatalf("hung: %t, %v", r.board.dead, err)
+		}
+		// The way round that the message gives must work.
+		r.board.BrownOut()
+		terminal := r.board.Connect(mode)
+		_, lines, _ := strings.Cut(err.Error(), "terminal: ")
+		for line := range strings.FieldsSeq(lines) {
+			r.Motor.Timeline.Sleep(100 * time.Millisecond)
+			must(t, terminal.Write([]byte(line+"\n")))
+		}
+		r.Open(t).Go(t, -1)
+	}
+	openRig(t, EmulatorConfig{HAL: true, HALBuild: "20260717"}).Go(t, -1)
 }

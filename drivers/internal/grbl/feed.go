@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/springbench/springbench/drivers"
+
 	"github.com/springbench/springbench/drivers/internal/serialport/stepper"
 )
 
@@ -20,6 +22,8 @@ const (
 	floorStepsPerS = 31
 	// paceCredit is how far a paced move may fall behind and still catch up.
 	paceCredit = 100 * time.Millisecond
+	// mostStrandings of jogs in a row are chance. More mean that the controller does not run jogs at all.
+	mostStrandings = 3
 )
 
 // feeder turns the wish into jogs, one unanswered at a time.
@@ -38,6 +42,12 @@ type feeder struct {
 	// unsure says that the last jog's answer was lost, so it may have been refused.
 	unsure bool
 	sentAt time.Duration
+
+	// lastFrom is where the last jog begins.
+	lastFrom int64
+	// freeing says that a jog is under way to free a stranded one, and strandings counts those in a row.
+	freeing    bool
+	strandings int
 }
 
 // queueEnd is where the axis stops if nothing more is sent.
@@ -49,7 +59,7 @@ func (a *Axis) queueEnd() int64 {
 }
 
 func (a *Axis) feed(now time.Duration) error {
-	if !a.wishing || a.phase > jogging {
+	if !a.wishing || a.phase > jogging || a.freeing {
 		return nil
 	}
 	from := a.queueEnd()
@@ -71,7 +81,23 @@ func (a *Axis) feed(now time.Duration) error {
 	end := from + direction*steps
 	a.ends[a.queued] = end
 	a.queued++
-	a.phase, a.direction = jogging, direction
+	a.phase, a.direction, a.lastFrom = jogging, direction, from
+	return a.jog(now, end)
+}
+
+// freeStrandedJog deals with an axis that stands short of its target. GRBL can accept a tiny jog just as its stepper
+// stops, and never start it. The same target sent again is no move to its planner, but a jog back to the reported
+// position is, and wakes the stepper. A jog that was begun and not finished is different: something has stopped it.
+func (a *Axis) freeStrandedJog(now time.Duration, here int64) error {
+	if a.strandings++; a.queued > 1 || here != a.lastFrom || a.strandings > mostStrandings {
+		return drivers.Errorf("grbl.stopped_short",
+			"the axis stopped short of its target: check the controller's hold input and its cable")
+	}
+	a.freeing = true
+	return a.jog(now, here)
+}
+
+func (a *Axis) jog(now time.Duration, end int64) error {
 	a.unanswered, a.unsure, a.sentAt, a.reports = true, false, now, 0
 
 	a.out = append(a.out[:0], "$J=G21G90G53X"...)

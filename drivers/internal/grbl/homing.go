@@ -3,6 +3,8 @@ package grbl
 import (
 	"errors"
 	"time"
+
+	"github.com/springbench/springbench/drivers"
 )
 
 const (
@@ -42,7 +44,8 @@ func (a *Axis) superviseHoming(now time.Duration) error {
 		a.settle(now)
 		return a.port.Write([]byte("$X\n"))
 	}
-	return errors.New("homing did not end in time: check the home switch and the controller's cable")
+	return drivers.Errorf("grbl.homing_late",
+		"homing did not end in time: check the home switch and the controller's cable")
 }
 
 func (a *Axis) settle(now time.Duration) {

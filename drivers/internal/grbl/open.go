@@ -30,8 +30,9 @@ const (
 	finestStepMM = 0.001
 )
 
-var errStartUp = errors.New("the controller has a stored start-up line, which can move the axis after every reset: " +
-	"clear it by sending $N0= and $N1= from a terminal")
+var errStartUp = drivers.Errorf("grbl.start_up_line",
+	"the controller has a stored start-up line, which can move the axis after every reset: clear it by sending "+
+		"$N0= and $N1= from a terminal")
 
 // Open brakes the axis, empties the controller's queue, mends its settings and
 // leaves it holding at position zero. It owns the port, and closes it if it fails.
@@ -52,7 +53,9 @@ func (a *Axis) start() error {
 		return err
 	}
 	if a.options.StepMM < finestStepMM {
-		return fmt.Errorf("GRBL reports to %g mm and cannot show a step of %g mm: use fewer microsteps", finestStepMM, a.options.StepMM)
+		return drivers.Errorf("grbl.step_too_fine",
+			"GRBL reports to {finest:g} mm and cannot show a step of {step:g} mm: use fewer microsteps",
+			finestStepMM, a.options.StepMM)
 	}
 	// The second reset makes $1=255 take effect.
 	for _, step := range []func() error{a.greet, a.awaitRest, a.reset, a.checkStartUp, a.configure, a.reset, a.unlock} {
@@ -84,8 +87,9 @@ func (a *Axis) await(want kind, timeout time.Duration) (reply, bool, error) {
 }
 
 func (a *Axis) silent() error {
-	return fmt.Errorf("%w: check the controller's cable and power, that it runs GRBL 1.1 or grblHAL, and its baud rate (%d)",
-		drivers.ErrSilent, a.port.Mode().Baud)
+	return drivers.Errorf("grbl.silent",
+		"{cause}: check the controller's cable and power, that it runs GRBL 1.1 or grblHAL, and its baud rate "+
+			"({baud})", drivers.ErrSilent, a.port.Mode().Baud)
 }
 
 // insist sends a real-time byte until the wanted kind of line comes.
@@ -151,7 +155,8 @@ func (a *Axis) awaitRest() error {
 			return nil
 		}
 	}
-	return fmt.Errorf("the axis still moves after %v: press the emergency stop and check the controller", brakeLimit)
+	return drivers.Errorf("grbl.still_moving",
+		"the axis still moves after {time}: press the emergency stop and check the controller", brakeLimit)
 }
 
 // exchange sends a line, and returns the lines before its answer and whether that was "ok".
@@ -194,7 +199,7 @@ func (a *Axis) query(command string) ([]string, error) {
 			previous = lines
 		}
 	}
-	return nil, fmt.Errorf("no steady answer to %s: %w", command, a.silent())
+	return nil, drivers.Errorf("grbl.unsteady", "no steady answer to {command}: {cause}", command, a.silent())
 }
 
 func (a *Axis) checkStartUp() error {
@@ -224,7 +229,9 @@ func (a *Axis) unlock() error {
 		}
 		previous = r
 	}
-	return errors.New(`the controller stays locked: release its emergency stop, door and hold inputs, and on grblHAL clear "homing on start-up required" in $22`)
+	return drivers.Errorf("grbl.locked",
+		"the controller stays locked: release its emergency stop, door and hold inputs, and on grblHAL clear "+
+			"\"homing on start-up required\" in $22")
 }
 
 // steps undoes the rounding of a reported position.

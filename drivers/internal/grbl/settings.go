@@ -1,12 +1,14 @@
 package grbl
 
 import (
-	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/springbench/springbench/drivers"
 )
 
 // The settings that the driver rests on.
@@ -44,17 +46,37 @@ func (s setting) differs(stored settings) bool {
 	return !listed || math.Abs(value-s.value) > 0.0006+2e-7*s.value
 }
 
+// firmware is what the controller says that it runs.
+type firmware struct {
+	hal bool
+	// build is its date, as in 20260817.
+	build string
+}
+
+var buildDate = regexp.MustCompile(`\[VER:1\.1\w*\.(\d{8})`)
+
+// hangsOnWrites reports the builds of grblHAL that hang on a setting written after a reset, as ours always are.
+// https://github.com/grblHAL/core/issues/1004
+func (f firmware) hangsOnWrites() bool {
+	return f.hal && f.build >= "20260718" && f.build <= "20260817"
+}
+
 // identify comes before any write, because the same number means other things in other firmware.
-func (a *Axis) identify() (hal bool, err error) {
+func (a *Axis) identify() (firmware, error) {
 	lines, err := a.query("$I")
 	if err != nil {
-		return false, err
+		return firmware{}, err
 	}
 	identity := strings.Join(lines, " ")
 	if !strings.Contains(identity, "[VER:1.1") || strings.Contains(identity, "FluidNC") {
-		return false, fmt.Errorf("the controller calls itself %q: load GRBL 1.1 or grblHAL", identity)
+		return firmware{}, drivers.Errorf("grbl.other_firmware",
+			"the controller calls itself {identity:q}: load GRBL 1.1 or grblHAL", identity)
 	}
-	return strings.Contains(identity, "[FIRMWARE:grblHAL]"), nil
+	found := firmware{hal: strings.Contains(identity, "[FIRMWARE:grblHAL]")}
+	if match := buildDate.FindStringSubmatch(identity); match != nil {
+		found.build = match[1]
+	}
+	return found, nil
 }
 
 func (a *Axis) readSettings() (settings, error) {
@@ -100,7 +122,7 @@ func (a *Axis) wanted(stored settings, hal bool) []setting {
 
 // configure writes only what differs, to spare the EEPROM, and reads it back.
 func (a *Axis) configure() error {
-	hal, err := a.identify()
+	found, err := a.identify()
 	if err != nil {
 		return err
 	}
@@ -108,13 +130,22 @@ func (a *Axis) configure() error {
 	if err != nil {
 		return err
 	}
-	wanted := a.wanted(stored, hal)
+	wanted := a.wanted(stored, found.hal)
+	var writes []string
 	for _, s := range wanted {
-		if !s.differs(stored) {
-			continue
+		if s.differs(stored) {
+			value := strconv.FormatFloat(math.Round(s.value*1000)/1000, 'f', -1, 64)
+			writes = append(writes, fmt.Sprintf("$%d=%s", s.number, value))
 		}
-		value := strconv.FormatFloat(math.Round(s.value*1000)/1000, 'f', -1, 64)
-		if _, _, err := a.exchange(fmt.Sprintf("$%d=%s", s.number, value)); err != nil {
+	}
+	if len(writes) > 0 && found.hangsOnWrites() {
+		return drivers.Errorf("grbl.hanging_build",
+			"grblHAL build {build} hangs when a setting is written after a reset: load a later build, or "+
+				"switch the controller off and on and send it these lines from a terminal: {lines}",
+			found.build, strings.Join(writes, " "))
+	}
+	for _, write := range writes {
+		if _, _, err := a.exchange(write); err != nil {
 			return err
 		}
 		a.clock.Sleep(writePause)
@@ -124,8 +155,9 @@ func (a *Axis) configure() error {
 	}
 	for _, s := range wanted {
 		if s.differs(stored) {
-			return fmt.Errorf("the controller keeps $%d=%g where %g is needed: set it from a terminal, and see what it answers",
-				s.number, stored[s.number], s.value)
+			return drivers.Errorf("grbl.setting_refused",
+				"the controller keeps ${number}={value:g} where {wanted:g} is needed: set it from a terminal, "+
+					"and see what it answers", s.number, stored[s.number], s.value)
 		}
 	}
 	a.stored, a.stepsPerMM = stored, stored[setStepsPerMM]
@@ -136,7 +168,8 @@ func (a *Axis) configure() error {
 // travel, and looks for the switch again over five times the pull-off.
 func (s settings) homingTime() (time.Duration, error) {
 	if int(s[setHoming])&1 == 0 || s[setHomeFast] <= 0 || s[setHomeSlow] <= 0 {
-		return 0, errors.New("grbl: homing is off in the controller: switch it on with $22, and give it speeds in $24 and $25")
+		return 0, drivers.Errorf("grbl.homing_off",
+			"grbl: homing is off in the controller: switch it on with $22, and give it speeds in $24 and $25")
 	}
 	minutes := (1.5*s[setTravel]+2*s[setPullOff])/s[setHomeFast] + 5*s[setPullOff]/s[setHomeSlow]
 	return time.Duration(minutes*float64(time.Minute)) + 5*time.Second, nil

@@ -3,7 +3,6 @@ package grbl
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/springbench/springbench/drivers"
@@ -20,8 +19,10 @@ const (
 )
 
 var (
-	errRestart = fmt.Errorf("%w and no longer knows its position: check its power and USB cable", drivers.ErrRestarted)
-	errLimit   = fmt.Errorf("%w: open the axis again and move away from the switch, or check its wire", drivers.ErrLimitSwitch)
+	errRestart = drivers.Errorf("grbl.restarted",
+		"{cause} and no longer knows its position: check its power and USB cable", drivers.ErrRestarted)
+	errLimit = drivers.Errorf("grbl.limit",
+		"{cause}: release the rig and move away from the switch, or check its wire", drivers.ErrLimitSwitch)
 )
 
 // watcher follows the status reports. They have no checksum, so nothing rests on one alone.
@@ -110,7 +111,8 @@ func (a *Axis) hear(now time.Duration, r reply) error {
 func (a *Axis) answered(now time.Duration, r reply) error {
 	switch {
 	case r.kind == kindError && (r.number != errorNotIdle || a.phase >= searching):
-		return fmt.Errorf("the controller refused a command with error:%d: check its cable, and open the axis again", r.number)
+		return drivers.Errorf("grbl.refused",
+			"the controller refused a command with error:{number}: check its cable, and release the rig", r.number)
 	case a.phase == searching:
 		a.found = true
 		a.settle(now)
@@ -136,11 +138,15 @@ func explainAlarm(number int) error {
 	case 3, 6:
 		return errRestart
 	case 8:
-		return errors.New("the home switch stayed closed after backing off: check the switch and $5, or raise the pull-off in $27")
+		return drivers.Errorf("grbl.home_stuck",
+			"the home switch stayed closed after backing off: check the switch and $5, or raise the pull-off in $27")
 	case 9:
-		return errors.New("homing found no switch: check it, and that the firmware homes X alone (a stock build looks for Z first)")
+		return drivers.Errorf("grbl.no_home",
+			"homing found no switch: check it, and that the firmware homes X alone (a stock build looks for Z first)")
 	}
-	return fmt.Errorf("the controller raised ALARM:%d and may have let go of the motor: look at its inputs, and open the axis again", number)
+	return drivers.Errorf("grbl.alarm",
+		"the controller raised ALARM:{number} and may have let go of the motor: look at its inputs, and "+
+			"release the rig", number)
 }
 
 // judge believes trouble only when two reports in a row show it.
@@ -163,7 +169,8 @@ func (a *Axis) trouble(r reply) error {
 	case r.state == stateAlarm:
 		return errRestart
 	case r.state > stateRun:
-		return errors.New("the controller is on hold: release its hold and door inputs, and open the axis again")
+		return drivers.Errorf("grbl.on_hold",
+			"the controller is on hold: free its hold and door inputs, and release the rig")
 	case r.limit && (a.offSwitch || a.direction == a.options.Opening()):
 		return errLimit
 	case !r.machine || here < min(a.position, end) || here > max(a.position, end):
@@ -182,8 +189,10 @@ func (a *Axis) follow(now time.Duration, r reply) error {
 		return nil
 	}
 	here := a.steps(r.value) - a.origin
-	a.position = stepper.Reached(a.position, a.steps(before.value)-a.origin, here, a.direction)
-	a.dropReached()
+	if !a.freeing {
+		a.position = stepper.Reached(a.position, a.steps(before.value)-a.origin, here, a.direction)
+		a.dropReached()
+	}
 
 	stands := r.state == stateIdle && before.state == stateIdle && r.value == before.value
 	switch {
@@ -193,10 +202,13 @@ func (a *Axis) follow(now time.Duration, r reply) error {
 		if now >= a.sentAt+answerLost && (stands || a.phase == jogging) {
 			a.unanswered, a.unsure, a.reports = false, true, 0
 		}
-	case stands && a.phase == jogging && a.queued > 0 && !a.unsure:
-		return errors.New("the axis stopped short of its target: check the controller's hold input and its cable")
+	case stands && a.phase == jogging && a.queued > 0 && !a.unsure && !a.freeing:
+		return a.freeStrandedJog(now, here)
 	case stands:
-		a.phase, a.position, a.direction, a.queued, a.unsure = resting, here, 0, 0, false
+		if !a.freeing {
+			a.strandings = 0
+		}
+		a.phase, a.position, a.direction, a.queued, a.unsure, a.freeing = resting, here, 0, 0, false, false
 	}
 	return nil
 }

@@ -8,8 +8,9 @@ package hx711
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"time"
+
+	"github.com/springbench/springbench/drivers/internal/chipfault"
 
 	"periph.io/x/conn/v3/physic"
 	"periph.io/x/conn/v3/spi"
@@ -56,12 +57,14 @@ type Device struct {
 // New resets the chip, lets it settle, and checks that it runs at the board's rate.
 func New(port spi.Port, clock plant.Clock, options Options) (*Device, error) {
 	if options.SamplesPerS != 10 && options.SamplesPerS != 80 {
-		return nil, fmt.Errorf("HX711: the rate is 10 samples/s with the RATE pin low or 80 with it high, not %d", options.SamplesPerS)
+		return nil, drivers.Errorf("hx711.bad_rate",
+			"HX711: the rate is 10 samples/s with the RATE pin low or 80 with it high, not {rate}",
+			options.SamplesPerS)
 	}
 	d := &Device{options: options, request: [9]byte{0x00, 0xAA, 0xAA, 0xAA, 0xAA, 0xAA, 0xAA, 0x80, 0x00}}
 	var err error
 	if d.conn, err = port.Connect(busSpeed, spi.Mode0, 8); err != nil {
-		return nil, fmt.Errorf("HX711: cannot set up %s: %w", port, err)
+		return nil, chipfault.SPISetUp("HX711", port, err)
 	}
 	d.pacer = pace.New(clock, pace.Chip{Ready: d.ready, Fetch: d.fetch, Diagnose: d.diagnose, LinearCounts: 1<<23 - 1})
 	if err = d.reset(); err == nil {
@@ -92,7 +95,7 @@ func (d *Device) reset() error {
 	d.outOfStep, d.busErr = false, nil
 	d.pacer.Restart(time.Second/time.Duration(d.options.SamplesPerS), settlingPeriods)
 	if err := d.conn.Tx(append(bytes.Repeat([]byte{0xFF}, resetBytes), 0x00), nil); err != nil {
-		return fmt.Errorf("HX711: %w: the SPI transfer failed: %w", drivers.ErrSilent, err)
+		return chipfault.SPITransfer("HX711", err)
 	}
 	return nil
 }
@@ -124,10 +127,13 @@ func (d *Device) exchange(request []byte) bool {
 
 // diagnose also resets the chip, which is the only way back into step.
 func (d *Device) diagnose() error {
-	err := fmt.Errorf("HX711: %w with sound results at %d samples/s: check its power, its RATE pin, DOUT to MISO, and that MOSI rests low",
-		drivers.ErrSilent, d.options.SamplesPerS)
+	err := drivers.Errorf("hx711.no_results",
+		"HX711: {cause} with sound results at {rate} samples/s: check its power, its RATE pin, DOUT to MISO, "+
+			"and that MOSI rests low", drivers.ErrSilent, d.options.SamplesPerS)
 	if d.outOfStep {
-		err = fmt.Errorf("HX711: %w to its clock, for DOUT stays low: check its power, PD_SCK to MOSI and DOUT to MISO", drivers.ErrSilent)
+		err = drivers.Errorf("hx711.output_low",
+			"HX711: {cause} to its clock, for DOUT stays low: check its power, PD_SCK to MOSI and DOUT to MISO",
+			drivers.ErrSilent)
 	}
 	busErr := d.busErr
 	return errors.Join(err, busErr, d.reset())

@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/springbench/springbench/drivers/internal/chipfault"
+
 	"periph.io/x/conn/v3/physic"
 	"periph.io/x/conn/v3/spi"
 
@@ -58,11 +60,12 @@ var _ drivers.Encoder = (*Device)(nil)
 // New sets the counter up, and makes the present position zero.
 func New(port spi.Port, options Options) (*Device, error) {
 	if !(options.MMPerCount > 0) || math.IsInf(options.MMPerCount, 0) {
-		return nil, fmt.Errorf("LS7366R: the scale's resolution must be above zero, not %g mm a count", options.MMPerCount)
+		return nil, drivers.Errorf("ls7366r.bad_resolution",
+			"LS7366R: the scale's resolution must be above zero, not {resolution:g} mm a count", options.MMPerCount)
 	}
 	conn, err := port.Connect(busSpeed, spi.Mode0, 8)
 	if err != nil {
-		return nil, fmt.Errorf("LS7366R: cannot set up %s: %w", port, err)
+		return nil, chipfault.SPISetUp("LS7366R", port, err)
 	}
 	d := &Device{conn: conn, mmPerCount: options.MMPerCount}
 	if options.Reversed {
@@ -93,7 +96,8 @@ func (d *Device) PositionMM() (float64, error) {
 		}
 	}
 	if got == 0 && d.readByte(cmdReadStatus)&statusPowerLoss != 0 && d.busErr == nil {
-		return 0, fmt.Errorf("LS7366R: %w, so the position is void: check its supply, then start again", drivers.ErrRestarted)
+		return 0, drivers.Errorf("ls7366r.lost_position",
+			"LS7366R: {cause}, so the position is void: check its supply, then start again", drivers.ErrRestarted)
 	}
 	return 0, d.silent(got)
 }
@@ -106,10 +110,11 @@ func (d *Device) Close() error { return nil }
 
 func (d *Device) silent(gotMode0 byte) error {
 	if d.busErr != nil {
-		return fmt.Errorf("LS7366R: %w: the SPI transfer failed: %w", drivers.ErrSilent, d.busErr)
+		return chipfault.SPITransfer("LS7366R", d.busErr)
 	}
-	return fmt.Errorf("LS7366R: %w reliably (MDR0 reads %02X, and was set to %02X): check its power, chip select and SPI wires",
-		drivers.ErrSilent, gotMode0, mode0)
+	return drivers.Errorf("ls7366r.miswired",
+		"LS7366R: {cause} reliably (MDR0 reads {got}, and was set to {wanted}): check its power, chip select "+
+			"and SPI wires", drivers.ErrSilent, fmt.Sprintf("%02X", gotMode0), fmt.Sprintf("%02X", mode0))
 }
 
 func (d *Device) readByte(command byte) byte { return d.exchange(command, 0)[0] }

@@ -53,6 +53,9 @@ func (e *Emulator) Unplug() { e.line.Unplug() }
 // Garble spoils the next n replies.
 func (e *Emulator) Garble(n int) { e.line.Garble(n) }
 
+// Pause holds up each of the next n replies in the middle of its line.
+func (e *Emulator) Pause(n int, d time.Duration) { e.line.Pause(n, 2, d) }
+
 // BrownOut restarts the gauge, which takes the present force for zero.
 func (e *Emulator) BrownOut() {
 	e.loadSaved()

@@ -18,6 +18,8 @@ import (
 
 const (
 	answerTime = 250 * time.Millisecond
+	// restOfLineTime is how long an answer that has begun may pause.
+	restOfLineTime = time.Second
 	// settleTime follows a command that has no answer.
 	settleTime = 50 * time.Millisecond
 	attempts   = 4
@@ -25,7 +27,7 @@ const (
 )
 
 var (
-	errRefused = errors.New("the gauge refuses the command")
+	errRefused = drivers.Errorf("mark10.refuses", "the gauge refuses the command")
 	errClosed  = errors.New("mark10: the gauge is closed: open it again")
 
 	readingShape = regexp.MustCompile(`^ *(-?\d{1,6}(?:\.\d{1,6})?) N *$`)
@@ -47,6 +49,8 @@ type Gauge struct {
 	clock    plant.Clock
 	identity Identity
 	fault    error
+	// torn says that the start of a line has been dropped, so that the next line to come is only its tail.
+	torn bool
 }
 
 // Open sets the gauge to signed newtons with no auto-off, until it is next
@@ -102,9 +106,11 @@ func (g *Gauge) measure() (float64, error) {
 	case err != nil:
 		return 0, err
 	case len(wrong) > 0:
-		return 0, fmt.Errorf("%w, or its keys were pressed: charge it, unload it and start again", drivers.ErrRestarted)
+		return 0, drivers.Errorf("mark10.restarted",
+			"{cause}, or its keys were pressed: charge it, unload it and start again", drivers.ErrRestarted)
 	case len(readings) < 3:
-		return 0, fmt.Errorf("the gauge answers %q, not a force in N: check that it is not overloaded or in a menu", answer)
+		return 0, drivers.Errorf("mark10.no_force",
+			"the gauge answers {answer:q}, not a force in N: check that it is not overloaded or in a menu", answer)
 	}
 	slices.Sort(readings)
 	return readings[1], nil
@@ -119,20 +125,49 @@ func parseReading(answer string) (float64, bool) {
 	return forceN, err == nil
 }
 
+// send first drops the lines that nobody waits for any more.
 func (g *Gauge) send(command string) error {
+	const mostLines = 1000
+	for range mostLines {
+		_, err := g.lines.Next(0)
+		if errors.Is(err, serialport.ErrTimeout) {
+			break
+		}
+		if err != nil {
+			return err
+		}
+		g.torn = false
+	}
+	g.torn = g.torn || len(g.lines.Partial()) > 0
 	return errors.Join(g.lines.Discard(), g.port.Write([]byte(command+"\r")))
 }
 
+// answer returns a whole line, and never a tail: that of 1234.5 N would be a good reading of 34.5 N.
+func (g *Gauge) answer() (string, error) {
+	for {
+		line, err := g.lines.Next(answerTime)
+		if errors.Is(err, serialport.ErrTimeout) && len(g.lines.Partial()) > 0 {
+			line, err = g.lines.Next(restOfLineTime)
+		}
+		if err != nil || !g.torn {
+			return string(line), err
+		}
+		g.torn = false
+	}
+}
+
 func (g *Gauge) ask(command string) (string, error) {
-	for range 2 {
+	// An answer whose line ending is lost also costs the next one, which is taken for its tail.
+	for range 3 {
 		if err := g.send(command); err != nil {
 			return "", err
 		}
-		if line, err := g.lines.Next(answerTime); !errors.Is(err, serialport.ErrTimeout) {
-			return string(line), err
+		if line, err := g.answer(); !errors.Is(err, serialport.ErrTimeout) {
+			return line, err
 		}
 	}
-	return "", fmt.Errorf("%w: switch the gauge on, leave its menu, and check its cable and its baud rate (%d)",
+	return "", drivers.Errorf("mark10.silent",
+		"{cause}: switch the gauge on, leave its menu, and check its cable and its baud rate ({baud})",
 		drivers.ErrSilent, g.port.Mode().Baud)
 }
 
@@ -147,12 +182,15 @@ func (g *Gauge) confirm(command string) (string, error) {
 		case try == 0 || answer != previous:
 			previous = answer
 		case strings.HasPrefix(answer, "*"):
-			return "", fmt.Errorf("%w %s with %s: use a gauge that speaks GCL2, such as a Series 5", errRefused, command, answer)
+			return "", drivers.Errorf("mark10.not_gcl2",
+				"{cause} {command} with {answer}: use a gauge that speaks GCL2, such as a Series 5",
+				errRefused, command, answer)
 		default:
 			return answer, nil
 		}
 	}
-	return "", fmt.Errorf("the answers to %s keep changing: check the gauge's cable", command)
+	return "", drivers.Errorf("mark10.unsteady",
+		"the answers to {command} keep changing: check the gauge's cable", command)
 }
 
 // wrongSettings returns the commands that would put the gauge right.
@@ -200,7 +238,9 @@ func (g *Gauge) configure() error {
 		return err
 	}
 	if wrong, err = g.wrongSettings(); len(wrong) > 0 {
-		return fmt.Errorf("the gauge did not take %s: set newtons, numbers with units and sign, and no auto-off in its menu", strings.Join(wrong, ", "))
+		return drivers.Errorf("mark10.settings_refused",
+			"the gauge did not take {commands}: set newtons, numbers with units and sign, and no auto-off in its menu",
+			strings.Join(wrong, ", "))
 	}
 	return err
 }

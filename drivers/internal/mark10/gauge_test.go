@@ -61,6 +61,21 @@ func TestLoneDamagedReplyChangesNothing(t *testing.T) {
 	}
 }
 
+func TestTheTailOfAPausedReplyIsNeverAForce(t *testing.T) {
+	forceN := 1234.5
+	for pause := 100 * time.Millisecond; pause < 2*time.Second; pause += 50 * time.Millisecond {
+		for replies := 1; replies <= 6; replies++ {
+			e := emulate(&forceN)
+			g := open(t, e.Connect(mode), e.timeline)
+			e.Pause(replies, pause)
+			// A gauge that pauses for over a second may count as silent.
+			if got, err := g.ForceN(); err == nil && got != forceN || err != nil && pause <= time.Second {
+				t.Fatalf("%d replies paused for %v: got %g N, %v", replies, pause, got, err)
+			}
+		}
+	}
+}
+
 func TestFaultsLatch(t *testing.T) {
 	var forceN float64
 	for want, trouble := range map[string]func(*Emulator){

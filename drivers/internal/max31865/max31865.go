@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/springbench/springbench/drivers/internal/chipfault"
+
 	"periph.io/x/conn/v3/physic"
 	"periph.io/x/conn/v3/spi"
 
@@ -62,12 +64,14 @@ func (o Options) withDefaults() Options {
 func (o Options) check() error {
 	switch ratio := o.ReferenceOhm / o.NominalOhm; {
 	case !(o.NominalOhm > 0 && ratio >= 2 && ratio <= 10):
-		return fmt.Errorf("MAX31865: a reference of %g Ω does not suit an element of %g Ω: it should be about four times as large",
-			o.ReferenceOhm, o.NominalOhm)
+		return drivers.Errorf("max31865.bad_reference",
+			"MAX31865: a reference of {reference:g} Ω does not suit an element of {element:g} Ω: it should be "+
+				"about four times as large", o.ReferenceOhm, o.NominalOhm)
 	case o.Wires < 2 || o.Wires > 4:
-		return fmt.Errorf("MAX31865: an element has 2, 3 or 4 wires, not %d", o.Wires)
+		return drivers.Errorf("max31865.bad_wires", "MAX31865: an element has 2, 3 or 4 wires, not {wires}", o.Wires)
 	case o.MainsHz != 50 && o.MainsHz != 60:
-		return fmt.Errorf("MAX31865: the mains filter is for 50 or 60 Hz, not %d", o.MainsHz)
+		return drivers.Errorf("max31865.bad_mains",
+			"MAX31865: the mains filter is for 50 or 60 Hz, not {mains}", o.MainsHz)
 	}
 	return nil
 }
@@ -100,7 +104,7 @@ func New(port spi.Port, clock plant.Clock, options Options) (*Device, error) {
 	}
 	conn, err := port.Connect(busSpeed, spi.Mode1, 8)
 	if err != nil {
-		return nil, fmt.Errorf("MAX31865: cannot set up %s: %w", port, err)
+		return nil, chipfault.SPISetUp("MAX31865", port, err)
 	}
 	d := &Device{conn: conn, nominalCode: fullScale * options.NominalOhm / options.ReferenceOhm}
 	d.highCode = uint16(min(d.nominalCode*ratioAt(hottestC), fullScale-1))
@@ -160,28 +164,35 @@ func (d *Device) TemperatureC() (float64, error) {
 		}
 	}
 	if s == (snapshot{highCode: fullScale - 1}) {
-		return 0, fmt.Errorf("MAX31865: %w and lost its settings: check its supply, then start again", drivers.ErrRestarted)
+		return 0, drivers.Errorf("max31865.lost_settings",
+			"MAX31865: {cause} and lost its settings: check its supply, then start again", drivers.ErrRestarted)
 	}
-	return 0, fmt.Errorf("MAX31865: %w: its registers read % X; check its power, chip select and SPI wires", drivers.ErrSilent, d.reply[1:])
+	return 0, drivers.Errorf("max31865.miswired",
+		"MAX31865: {cause}: its registers read {got}; check its power, chip select and SPI wires",
+		drivers.ErrSilent, fmt.Sprintf("% X", d.reply[1:]))
 }
 
 func (d *Device) convert(s snapshot) (float64, error) {
-	var cause string
+	var cause error
 	// The code is judged as well as the flags, which stay clear until the conversion after a clearing.
 	switch {
 	case s.faults&faultVoltage != 0:
-		cause = "an input is outside the supply: check the element's cable for contact with a live wire"
+		cause = drivers.Errorf("max31865.overvoltage",
+			"MAX31865: an input is outside the supply: check the element's cable for contact with a live wire")
 	case s.faults&(faultHigh|faultOpen) != 0 || s.code >= d.highCode:
-		cause = "the element or one of its leads is open: check its cable, and the reference resistor's value"
+		cause = drivers.Errorf("max31865.open",
+			"MAX31865: the element or one of its leads is open: check its cable, and the reference resistor's value")
 	case s.faults&(faultLow|faultShort) != 0 || s.code <= d.lowCode:
-		cause = "the element or one of its leads is shorted: check its cable, and the board's jumpers for the number of wires"
+		cause = drivers.Errorf("max31865.shorted",
+			"MAX31865: the element or one of its leads is shorted: check its cable, and the board's jumpers "+
+				"for the number of wires")
 	case s.faulty:
-		cause = "the chip reports a fault: check the element's cable"
+		cause = drivers.Errorf("max31865.fault", "MAX31865: the chip reports a fault: check the element's cable")
 	default:
 		return celsiusAt(float64(s.code) / d.nominalCode), nil
 	}
 	// Faults latch, so without clearing them a mended element would never read again.
-	return 0, errors.Join(errors.New("MAX31865: "+cause), d.exchange([]byte{writeConfig, d.running() | configClear}, nil))
+	return 0, errors.Join(cause, d.exchange([]byte{writeConfig, d.running() | configClear}, nil))
 }
 
 // Close switches the bias off. The port stays open.
@@ -198,7 +209,7 @@ func (d *Device) read() (snapshot, error) {
 
 func (d *Device) exchange(request, reply []byte) error {
 	if err := d.conn.Tx(request, reply); err != nil {
-		return fmt.Errorf("MAX31865: %w: the SPI transfer failed: %w", drivers.ErrSilent, err)
+		return chipfault.SPITransfer("MAX31865", err)
 	}
 	return nil
 }

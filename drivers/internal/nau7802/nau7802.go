@@ -105,10 +105,12 @@ func (d *Device) diagnose() error {
 	case err != nil:
 		return err
 	case got == 0:
-		return fmt.Errorf("NAU7802: %w and lost its settings: check its supply, then start again", drivers.ErrRestarted)
+		return drivers.Errorf("nau7802.lost_settings",
+			"NAU7802: {cause} and lost its settings: check its supply, then start again", drivers.ErrRestarted)
 	}
-	return fmt.Errorf("NAU7802: %w with sound results (PU_CTRL reads %02X): keep the I2C wires short and run the bus at 400 kHz",
-		drivers.ErrSilent, got)
+	return drivers.Errorf("nau7802.no_results",
+		"NAU7802: {cause} with sound results (PU_CTRL reads {got}): keep the I2C wires short and run the bus "+
+			"at 400 kHz", drivers.ErrSilent, fmt.Sprintf("%02X", got))
 }
 
 // read fills reply from consecutive registers, and returns the first.
@@ -131,5 +133,7 @@ func (d *Device) write(pairs ...byte) error {
 }
 
 func (d *Device) busError(err error) error {
-	return fmt.Errorf("NAU7802: %w at address %#x on %s (%w): check its power, SDA and SCL", drivers.ErrSilent, address, d.bus, err)
+	return drivers.Errorf("nau7802.absent",
+		"NAU7802: {cause} at address {address} on {bus} ({detail}): check its power, SDA and SCL",
+		drivers.ErrSilent, fmt.Sprintf("%#x", address), d.bus, err)
 }

@@ -1,7 +1,6 @@
 package nau7802
 
 import (
-	"errors"
 	"fmt"
 	"time"
 
@@ -55,7 +54,7 @@ func (d *Device) powerUp(options Options) error {
 	if err := d.write(regPower, powerReset, regPower, powerDigital); err != nil {
 		return err
 	}
-	if _, err := d.await("power up", regPower, powerIsUp, powerIsUp, powerUpTimeout); err != nil {
+	if _, err := d.await(errPowerUp, regPower, powerIsUp, powerIsUp, powerUpTimeout); err != nil {
 		return err
 	}
 	var trim byte
@@ -77,12 +76,13 @@ func (d *Device) testBridge() error {
 		return err
 	}
 	if c.Clipped {
-		return fmt.Errorf("NAU7802: %w: check the load cell's cable", drivers.ErrBridgeOpen)
+		return drivers.Errorf("nau7802.bridge_open",
+			"NAU7802: {cause}: check the load cell's cable", drivers.ErrBridgeOpen)
 	}
 	if err := d.write(regInputs, 0, regControl1, gain128); err != nil {
 		return err
 	}
-	_, err = d.await("take its gain", regControl1, 0xFF, gain128, powerUpTimeout)
+	_, err = d.await(errGain, regControl1, 0xFF, gain128, powerUpTimeout)
 	return err
 }
 
@@ -91,20 +91,28 @@ func (d *Device) calibrate(s *setting) error {
 	if err := d.write(regControl2, s.control2, regControl2, s.control2|calibrating); err != nil {
 		return err
 	}
-	control2, err := d.await("finish calibrating", regControl2, ^byte(calibrationFailed), s.control2, calibrationTimeout)
+	control2, err := d.await(errCalibrating, regControl2, ^byte(calibrationFailed), s.control2, calibrationTimeout)
 	if err != nil {
 		return err
 	}
 	if control2&calibrationFailed != 0 {
-		return errors.New("NAU7802: its offset calibration failed: check its supply, and the load cell's excitation wires for a short")
+		return drivers.Errorf("nau7802.offset_failed",
+			"NAU7802: its offset calibration failed: check its supply, and the load cell's excitation wires "+
+				"for a short")
 	}
 	_, err = d.read(regOffset, len(s.offset))
 	s.offset = d.reply
 	return err
 }
 
+var (
+	errPowerUp     = drivers.Errorf("nau7802.no_power_up", "it did not power up")
+	errGain        = drivers.Errorf("nau7802.no_gain", "it did not take its gain")
+	errCalibrating = drivers.Errorf("nau7802.no_calibration", "it did not finish calibrating")
+)
+
 // await polls a register until the masked bits are as wanted.
-func (d *Device) await(deed string, register, mask, want byte, timeout time.Duration) (byte, error) {
+func (d *Device) await(failure error, register, mask, want byte, timeout time.Duration) (byte, error) {
 	deadline := d.clock.Now() + timeout
 	for {
 		d.clock.Sleep(timeout / 50)
@@ -113,8 +121,10 @@ func (d *Device) await(deed string, register, mask, want byte, timeout time.Dura
 			return got, err
 		}
 		if d.clock.Now() > deadline {
-			return 0, fmt.Errorf("NAU7802: %w: it did not %s within %v; check its supply, and that no other chip has address %#x",
-				drivers.ErrSilent, deed, timeout, address)
+			return 0, drivers.Errorf("nau7802.not_ready",
+				"NAU7802: {cause}: {failure} within {time}; check its supply, and "+
+					"that no other chip has address {address}",
+				drivers.ErrSilent, failure, timeout, fmt.Sprintf("%#x", address))
 		}
 	}
 }

@@ -2,7 +2,6 @@ package oven
 
 import (
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/springbench/springbench/drivers"
@@ -78,8 +77,9 @@ func (b *bus) advance() (uint16, error) {
 			return 0, nil
 		}
 		if b.busy = false; lost {
-			err = fmt.Errorf("%w: check the controller's power, its A and B wires, and that it is set to Modbus RTU, address %d and %d baud",
-				drivers.ErrSilent, b.unit, mode.Baud)
+			err = drivers.Errorf("oven.silent",
+				"{cause}: check the controller's power, its A and B wires, and that it is set to Modbus RTU, "+
+					"address {address} and {baud} baud", drivers.ErrSilent, b.unit, mode.Baud)
 		}
 		return value, err
 	}

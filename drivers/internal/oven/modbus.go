@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+
+	"github.com/springbench/springbench/drivers"
 )
 
 // The frames are written here because github.com/simonvetter/modbus opens its own
@@ -67,8 +69,10 @@ func (r *request) parse(reply []byte) (uint16, error) {
 	case len(reply) > length || reply[0] != r[0] || crc16(reply) != 0:
 		return 0, errDamaged
 	case reply[1] == function|exceptionFlag:
-		return 0, fmt.Errorf("the controller refused function %d at address %#04x with exception %d: check its model, "+
-			"its setpoint limits, and that it allows writes over the bus", function, binary.BigEndian.Uint16(r[2:]), reply[2])
+		return 0, drivers.Errorf("oven.refused",
+			"the controller refused function {function} at address {address} with exception {exception}: check "+
+				"its model, its setpoint limits, and that it allows writes over the bus",
+			function, fmt.Sprintf("%#04x", binary.BigEndian.Uint16(r[2:])), reply[2])
 	case bytes.Equal(reply, r[:]):
 		return binary.BigEndian.Uint16(reply[4:]), nil
 	case reply[1] != function || int(reply[2]) != length-5 || function >= writeBit:

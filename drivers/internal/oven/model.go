@@ -1,7 +1,6 @@
 package oven
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/springbench/springbench/drivers"
@@ -30,7 +29,7 @@ const (
 type demand struct {
 	point
 	least, most uint16
-	remedy      string
+	remedy      error
 }
 
 // registers is the map of a model.
@@ -46,8 +45,14 @@ type registers struct {
 }
 
 var (
-	errStarting = fmt.Errorf("%w and has no reading yet: check the controller's power", drivers.ErrRestarted)
-	errSensor   = errors.New("the controller's sensor is open or out of range: check the sensor and its wires")
+	errStarting = drivers.Errorf("oven.starting",
+		"{cause} and has no reading yet: check the controller's power", drivers.ErrRestarted)
+	errSensor = drivers.Errorf("oven.sensor",
+		"the controller's sensor is open or out of range: check the sensor and its wires")
+
+	errNotCelsius     = drivers.Errorf("oven.set_celsius", "set its unit to °C")
+	errDecimals       = drivers.Errorf("oven.set_decimals", "set it to one decimal place or none")
+	errRemoteSetpoint = drivers.Errorf("oven.set_local", "switch its remote setpoint off")
 )
 
 func (m Model) registers() (registers, error) {
@@ -56,23 +61,25 @@ func (m Model) registers() (registers, error) {
 		return registers{
 			items: [...]point{{address: 0x1000}, {address: 0x1005}, {address: 0x1001}, {0x0814, true}},
 			run:   1, stop: 0, check: checkDelta,
-			demands: []demand{{point{0x0811, true}, 1, 1, "set its unit to °C"}},
+			demands: []demand{{point{0x0811, true}, 1, 1, errNotCelsius}},
 		}, nil
 	case Eurotherm3200:
 		return registers{
 			items: [...]point{{address: 1}, {address: 75}, {address: 2}, {address: 199}},
 			run:   0, stop: 1, check: checkEurotherm, decimals: &point{address: 525},
 			demands: []demand{
-				{point{address: 516}, 0, 0, "set its unit to °C"},
-				{point{address: 525}, 0, 1, "set it to one decimal place or none"},
-				{point{address: 276}, 0, 0, "switch its remote setpoint off"},
+				{point{address: 516}, 0, 0, errNotCelsius},
+				{point{address: 525}, 0, 1, errDecimals},
+				{point{address: 276}, 0, 0, errRemoteSetpoint},
 			},
 		}, nil
 	}
-	return registers{}, fmt.Errorf("%q is no oven controller: use %s, %s or %s", m, DeltaDTB, OmegaCN7500, Eurotherm3200)
+	return registers{}, drivers.Errorf("oven.unknown_model",
+		"{model:q} is no oven controller: use {first}, {second} or {third}", m, DeltaDTB, OmegaCN7500, Eurotherm3200)
 }
 
-var errManual = errors.New("the controller is in manual or program mode and ignores its setpoint: set it to automatic (PID) control")
+var errManual = drivers.Errorf("oven.manual_mode",
+	"the controller is in manual or program mode and ignores its setpoint: set it to automatic (PID) control")
 
 func checkDelta(item int, value uint16) error {
 	switch {
@@ -85,7 +92,9 @@ func checkDelta(item int, value uint16) error {
 	case value == 0x8003 || value == 0x8004:
 		return errSensor
 	}
-	return fmt.Errorf("the controller reports its own failure %#04x: switch it off and on, and replace it if that stays", value)
+	return drivers.Errorf("oven.failure",
+		"the controller reports its own failure {number}: switch it off and on, and replace it if that stays",
+		fmt.Sprintf("%#04x", value))
 }
 
 func checkEurotherm(item int, value uint16) error {

@@ -10,6 +10,8 @@ import (
 	"math"
 	"time"
 
+	"github.com/springbench/springbench/drivers"
+
 	"github.com/springbench/springbench/drivers/internal/plant"
 	"github.com/springbench/springbench/drivers/internal/serialport"
 )
@@ -74,7 +76,8 @@ func Open(port serialport.Port, clock plant.Clock, options Options) (*Oven, erro
 
 func (o *Oven) start(options Options) (err error) {
 	if options.Unit < 1 || options.Unit > 247 {
-		return fmt.Errorf("%d is no Modbus address: give the controller's, from 1 to 247", options.Unit)
+		return drivers.Errorf("oven.bad_address",
+			"{address} is no Modbus address: give the controller's, from 1 to 247", options.Unit)
 	}
 	if o.registers, err = options.Model.registers(); err != nil {
 		return err
@@ -85,7 +88,8 @@ func (o *Oven) start(options Options) (err error) {
 			return err
 		}
 		if value < d.least || value > d.most {
-			return fmt.Errorf("the controller has %d at address %d: %s", value, d.address, d.remedy)
+			return drivers.Errorf("oven.wrong_setting",
+				"the controller has {value} at address {address}: {remedy}", value, d.address, d.remedy)
 		}
 		if o.decimals != nil && d.point == *o.decimals {
 			o.countsPerC = math.Pow10(int(value))
@@ -119,7 +123,8 @@ func (o *Oven) HeatTo(targetC float64) error {
 		return o.fault
 	}
 	if !(targetC >= 0 && targetC <= hottestC) {
-		return fmt.Errorf("oven: %g °C is no setpoint: choose from 0 to %d °C", targetC, hottestC)
+		return drivers.Errorf("oven.bad_setpoint",
+			"oven: {setpoint:g} °C is no setpoint: choose from 0 to {highest} °C", targetC, hottestC)
 	}
 	o.want(itemSetpoint, uint16(math.Round(targetC*o.countsPerC)))
 	o.want(itemRun, o.run)
@@ -148,7 +153,7 @@ func (o *Oven) Off() error {
 	}
 	if err != nil {
 		o.latch(err)
-		return fmt.Errorf("oven: the heat may still be on, so switch it off by hand: %w", err)
+		return drivers.Errorf("oven.still_on", "oven: the heat may still be on, so switch it off by hand: {cause}", err)
 	}
 	return nil
 }

@@ -1,6 +1,6 @@
 package oven
 
-import "fmt"
+import "github.com/springbench/springbench/drivers"
 
 // want owes a write only for a change, since a setpoint lasts about 100,000 of them.
 func (o *Oven) want(item int, value uint16) {
@@ -59,8 +59,10 @@ func (o *Oven) conclude(value uint16) error {
 func (o *Oven) accept(item int, value uint16) error {
 	o.values[item] = value
 	if given := o.orders[item]; given.given && !given.owed && given.value != value {
-		return fmt.Errorf("the controller has %d at address %d where %d was set: check that it allows writes over the bus, "+
-			"that the setpoint is within its limits, and that nobody used its keys", value, o.items[item].address, given.value)
+		return drivers.Errorf("oven.setting_changed",
+			"the controller has {value} at address {address} where {wanted} was set: check that it allows "+
+				"writes over the bus, that the setpoint is within its limits, and that nobody used its keys",
+			value, o.items[item].address, given.value)
 	}
 	if item > itemHealth {
 		o.armed = o.armed || item == itemSetpoint && o.orders[item].given && !o.orders[item].owed

@@ -27,12 +27,22 @@ const (
 	bounceInterval = time.Millisecond
 )
 
+// The emulated watchdog relay closes once the heartbeat has run for a while, and opens when it stands still.
+const (
+	relayPullIn  = 200 * time.Millisecond
+	relayDropOut = 500 * time.Millisecond
+)
+
 // Emulator is the switches, lamps and heartbeat input of a rig. Each switch joins its line to 3.3 V.
 type Emulator struct {
 	time                  *plant.Timeline
 	inputs                [inputCount]*fakebus.Pin
 	operated, cut         [inputCount]bool
 	pass, fail, heartbeat *fakebus.Pin
+
+	// The heartbeat has run from firstBeat to lastBeat, if it has ever changed.
+	hasBeaten           bool
+	firstBeat, lastBeat time.Duration
 
 	button    *plant.Timer
 	flipsLeft int
@@ -47,7 +57,7 @@ func NewEmulator(timeline *plant.Timeline) *Emulator {
 		inputs: [inputCount]*fakebus.Pin{pin("emergency stop"), pin("guard"), pin("limit switch"), pin("start button")},
 		pass:   pin("pass lamp"), fail: pin("fail lamp"), heartbeat: pin("heartbeat"),
 	}
-	e.button = timeline.NewTimer(e.flip)
+	e.button, e.heartbeat.Changed = timeline.NewTimer(e.flip), e.noteBeat
 	for input := range inputCount {
 		e.Set(input, false)
 	}
@@ -106,6 +116,19 @@ func (e *Emulator) flip() {
 
 // Lamps tells which lamps are lit.
 func (e *Emulator) Lamps() (pass, fail bool) { return bool(e.pass.Level()), bool(e.fail.Level()) }
+
+func (e *Emulator) noteBeat() {
+	now := e.time.Now()
+	if !e.hasBeaten || now-e.lastBeat > relayDropOut {
+		e.firstBeat = now
+	}
+	e.hasBeaten, e.lastBeat = true, now
+}
+
+// RelayClosed reports the contact of the watchdog relay.
+func (e *Emulator) RelayClosed() bool {
+	return e.lastBeat-e.firstBeat >= relayPullIn && e.time.Now()-e.lastBeat <= relayDropOut
+}
 
 // HeartbeatAt is when the heartbeat line last changed, or zero if it never has.
 func (e *Emulator) HeartbeatAt() time.Duration { return e.heartbeat.ChangedAt() }

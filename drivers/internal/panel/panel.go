@@ -8,7 +8,6 @@ package panel
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -17,8 +16,14 @@ import (
 	"github.com/springbench/springbench/drivers"
 )
 
-// debounceTime outlasts the bounce of a button or foot switch.
-const debounceTime = 20 * time.Millisecond
+const (
+	// debounceTime outlasts the bounce of a button or foot switch.
+	debounceTime = 20 * time.Millisecond
+	// pullInTime is how long the manual allows the watchdog relay and the safety relay to close.
+	pullInTime = 500 * time.Millisecond
+	// longestPause of the heartbeat is well short of the half second after which the relay opens.
+	longestPause = 250 * time.Millisecond
+)
 
 var errClosed = errors.New("panel: it has been closed")
 
@@ -35,13 +40,15 @@ type Pins struct {
 	Heartbeat gpio.PinOut
 }
 
-// Device is a drivers.Interlocks and a drivers.Panel.
+// Device is a drivers.Interlocks, a drivers.Watchdog and a drivers.Panel.
 type Device struct {
 	pins   Pins
 	clock  drivers.Clock
 	closed bool
 	// beat is kept here, because reading an output would turn it into an input.
 	beat gpio.Level
+	// The heartbeat has run without a pause from beatingSince to beatAt.
+	beatingSince, beatAt time.Duration
 
 	// The button has been at seen since seenSince, and was last steady at steady.
 	seen, steady gpio.Level
@@ -50,23 +57,29 @@ type Device struct {
 
 var (
 	_ drivers.Interlocks = (*Device)(nil)
+	_ drivers.Watchdog   = (*Device)(nil)
 	_ drivers.Panel      = (*Device)(nil)
 )
 
 // New claims the lines, with the outputs low.
 func New(pins Pins, clock drivers.Clock) (*Device, error) {
 	if pins.EmergencyStop == nil {
-		return nil, errors.New("panel: the emergency stop needs a line: wire a normally closed contact of it between 3.3 V and a GPIO")
+		return nil, drivers.Errorf("panel.no_emergency_stop",
+			"panel: the emergency stop needs a line: wire a normally closed contact of it between 3.3 V and a GPIO")
 	}
 	for _, pin := range append([]gpio.PinIn{pins.EmergencyStop, pins.Guard, pins.Start}, pins.Limits...) {
 		if pin == nil {
 			continue
 		}
 		if err := pin.In(gpio.PullDown, gpio.NoEdge); err != nil {
-			return nil, fmt.Errorf("panel: cannot read %s: %w; check that nothing else uses the line", pin.Name(), err)
+			return nil, drivers.Errorf("panel.cannot_read",
+				"panel: cannot read {line}: {cause}; check that nothing else uses the line", pin.Name(), err)
 		}
 	}
 	d := &Device{pins: pins, clock: clock, seenSince: clock.Now()}
+	// So far the heartbeat has only paused.
+	d.beatAt = d.seenSince - 2*longestPause
+	d.beatingSince = d.beatAt
 	// A button that is held or jammed from the start has not been pressed.
 	if pins.Start != nil {
 		d.seen = closedContact(pins.Start)
@@ -83,12 +96,21 @@ func (d *Device) Read() (drivers.InterlockState, error) {
 	if d.closed {
 		return drivers.InterlockState{EmergencyStop: true}, errClosed
 	}
-	d.beat = !d.beat
+	now := d.clock.Now()
+	if now-d.beatAt > longestPause {
+		d.beatingSince = now
+	}
+	d.beat, d.beatAt = !d.beat, now
 	return drivers.InterlockState{
 		EmergencyStop: demandsStop(d.pins.EmergencyStop),
 		GuardOpen:     demandsStop(d.pins.Guard),
 		LimitSwitch:   slices.ContainsFunc(d.pins.Limits, demandsStop),
 	}, drive(d.pins.Heartbeat, d.beat)
+}
+
+// RelayClosed goes by the time, since the relay has no contact that reports back. Without a heartbeat it is true.
+func (d *Device) RelayClosed() bool {
+	return d.pins.Heartbeat == nil || d.beatAt-d.beatingSince >= pullInTime && d.clock.Now()-d.beatAt <= longestPause
 }
 
 // StartPressed reports a press once the button has been seen down for the debounce time.
@@ -145,7 +167,8 @@ func drive(pin gpio.PinOut, level gpio.Level) error {
 		return nil
 	}
 	if err := pin.Out(level); err != nil {
-		return fmt.Errorf("panel: cannot drive %s: %w; check that nothing else uses the line", pin.Name(), err)
+		return drivers.Errorf("panel.cannot_drive",
+			"panel: cannot drive {line}: {cause}; check that nothing else uses the line", pin.Name(), err)
 	}
 	return nil
 }

@@ -12,6 +12,8 @@ import (
 	"regexp"
 	"strconv"
 
+	"github.com/springbench/springbench/drivers"
+
 	"periph.io/x/conn/v3/i2c"
 	"periph.io/x/conn/v3/spi"
 	"periph.io/x/host/v3/sysfs"
@@ -28,61 +30,41 @@ var (
 type node struct {
 	path string
 	// group may open it, and the setting in the boot configuration makes it appear.
-	group, setting  string
-	bus, chipSelect int
+	group, setting string
 }
 
-// OpenSPI opens a port named like SPI0.0 or /dev/spidev0.0.
-func OpenSPI(name string) (spi.PortCloser, error) {
-	n, err := spiNode(name)
-	if err != nil {
-		return nil, err
+func (m Model) node(b Bus) node {
+	if b.I2C {
+		return node{fmt.Sprintf("/dev/i2c-%d", b.Number), "i2c", m.setting(b)}
 	}
-	port, err := sysfs.NewSPI(n.bus, n.chipSelect)
+	return node{fmt.Sprintf("/dev/spidev%d.%d", b.Number, b.ChipSelect), "spi", m.setting(b)}
+}
+
+// OpenSPI opens a port named like SPI0.0 or /dev/spidev0.0. The model only serves to give the right advice.
+func OpenSPI(model Model, name string) (spi.PortCloser, error) {
+	b, ok := ParseBus(name)
+	if !ok || b.I2C {
+		return nil, drivers.Errorf("pi.not_spi",
+			"{name:q} is not an SPI port: name one like SPI0.0 or /dev/spidev0.0", name)
+	}
+	port, err := sysfs.NewSPI(b.Number, b.ChipSelect)
 	if err != nil {
-		return nil, n.explain(err)
+		return nil, model.node(b).explain(err)
 	}
 	return port, nil
 }
 
 // OpenI2C opens a bus named like I2C1 or /dev/i2c-1.
-func OpenI2C(name string) (i2c.BusCloser, error) {
-	n, err := i2cNode(name)
-	if err != nil {
-		return nil, err
+func OpenI2C(model Model, name string) (i2c.BusCloser, error) {
+	b, ok := ParseBus(name)
+	if !ok || !b.I2C {
+		return nil, drivers.Errorf("pi.not_i2c", "{name:q} is not an I2C bus: name one like I2C1 or /dev/i2c-1", name)
 	}
-	bus, err := sysfs.NewI2C(n.bus)
+	bus, err := sysfs.NewI2C(b.Number)
 	if err != nil {
-		return nil, n.explain(err)
+		return nil, model.node(b).explain(err)
 	}
 	return bus, nil
-}
-
-func spiNode(name string) (node, error) {
-	numbers := numbersIn(spiName, name)
-	if numbers == nil {
-		return node{}, fmt.Errorf("%q is not an SPI port: name one like SPI0.0 or /dev/spidev0.0", name)
-	}
-	n := node{group: "spi", setting: "dtparam=spi=on", bus: numbers[0], chipSelect: numbers[1]}
-	n.path = fmt.Sprintf("/dev/spidev%d.%d", n.bus, n.chipSelect)
-	if n.bus > 0 {
-		n.setting = fmt.Sprintf("dtoverlay=spi%d-%dcs", n.bus, n.chipSelect+1)
-	}
-	return n, nil
-}
-
-func i2cNode(name string) (node, error) {
-	numbers := numbersIn(i2cName, name)
-	if numbers == nil {
-		return node{}, fmt.Errorf("%q is not an I2C bus: name one like I2C1 or /dev/i2c-1", name)
-	}
-	n := node{group: "i2c", setting: "dtparam=i2c_arm=on,i2c_arm_baudrate=400000", bus: numbers[0]}
-	n.path = fmt.Sprintf("/dev/i2c-%d", n.bus)
-	if n.bus != 1 {
-		n.setting = fmt.Sprintf("dtoverlay=i2c%d", n.bus)
-	}
-	n.setting = "i2c-dev to /etc/modules and " + n.setting
-	return n, nil
 }
 
 // numbersIn returns what a pattern's groups match, or nil.
@@ -105,12 +87,16 @@ func (n node) explain(err error) error {
 
 func (n node) advise(err error) error {
 	switch {
+	case errors.Is(err, fs.ErrNotExist) && n.group == "i2c":
+		return drivers.Errorf("pi.i2c_off",
+			"{cause}: add i2c-dev to /etc/modules and {setting} to {file}, then reboot", err, n.setting, bootConfig)
 	case errors.Is(err, fs.ErrNotExist):
-		return fmt.Errorf("%w: add %s to %s, then reboot", err, n.setting, bootConfig)
+		return drivers.Errorf("pi.bus_off", "{cause}: add {setting} to {file}, then reboot", err, n.setting, bootConfig)
 	case errors.Is(err, fs.ErrPermission):
-		return fmt.Errorf("%w: join the group with `sudo usermod -aG %s $USER`, then log in again", err, n.group)
+		return drivers.Errorf("pi.join_group",
+			"{cause}: join the group with `sudo usermod -aG {group} $USER`, then log in again", err, n.group)
 	}
-	return fmt.Errorf("cannot use %s: %w", n.path, err)
+	return drivers.Errorf("pi.cannot_use", "cannot use {path}: {cause}", n.path, err)
 }
 
 // probe tells whether a file can be opened.

@@ -2,10 +2,13 @@ package pi
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
+	"maps"
 	"path/filepath"
 	"slices"
+	"sync"
+
+	"github.com/springbench/springbench/drivers"
 
 	"periph.io/x/conn/v3/driver/driverreg"
 	"periph.io/x/conn/v3/gpio"
@@ -16,7 +19,7 @@ import (
 const firstLine, lastLine = 2, 27
 
 // headerLabels name the header's chip on a Pi 4 and a Pi 5. Its number changes between kernels.
-var headerLabels = []string{"pinctrl-bcm2711", "pinctrl-rp1"}
+var headerLabels = map[string]Model{"pinctrl-bcm2711": Pi4, "pinctrl-rp1": Pi5}
 
 // line is what the header needs of a gpioioctl.GPIOLine.
 type line interface {
@@ -32,6 +35,7 @@ type chip struct {
 
 // Header hands out the GPIO lines of the 40-pin header.
 type Header struct {
+	model Model
 	lines []line
 	taken []int
 }
@@ -48,8 +52,8 @@ func OpenHeader() (*Header, error) {
 			return nil, node{path: path, group: "gpio"}.advise(err)
 		}
 	}
-	if _, err := driverreg.Init(); err != nil {
-		return nil, fmt.Errorf("cannot look for GPIO chips: %w", err)
+	if err := initPeriph(); err != nil {
+		return nil, drivers.Errorf("pi.no_chips", "cannot look for GPIO chips: {cause}", err)
 	}
 	var chips []chip
 	for _, found := range gpioioctl.Chips {
@@ -62,28 +66,44 @@ func OpenHeader() (*Header, error) {
 	return selectHeader(chips)
 }
 
+// initPeriph has periph look for the chips, once. Raspberry Pi OS links gpiochip4 to gpiochip0, and when periph
+// v3.8.5 closes that duplicate it closes descriptor 0 as well. https://github.com/periph/host/issues/70
+var initPeriph = sync.OnceValue(func() error {
+	return keepingStandardInput(func() error {
+		_, err := driverreg.Init()
+		return err
+	})
+})
+
 func selectHeader(chips []chip) (*Header, error) {
 	var labels []string
 	for _, c := range chips {
-		if slices.Contains(headerLabels, c.label) && len(c.lines) > lastLine {
-			return &Header{lines: c.lines}, nil
+		if model, known := headerLabels[c.label]; known && len(c.lines) > lastLine {
+			return &Header{model: model, lines: c.lines}, nil
 		}
 		labels = append(labels, c.label)
 	}
-	return nil, fmt.Errorf("no GPIO header among the chips %q: the rig needs a Raspberry Pi 4 or 5, whose chip is one of %q",
-		labels, headerLabels)
+	return nil, drivers.Errorf("pi.no_header",
+		"no GPIO header among the chips {chips:q}: the rig needs a Raspberry Pi 4 or 5, whose chip is one of "+
+			"{known:q}", labels, slices.Sorted(maps.Keys(headerLabels)))
 }
+
+// Model is the board that the header belongs to.
+func (h *Header) Model() Model { return h.model }
 
 // Line gives a line by its BCM number, once.
 func (h *Header) Line(bcm int) (gpio.PinIO, error) {
 	if bcm < firstLine || bcm > lastLine {
-		return nil, fmt.Errorf("GPIO%d is not a free line of the header: use a BCM number from %d to %d, not a pin's position", bcm, firstLine, lastLine)
+		return nil, drivers.Errorf("pi.not_a_line",
+			"GPIO{line} is not a free line of the header: use a BCM number from {first} to {last}, not a pin's "+
+				"position", bcm, firstLine, lastLine)
 	}
 	if slices.Contains(h.taken, bcm) {
-		return nil, fmt.Errorf("GPIO%d is given two jobs: move one to another line", bcm)
+		return nil, drivers.Errorf("pi.line_twice", "GPIO{line} is given two jobs: move one to another line", bcm)
 	}
 	if consumer := h.lines[bcm].Consumer(); consumer != "" {
-		return nil, fmt.Errorf("GPIO%d is in use by %q: stop that program, or choose another line", bcm, consumer)
+		return nil, drivers.Errorf("pi.line_busy",
+			"GPIO{line} is in use by {user:q}: stop that program, or choose another line", bcm, consumer)
 	}
 	h.taken = append(h.taken, bcm)
 	return h.lines[bcm], nil

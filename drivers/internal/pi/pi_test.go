@@ -77,26 +77,28 @@ func TestALineIsGivenOnceAndOnlyIfFree(t *testing.T) {
 
 func TestNamesLeadToDevicesAndAdvice(t *testing.T) {
 	for _, c := range []struct {
-		parse                      func(string) (node, error)
+		model                      Model
 		name, path, setting, group string
 	}{
-		{spiNode, "SPI0.1", "/dev/spidev0.1", "dtparam=spi=on", "spi"},
-		{spiNode, "/dev/spidev1.2", "/dev/spidev1.2", "dtoverlay=spi1-3cs", "spi"},
-		{i2cNode, "I2C1", "/dev/i2c-1", "dtparam=i2c_arm=on", "i2c"},
-		{i2cNode, "/dev/i2c-3", "/dev/i2c-3", "dtoverlay=i2c3", "i2c"},
+		{Pi4, "SPI0.1", "/dev/spidev0.1", "dtparam=spi=on", "spi"},
+		{Pi5, "/dev/spidev1.2", "/dev/spidev1.2", "dtoverlay=spi1-3cs ", "spi"},
+		{Pi5, "SPI3.0", "/dev/spidev3.0", "dtoverlay=spi3-1cs-pi5", "spi"},
+		{Pi4, "I2C1", "/dev/i2c-1", "dtparam=i2c_arm=on", "i2c"},
+		{Pi4, "/dev/i2c-3", "/dev/i2c-3", "i2c-dev to /etc/modules and dtoverlay=i2c3 ", "i2c"},
 	} {
-		n, err := c.parse(c.name)
-		if err != nil || n.path != c.path {
-			t.Fatalf("%s is %q (%v)", c.name, n.path, err)
+		bus, ok := ParseBus(c.name)
+		n := c.model.node(bus)
+		if !ok || n.path != c.path {
+			t.Fatalf("%s is %q", c.name, n.path)
 		}
 		wantAdvice(t, n.advise(fs.ErrPermission), "usermod -aG "+c.group)
 		n.path = filepath.Join(t.TempDir(), "absent")
 		wantAdvice(t, n.explain(errors.New("flattened")), c.setting)
 	}
 	for _, name := range []string{"", "SPI0", "I2C1.0", "/dev/ttyUSB0"} {
-		_, err := OpenSPI(name)
+		_, err := OpenSPI(Pi4, name)
 		wantAdvice(t, err, "like SPI0.0")
-		_, err = OpenI2C(name)
+		_, err = OpenI2C(Pi4, name)
 		wantAdvice(t, err, "like I2C1")
 	}
 }

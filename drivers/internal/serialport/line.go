@@ -22,7 +22,10 @@ type Line struct {
 	host             *hostEnd
 	unplugged        bool
 	garbles          int
-	noise            *rand.Rand
+	// The next pauses replies each stop for pause after pauseAfter bytes.
+	pauses, pauseAfter int
+	pause              time.Duration
+	noise              *rand.Rand
 }
 
 // wire is one direction: a bounded queue of bytes, each with its time of arrival.
@@ -91,6 +94,10 @@ func (l *Line) Send(reply []byte) {
 	}
 	now := l.timeline.Now()
 	for i, b := range reply {
+		if l.pauses > 0 && i == l.pauseAfter {
+			l.pauses--
+			l.toHost.freeAt = max(l.toHost.freeAt, now) + l.pause
+		}
 		if i == victim {
 			bit := l.noise.IntN(10)
 			if bit >= 8 {
@@ -107,6 +114,11 @@ func (l *Line) Unplug() { l.unplugged = true }
 
 // Garble spoils each of the next n replies, by a flipped bit or a lost byte.
 func (l *Line) Garble(n int) { l.garbles = n }
+
+// Pause holds up each of the next n replies after so many of its bytes, as a USB adapter on a busy hub does.
+func (l *Line) Pause(n, afterBytes int, d time.Duration) {
+	l.pauses, l.pauseAfter, l.pause = n, afterBytes, d
+}
 
 type hostEnd struct {
 	line *Line

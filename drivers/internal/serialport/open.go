@@ -34,7 +34,8 @@ type device struct {
 // restarts most Arduino boards; no option prevents that.
 func Open(path string, mode Mode) (Port, error) {
 	if mode.Baud <= 0 {
-		return nil, fmt.Errorf("%s: %d is no baud rate: give the one that the device is set to", path, mode.Baud)
+		return nil, drivers.Errorf("serial.bad_baud",
+			"{port}: {baud} is no baud rate: give the one that the device is set to", path, mode.Baud)
 	}
 	// InitialStatusBits stays nil: it would not stop the pulse, and it fails on ports without modem lines.
 	settings := serial.Mode{BaudRate: mode.Baud, DataBits: 8, StopBits: serial.OneStopBit}
@@ -46,28 +47,31 @@ func Open(path string, mode Mode) (Port, error) {
 	}
 	port, err := serial.Open(path, &settings)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open %s (%w): %s", path, err, openRemedy(err))
+		return nil, drivers.Errorf("serial.cannot_open",
+			"cannot open {port} ({cause}): {remedy}", path, err, openRemedy(err))
 	}
 	if err := port.ResetInputBuffer(); err != nil {
-		return nil, errors.Join(fmt.Errorf("cannot clear %s (%w): plug it in again", path, err), port.Close())
+		return nil, errors.Join(drivers.Errorf("serial.cannot_clear",
+			"cannot clear {port} ({cause}): plug it in again", path, err), port.Close())
 	}
 	return &device{path: path, mode: mode, port: port}, nil
 }
 
-func openRemedy(err error) string {
+func openRemedy(err error) error {
 	// A missing device comes as a bare ENOENT, not as the library's PortNotFound.
 	if errors.Is(err, fs.ErrNotExist) {
-		return "plug the device in, and look for its name in /dev/serial/by-id"
+		return drivers.Errorf("serial.plug_in", "plug the device in, and look for its name in /dev/serial/by-id")
 	}
 	if portErr, ok := errors.AsType[*serial.PortError](err); ok {
 		switch portErr.Code() {
 		case serial.PortBusy:
-			return "stop the program that holds it, such as another springbench, a login console or ModemManager"
+			return drivers.Errorf("serial.busy",
+				"stop the program that holds it, such as another springbench, a login console or ModemManager")
 		case serial.PermissionDenied:
-			return "add this user to the group dialout and log in again"
+			return drivers.Errorf("serial.join_group", "add this user to the group dialout and log in again")
 		}
 	}
-	return "check that it is a serial port and supports this baud rate"
+	return drivers.Errorf("serial.check_port", "check that it is a serial port and supports this baud rate")
 }
 
 func (d *device) Mode() Mode { return d.mode }
@@ -115,7 +119,8 @@ func (d *device) Write(p []byte) error {
 }
 
 func (d *device) lost(cause error) error {
-	return fmt.Errorf("%w: %s is lost (%w): check its cable and power", drivers.ErrSilent, d.path, cause)
+	return drivers.Errorf("serial.lost",
+		"{cause}: {port} is lost ({detail}): check its cable and power", drivers.ErrSilent, d.path, cause)
 }
 
 func (d *device) Close() error {

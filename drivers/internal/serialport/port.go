@@ -3,14 +3,13 @@
 package serialport
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/springbench/springbench/drivers"
 )
 
 // ErrTimeout ends a wait for bytes that did not come.
-var ErrTimeout = fmt.Errorf("%w in time", drivers.ErrSilent)
+var ErrTimeout = drivers.Errorf("serial.timeout", "{cause} in time", drivers.ErrSilent)
 
 // Port is an open serial port. Every error of a lost port wraps drivers.ErrSilent.
 type Port interface {

@@ -90,7 +90,9 @@ func (a *Axis) StartHoming() error {
 	case a.moving():
 		return errors.New("tic: the axis is moving: stop it before homing")
 	case min(a.homingTowards, a.homingAway) < slowestSpeed:
-		return misconfigured("has a homing speed of zero", "set both homing speeds")
+		return drivers.Errorf("tic.no_homing_speed",
+			"the Tic has a homing speed of zero: connect it by USB and set both homing speeds in the Tic "+
+				"Control Center")
 	}
 	a.wishHoming = true
 	a.command(a.clock.Now())

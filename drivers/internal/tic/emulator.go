@@ -26,6 +26,8 @@ type EmulatorConfig struct {
 	SafeStartDisabled bool
 	// Homing speeds, in steps per second.
 	HomingTowards, HomingAway float64
+	// Stopped, if set, is the rig's stop circuit. While it reports true, both limit inputs are active.
+	Stopped func() bool
 }
 
 // FactoryConfig is a T825 as it is sold, with a home switch added.

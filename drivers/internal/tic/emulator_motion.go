@@ -75,7 +75,7 @@ func (e *Emulator) wake() {
 
 // limited reports the limit input of a direction.
 func (e *Emulator) limited(direction float64) bool {
-	return (direction < 0) == e.config.Reversed && e.motor.AtHome()
+	return (direction < 0) == e.config.Reversed && e.motor.AtHome() || e.config.Stopped != nil && e.config.Stopped()
 }
 
 // goal is the velocity to strive for, and the steps left if there is a position to stop at.

@@ -52,7 +52,7 @@ func (a *Axis) start() (err error) {
 		return err
 	}
 	if baud := a.port.Mode().Baud; baud < slowestBaud {
-		return fmt.Errorf("%d baud is too slow to watch the axis: set the Tic to 115200", baud)
+		return drivers.Errorf("tic.slow_baud", "{baud} baud is too slow to watch the axis: set the Tic to 115200", baud)
 	}
 	// An old target outlives errors and hosts, so it goes before anything else.
 	a.out.add32(cmdTargetVelocity, 0)
@@ -100,8 +100,9 @@ func (a *Axis) read(command, offset byte, length int, checked bool) ([]byte, err
 		}
 		previous = reply
 	}
-	return nil, fmt.Errorf("%w: check the Tic's power, that TX and RX are crossed, and that its baud rate (%d) and CRC (%t) are as in the rig file",
-		drivers.ErrSilent, a.port.Mode().Baud, a.options.CRC)
+	return nil, drivers.Errorf("tic.absent",
+		"{cause}: check the Tic's power, that TX and RX are crossed, and that its baud rate ({baud}) and CRC "+
+			"({crc}) are as in the rig file", drivers.ErrSilent, a.port.Mode().Baud, fmt.Sprintf("%t", a.options.CRC))
 }
 
 func (a *Axis) checkFraming() error {
@@ -115,15 +116,14 @@ func (a *Axis) checkFraming() error {
 	}
 	switch {
 	case value[0]&serial7Bit != 0:
-		return misconfigured("sends 7-bit replies", "switch them off")
+		return drivers.Errorf("tic.seven_bit",
+			"the Tic sends 7-bit replies: connect it by USB and switch them off in the Tic Control Center")
 	case value[0]&serialCRCBits != want:
-		return misconfigured("differs from the rig file in its use of CRC", "switch CRC on, or off, for both commands and responses")
+		return drivers.Errorf("tic.crc_differs",
+			"the Tic differs from the rig file in its use of CRC: connect it by USB and switch CRC on, or off, "+
+				"for both commands and responses in the Tic Control Center")
 	}
 	return nil
-}
-
-func misconfigured(symptom, remedy string) error {
-	return fmt.Errorf("the Tic %s: connect it by USB and %s in the Tic Control Center", symptom, remedy)
 }
 
 func (a *Axis) checkSettings() error {
@@ -143,15 +143,25 @@ func (a *Axis) checkSettings() error {
 	a.timeout = time.Duration(binary.LittleEndian.Uint16(general[settingTimeout-settingControlMode:])) * time.Millisecond
 	switch {
 	case general[0] != 0:
-		return misconfigured("ignores serial commands", `set the control mode to "Serial / I²C / USB"`)
+		return drivers.Errorf("tic.control_mode",
+			"the Tic ignores serial commands: connect it by USB and set the control mode to \"Serial / I²C / "+
+				"USB\" in the Tic Control Center")
 	case general[1]&autoHomingBit != 0:
-		return misconfigured("would home by itself", "switch automatic homing off")
+		return drivers.Errorf("tic.auto_homing",
+			"the Tic would home by itself: connect it by USB and switch automatic homing off in the Tic "+
+				"Control Center")
 	case general[2] != 0:
-		return misconfigured("would move on by itself after an error", `clear "Disable safe start"`)
+		return drivers.Errorf("tic.no_safe_start",
+			"the Tic would move on by itself after an error: connect it by USB and clear \"Disable safe "+
+				"start\" in the Tic Control Center")
 	case a.timeout < shortestTimeout || a.timeout > longestTimeout:
-		return misconfigured(fmt.Sprintf("has a command time-out of %v, where 0s is none", a.timeout), "set it between 0.3 and 1 s")
+		return drivers.Errorf("tic.bad_timeout",
+			"the Tic has a command time-out of {time}, where 0s is none: connect it by USB and set it between "+
+				"0.3 and 1 s in the Tic Control Center", a.timeout)
 	case response[0] != brakeAndHold:
-		return misconfigured("would not brake and hold on an error", `set the soft error response to "Decelerate to hold"`)
+		return drivers.Errorf("tic.error_response",
+			"the Tic would not brake and hold on an error: connect it by USB and set the soft error response "+
+				"to \"Decelerate to hold\" in the Tic Control Center")
 	}
 	return nil
 }
@@ -166,7 +176,9 @@ func (a *Axis) awaitRest() error {
 		}
 		a.clock.Sleep(replySlack)
 	}
-	return fmt.Errorf("the axis was not seen to stand within %v: press the emergency stop and check the Tic and its cable", brakeLimit)
+	return drivers.Errorf("tic.still_moving",
+		"the axis was not seen to stand within {time}: press the emergency stop and check the Tic and its cable",
+		brakeLimit)
 }
 
 // configure reads everything back, because the Tic acknowledges nothing.
@@ -183,21 +195,22 @@ func (a *Axis) configure() error {
 		return binary.LittleEndian.AppendUint64(nil, uint64(second<<32|first))
 	}
 	for _, block := range []struct {
-		name   string
 		offset byte
 		want   []byte
 	}{
-		{"speeds", varStartingSpeed, pair(0, s.topSpeed)},
-		{"acceleration", varDeceleration, pair(s.accel, s.accel)},
-		{"step mode and current", varStepMode, []byte{s.stepMode, s.current}},
+		{varStartingSpeed, pair(0, s.topSpeed)},
+		{varDeceleration, pair(s.accel, s.accel)},
+		{varStepMode, []byte{s.stepMode, s.current}},
 	} {
 		got, err := a.read(cmdRead, block.offset, len(block.want), a.options.CRC)
 		if err != nil {
 			return err
 		}
 		if !bytes.Equal(got, block.want) {
-			return fmt.Errorf("the Tic did not take its %s (sent % X, read % X): check that it is a %s",
-				block.name, block.want, got, a.options.Model)
+			return drivers.Errorf("tic.settings_refused",
+				"the Tic did not take its speed, acceleration, step mode or current (sent {sent}, read {got}): "+
+					"check that it is a {model}",
+				fmt.Sprintf("% X", block.want), fmt.Sprintf("% X", got), a.options.Model)
 		}
 	}
 	return nil

@@ -1,9 +1,10 @@
 package tic
 
 import (
-	"fmt"
 	"math"
 	"math/bits"
+
+	"github.com/springbench/springbench/drivers"
 
 	"github.com/springbench/springbench/drivers/internal/serialport/stepper"
 )
@@ -69,15 +70,19 @@ func (o Options) setup() (setup, error) {
 	accel := o.AccelMMPerS2 / o.StepMM * accelUnits
 	switch {
 	case !known:
-		return setup{}, fmt.Errorf("%q is no Tic model: use T500, T825, T834, T249 or 36v4", o.Model)
+		return setup{}, drivers.Errorf("tic.unknown_model",
+			"{model:q} is no Tic model: use T500, T825, T834, T249 or 36v4", o.Model)
 	case o.CurrentMA < r.leastMA || o.CurrentMA > r.mostMA:
-		return setup{}, fmt.Errorf("a Tic %s cannot give %d mA: choose from %d to %d mA, within the motor's rating",
+		return setup{}, drivers.Errorf("tic.bad_current",
+			"a Tic {model} cannot give {current} mA: choose from {least} to {most} mA, within the motor's rating",
 			o.Model, o.CurrentMA, r.leastMA, r.mostMA)
 	case bits.OnesCount(uint(o.Microsteps)) != 1 || o.Microsteps < 1 || o.Microsteps > r.finestMicrosteps:
-		return setup{}, fmt.Errorf("a Tic %s cannot make %d microsteps: choose a power of two from 1 to %d",
+		return setup{}, drivers.Errorf("tic.bad_microsteps",
+			"a Tic {model} cannot make {microsteps} microsteps: choose a power of two from 1 to {most}",
 			o.Model, o.Microsteps, r.finestMicrosteps)
 	case accel < leastAccel || accel > math.MaxInt32:
-		return setup{}, fmt.Errorf("a Tic cannot accelerate at %.3g steps/s²: choose from 1 to 21 million", accel/accelUnits)
+		return setup{}, drivers.Errorf("tic.bad_acceleration",
+			"a Tic cannot accelerate at {acceleration:.3g} steps/s²: choose from 1 to 21 million", accel/accelUnits)
 	}
 	mode := bits.TrailingZeros(uint(o.Microsteps))
 	if mode > 5 {

@@ -36,10 +36,12 @@ func (a *Axis) service(now time.Duration) error {
 		return err
 	}
 	if a.silence.TooLong(now) {
-		return fmt.Errorf("%w: check the Tic's serial cable and its power", drivers.ErrSilent)
+		return drivers.Errorf("tic.silent", "{cause}: check the Tic's serial cable and its power", drivers.ErrSilent)
 	}
 	if a.homing && !a.braking && (now > a.homingBy || math.Abs(a.options.MM(a.position-a.homingFrom)) > homingExcess*a.options.TravelMM) {
-		return errors.New("homing did not end within the travel: check the home switch, and that its pin is set as the limit on the opening side")
+		return drivers.Errorf("tic.no_home",
+			"homing did not end within the travel: check the home switch, and that its pin is set as the limit "+
+				"on the opening side")
 	}
 	a.command(now)
 	if a.waiting || !a.moving() && a.doubts == 0 && a.confirmed == a.polls && now-a.fedAt < stepper.RestPoll {
@@ -114,8 +116,11 @@ func (a *Axis) judge(r report) error {
 }
 
 var (
-	errTimeout = errors.New("the Tic's command time-out has stopped the axis, because this program fell behind: check the computer's load")
-	errRestart = fmt.Errorf("%w, or has lost its motor supply, and no longer knows its position: check the Tic's power", drivers.ErrRestarted)
+	errTimeout = drivers.Errorf("tic.timed_out",
+		"the Tic's command time-out has stopped the axis, because this program fell behind: check the computer's load")
+	errRestart = drivers.Errorf("tic.restarted",
+		"{cause}, or has lost its motor supply, and no longer knows its position: check the Tic's power",
+		drivers.ErrRestarted)
 )
 
 func (a *Axis) trouble(r report) error {
@@ -132,11 +137,13 @@ func (a *Axis) trouble(r report) error {
 	}
 	switch {
 	case a.direction != 0 && !a.homing && r.flags&limit != 0, lost && r.flags&(flagForwardLimit|flagReverseLimit) != 0:
-		return fmt.Errorf("%w: open the axis again and move away from the switch, or check its wire", drivers.ErrLimitSwitch)
+		return drivers.Errorf("tic.limit",
+			"{cause}: release the rig and move away from the switch, or check its wire", drivers.ErrLimitSwitch)
 	case lost:
 		return errRestart
 	case !a.driven && r.positions[0] != a.position && r.positions[1] != a.position:
-		return errors.New("the Tic moved without a command: close any program that uses its USB port")
+		return drivers.Errorf("tic.moved_alone",
+			"the Tic moved without a command: close any program that uses its USB port")
 	}
 	return nil
 }
@@ -145,19 +152,26 @@ func (a *Axis) trouble(r report) error {
 func explain(bits uint16) error {
 	switch {
 	case bits&errorDriver != 0:
-		return errors.New("the Tic's motor driver has tripped: look for a short in the motor's wires, or lower the current")
+		return drivers.Errorf("tic.driver_tripped",
+			"the Tic's motor driver has tripped: look for a short in the motor's wires, or lower the current")
 	case bits&errorLowSupply != 0:
-		return fmt.Errorf("%w, or its motor supply is too low: check the supply and the emergency stop", drivers.ErrRestarted)
+		return drivers.Errorf("tic.low_supply",
+			"{cause}, or its motor supply is too low: check the supply and the emergency stop", drivers.ErrRestarted)
 	case bits&errorDeenergised != 0:
-		return errors.New("the Tic was told to switch the motor off: close any program that uses its USB port")
+		return drivers.Errorf("tic.switched_off",
+			"the Tic was told to switch the motor off: close any program that uses its USB port")
 	case bits&(errorKillSwitch|errorLine) != 0:
-		return errors.New("the Tic's kill switch or ERR line is active: release it, or check its wire")
+		return drivers.Errorf("tic.kill_switch",
+			"the Tic's kill switch or ERR line is active: release it, or check its wire")
 	case bits&errorSerial != 0:
-		return errors.New("the Tic received a damaged command and stopped: shorten or shield its serial cable")
+		return drivers.Errorf("tic.damaged_command",
+			"the Tic received a damaged command and stopped: shorten or shield its serial cable")
 	case bits&errorTimeout != 0:
 		return errTimeout
 	}
-	return fmt.Errorf("the Tic will not run (error bits %#x): look at its errors in the Tic Control Center", bits)
+	return drivers.Errorf("tic.error_bits",
+		"the Tic will not run (error bits {bits}): look at its errors in the Tic Control Center",
+		fmt.Sprintf("%#x", bits))
 }
 
 // follow takes the position from a healthy report.

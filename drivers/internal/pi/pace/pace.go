@@ -4,7 +4,6 @@
 package pace
 
 import (
-	"fmt"
 	"math"
 	"time"
 
@@ -17,6 +16,8 @@ import (
 const (
 	// maxTries lets one call drop a stale result and two doubtful ones.
 	maxTries = 4
+	// maxLateTries is how many more it may drop because the computer was held up while it read them.
+	maxLateTries = 12
 	// maxBlindPeriods is how far a time stamp is extrapolated from the last arrival that was seen.
 	maxBlindPeriods = 16
 	// maxRateError is more than any working oscillator is off by, and less than the step to a chip's next rate.
@@ -95,8 +96,9 @@ func (p *Pacer) Measure(results int) error {
 	measured := time.Duration(float64(previous-first) / periods)
 	ratio := float64(measured) / float64(p.period)
 	if math.Abs(ratio-1) > maxRateError {
-		return fmt.Errorf("the ADC gives %.3g samples/s instead of %.3g: check the rate that its board is set to, and its clock",
-			1/measured.Seconds(), 1/p.period.Seconds())
+		return drivers.Errorf("adc.wrong_rate",
+			"the ADC gives {rate:.3g} samples/s instead of {expected:.3g}: check the rate that its board is "+
+				"set to, and its clock", 1/measured.Seconds(), 1/p.period.Seconds())
 	}
 	p.slowness, p.period = p.slowness*ratio, measured
 	return nil
@@ -104,22 +106,38 @@ func (p *Pacer) Measure(results int) error {
 
 // Next waits for a sound, settled result whose age is known.
 func (p *Pacer) Next() (drivers.Conversion, error) {
-	for range maxTries + p.unsettled {
+	late := 0
+	for tries := maxTries + p.unsettled; tries > 0; tries-- {
+		lookedAt := p.clock.Now()
 		emptyAt, ready := p.await()
 		if !ready {
 			break
 		}
+		if emptyAt != never {
+			lookedAt = p.clock.Now()
+		}
 		p.stamp(emptyAt)
 		result, sound := p.chip.Fetch()
-		if p.unsettled > 0 {
+		switch {
+		case p.unsettled > 0:
 			p.unsettled--
-		} else if sound && p.locked {
+		case sound && p.locked:
 			counts := int32(int8(result[0]))<<16 | int32(result[1])<<8 | int32(result[2])
-			return drivers.Conversion{Counts: counts, Clipped: max(counts, -counts) >= p.chip.LinearCounts, At: p.last}, nil
+			clipped := max(counts, -counts) >= p.chip.LinearCounts
+			return drivers.Conversion{Counts: counts, Clipped: clipped, At: p.last}, nil
+		case p.clock.Now()-lookedAt > p.period*3/4:
+			// The next result came while this one was being read, which is no fault of the chip or its wires.
+			if late, tries = late+1, tries+1; late > maxLateTries {
+				return drivers.Conversion{}, errTooSlow
+			}
 		}
 	}
 	return drivers.Conversion{}, p.chip.Diagnose()
 }
+
+var errTooSlow = drivers.Errorf("adc.host_too_slow",
+	"{cause}: stop other programs, check the Pi's cooling and power supply, and run an I2C bus at 400 kHz",
+	drivers.ErrTooSlow)
 
 // never is the time of a look that was not taken.
 const never = time.Duration(math.MinInt64)

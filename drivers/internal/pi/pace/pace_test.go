@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 	"time"
 
@@ -299,5 +300,36 @@ func BenchmarkTwelveHourHold(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+// slowChip is an ADS1220 on a computer that is held up after its transfers.
+func slowChip(t *testing.T, holdUps int) (drivers.ForceSensor, *rig) {
+	r := &rig{}
+	r.source = fakebus.Source{Clock: r, MVPerV: 1}
+	chip := ads1220.NewEmulator(&r.Timeline, &r.source, 1)
+	sensor, err := ads1220.New(chip, chip.DRDY, r, ads1220.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	chip.Tap = func(_, _ []byte) {
+		if holdUps--; holdUps >= 0 {
+			r.Timeline.Sleep(4 * time.Millisecond)
+		}
+	}
+	return sensor, r
+}
+
+func TestASlowComputerIsNotTakenForABadWire(t *testing.T) {
+	sensor, _ := slowChip(t, 1000)
+	if _, err := sensor.Next(); !errors.Is(err, drivers.ErrTooSlow) || strings.Contains(err.Error(), "DRDY") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAComputerThatIsHeldUpForAMomentGoesOn(t *testing.T) {
+	sensor, r := slowChip(t, 8)
+	if c, err := sensor.Next(); err != nil || r.Now()-c.At > sensor.Timing().Period {
+		t.Errorf("got %+v at %v: %v", c, r.Now(), err)
 	}
 }

@@ -25,15 +25,20 @@ type Options struct {
 func (o Options) Check(maxStepsPerS float64) error {
 	for _, value := range []float64{o.StepMM, o.TravelMM, o.MaxSpeedMMPerS, o.AccelMMPerS2} {
 		if !(value > 0) || math.IsInf(value, 0) {
-			return fmt.Errorf("step, travel, top speed and acceleration must all be above zero, but one is %g: correct the rig file", value)
+			return drivers.Errorf("stepper.not_positive",
+				"step, travel, top speed and acceleration must all be above zero, but one is {value:g}: "+
+					"correct the rig file", value)
 		}
 	}
 	if rate := o.MaxSpeedMMPerS / o.StepMM; rate > maxStepsPerS {
-		return fmt.Errorf("%g mm/s needs %.0f steps/s and the controller makes %.0f: lower the top speed, or use coarser steps",
-			o.MaxSpeedMMPerS, rate, maxStepsPerS)
+		return drivers.Errorf("stepper.too_fast",
+			"{speed:g} mm/s needs {needed:.0f} steps/s and the controller makes {most:.0f}: lower the top "+
+				"speed, or use coarser steps", o.MaxSpeedMMPerS, rate, maxStepsPerS)
 	}
 	if o.TravelMM/o.StepMM > math.MaxInt32/2 {
-		return fmt.Errorf("%g mm of travel are more steps of %g mm than the controller can count: correct the rig file", o.TravelMM, o.StepMM)
+		return drivers.Errorf("stepper.too_long",
+			"{travel:g} mm of travel are more steps of {step:g} mm than the controller can count: correct the "+
+				"rig file", o.TravelMM, o.StepMM)
 	}
 	return nil
 }

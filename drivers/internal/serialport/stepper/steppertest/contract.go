@@ -28,7 +28,7 @@ func Contract(t *testing.T, build Builder) {
 			scenario.run(t, build(t, true))
 		})
 	}
-	t.Run("leash", func(t *testing.T) { Leash(t, build) })
+	t.Run("move bound", func(t *testing.T) { MoveBound(t, build) })
 }
 
 func singleSteps(t *testing.T, r *Rig) {
@@ -69,13 +69,13 @@ func stopWins(t *testing.T, r *Rig) {
 }
 
 func speeds(t *testing.T, r *Rig) {
-	for _, c := range []struct{ leashMM, askedMMPerS, leastMMPerS float64 }{
+	for _, c := range []struct{ boundMM, askedMMPerS, leastMMPerS float64 }{
 		{0.01, 5, 0.05}, {0.1, 5, 0.6}, {0.3, 0.5, 0.45}, {0.1, 0.02, 0.018},
 	} {
-		got := MeanSpeed(t, r, c.leashMM, c.askedMMPerS)
-		t.Logf("lag %v, leash %g mm, asked %g mm/s: %.3f mm/s", r.Axis.Mechanics().Lag, c.leashMM, c.askedMMPerS, got)
+		got := MeanSpeed(t, r, c.boundMM, c.askedMMPerS)
+		t.Logf("lag %v, move bound %g mm, asked %g mm/s: %.3f mm/s", r.Axis.Mechanics().Lag, c.boundMM, c.askedMMPerS, got)
 		if got < c.leastMMPerS || got > c.askedMMPerS {
-			t.Errorf("%g mm/s on a leash of %g mm, want %g to %g", got, c.leashMM, c.leastMMPerS, c.askedMMPerS)
+			t.Errorf("%g mm/s within a move bound of %g mm, want %g to %g", got, c.boundMM, c.leastMMPerS, c.askedMMPerS)
 		}
 		Must(t, r.Axis.Stop())
 		_, err := r.Settle(t)

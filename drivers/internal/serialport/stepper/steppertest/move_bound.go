@@ -6,19 +6,19 @@ import (
 	"time"
 )
 
-// Leash drives rigs as the bench does, at random but from fixed seeds. The axis
+// MoveBound drives rigs as the bench does, at random but from fixed seeds. The axis
 // must never pass its target, must obey Stop, keep its torque and tell the truth.
-func Leash(t *testing.T, build Builder) {
+func MoveBound(t *testing.T, build Builder) {
 	for seed := range uint64(40) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		w := walk{t: t, seed: seed, random: random, Rig: build(t, seed%2 == 1), noisy: seed%4 >= 2}
 		drops := w.Motor.Drops
 		for range 8 {
 			w.Period = time.Second / time.Duration([]int{10, 20, 40, 80, 350}[random.IntN(5)])
-			w.leg()
+			w.move()
 			w.stop()
 		}
-		w.leg()
+		w.move()
 		// The host dies.
 		w.Motor.Timeline.Sleep(time.Minute)
 		w.checkSteps()
@@ -40,13 +40,13 @@ type walk struct {
 	garbledAt                         time.Duration
 }
 
-func (w *walk) leg() {
+func (w *walk) move() {
 	w.direction, w.target = int64(2*w.random.IntN(2)-1), w.reported
-	leash := []int64{1, 2, 4, 40, 120}[w.random.IntN(5)]
+	bound := []int64{1, 2, 4, 40, 120}[w.random.IntN(5)]
 	speed := []float64{0.03, 0.5, 5}[w.random.IntN(3)]
 	from, start := w.reported, w.Motor.Timeline.Now()
 	for end := start + time.Duration(w.random.IntN(900))*time.Millisecond; ; {
-		if next := w.reported + w.direction*leash; w.direction*(next-w.target) > 0 {
+		if next := w.reported + w.direction*bound; w.direction*(next-w.target) > 0 {
 			w.target = next
 			Must(w.t, w.Axis.MoveTo(float64(next)*StepMM, speed))
 		}
@@ -121,15 +121,15 @@ func (w *walk) visited(age time.Duration) bool {
 	return false
 }
 
-// MeanSpeed closes the platens for two seconds on a leash, and returns the speed in mm/s.
-func MeanSpeed(t *testing.T, r *Rig, leashMM, speedMMPerS float64) float64 {
+// MeanSpeed closes the platens for two seconds within a move bound, and returns the speed in mm/s.
+func MeanSpeed(t *testing.T, r *Rig, boundMM, speedMMPerS float64) float64 {
 	t.Helper()
 	const span = 2 * time.Second
 	from, target := r.Motor.Steps, 1.0
 	for range span / r.Period {
 		state, err := r.Sample()
 		Must(t, err)
-		if next := state.PositionMM - leashMM; next < target {
+		if next := state.PositionMM - boundMM; next < target {
 			target = next
 			Must(t, r.Axis.MoveTo(target, speedMMPerS))
 		}

@@ -1,0 +1,176 @@
+package hardware
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/springbench/springbench/drivers"
+
+	"github.com/springbench/springbench/drivers/internal/pi"
+)
+
+// Check says why the wiring cannot work on its board, and which key of the rig file is to be changed.
+// Without a board it only looks for lines that are wrong on both; opening the rig does the rest.
+func (w Wiring) Check() (key string, err error) {
+	if w.Board != "" {
+		return w.checkOn(pi.Model(w.Board))
+	}
+	if _, err := w.checkLines(pi.Pi5); err == nil {
+		return "", nil
+	}
+	return w.checkLines(pi.Pi4)
+}
+
+func (w Wiring) checkOn(model pi.Model) (key string, err error) {
+	if key, err = w.checkBuses(model); err != nil {
+		return key, err
+	}
+	for _, port := range w.ports() {
+		if model == pi.Pi5 && port.name == pi.Serial0 {
+			return port.key, pi.ErrDebugUART
+		}
+	}
+	return "", nil
+}
+
+// busUse is a chip on a bus.
+type busUse struct {
+	key, chip  string
+	bus        pi.Bus
+	needsMode1 bool
+}
+
+// buses leaves out a name that is no bus, which is refused when it is opened.
+func (w Wiring) buses() (uses []busUse) {
+	add := func(key, chip, name string, needsMode1 bool) {
+		if bus, ok := pi.ParseBus(name); ok {
+			uses = append(uses, busUse{key, chip, bus, needsMode1})
+		}
+	}
+	add("adc.bus", strings.ToUpper(string(w.ADC.Chip)), w.ADC.Bus, w.ADC.Chip == ADS1220)
+	add("encoder.bus", "LS7366R", w.Encoder.Bus, false)
+	if w.Thermometer != nil {
+		add("thermometer.bus", "MAX31865", w.Thermometer.Bus, true)
+	}
+	return uses
+}
+
+type portUse struct{ key, name string }
+
+func (w Wiring) ports() []portUse {
+	uses := []portUse{{"motion.port", w.Motion.Port}}
+	if w.Oven != nil {
+		uses = append(uses, portUse{"oven.port", w.Oven.Port})
+	}
+	if w.Gauge != nil {
+		uses = append(uses, portUse{"gauge.port", w.Gauge.Port})
+	}
+	return uses
+}
+
+func (w Wiring) checkBuses(model pi.Model) (key string, err error) {
+	for _, use := range w.buses() {
+		if use.needsMode1 && !model.HasMode1(use.bus) {
+			return use.key, drivers.Errorf("wiring.no_mode_1",
+				"the {chip} needs SPI mode 1, which {bus} of a {board} does not have: move it to SPI0, and put "+
+					"the encoder on SPI1.0", use.chip, use.bus.String(), model.Title())
+		}
+	}
+	return w.checkLines(model)
+}
+
+// lineUse is a GPIO line with its owner. The chips on one bus share its lines.
+type lineUse struct {
+	key, owner string
+	bcm        int
+	isSwitch   bool
+}
+
+// lines lists what the wiring takes of a board's header. A bus that the board does not have at all may be one that
+// its builder has made with an overlay of their own, so it takes nothing that is known.
+func (w Wiring) lines(model pi.Model) (uses []lineUse) {
+	for _, use := range w.buses() {
+		for _, bcm := range model.Lines(use.bus) {
+			uses = append(uses, lineUse{key: use.key, owner: use.bus.String(), bcm: bcm})
+		}
+	}
+	for _, port := range w.ports() {
+		for _, bcm := range pi.UARTLines(port.name) {
+			uses = append(uses, lineUse{key: port.key, owner: port.name, bcm: bcm})
+		}
+	}
+	add := func(key string, bcm int, isSwitch bool) {
+		if bcm != 0 {
+			uses = append(uses, lineUse{key, key, bcm, isSwitch})
+		}
+	}
+	add("adc.ready_pin", w.ADC.ReadyPin, false)
+	add("pins.emergency_stop", w.Pins.EmergencyStop, true)
+	add("pins.guard", w.Pins.Guard, true)
+	add("pins.start", w.Pins.Start, true)
+	add("pins.heartbeat", w.Pins.Heartbeat, false)
+	add("pins.pass_lamp", w.Pins.PassLamp, false)
+	add("pins.fail_lamp", w.Pins.FailLamp, false)
+	for i, bcm := range w.Pins.Limits {
+		add(fmt.Sprintf("pins.limits[%d]", i), bcm, true)
+	}
+	return uses
+}
+
+func (w Wiring) checkLines(model pi.Model) (key string, err error) {
+	owners := map[int]string{}
+	for _, use := range w.lines(model) {
+		if owner, taken := owners[use.bcm]; taken && owner != use.owner {
+			return use.key, drivers.Errorf("wiring.line_taken",
+				"GPIO {line} is already taken by {owner}: give each its own", use.bcm, owner)
+		}
+		if use.isSwitch && pi.HasFixedPullUp(use.bcm) {
+			return use.key, drivers.Errorf("wiring.fixed_pull_up",
+				"GPIO {line} has a fixed pull-up on every Raspberry Pi, so a switch there always reads as "+
+					"closed, and a stop would never be seen: use a line from 4 to 27", use.bcm)
+		}
+		owners[use.bcm] = use.owner
+	}
+	return "", nil
+}
+
+// refusal words what a check has found for someone who has the rig file before them.
+func refusal(model pi.Model, key string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return drivers.Errorf("wiring.refused",
+		"the rig file cannot work on a {board}: {key}: {cause}", model.Title(), key, err)
+}
+
+// suitableModel is the board that emulators stand in for: the wiring's own, or else the first on which it works.
+func (w Wiring) suitableModel() (pi.Model, error) {
+	models := []pi.Model{pi.Pi4, pi.Pi5}
+	if w.Board != "" {
+		models = []pi.Model{pi.Model(w.Board)}
+	}
+	var refusals []error
+	for _, model := range models {
+		key, err := w.checkOn(model)
+		if err == nil {
+			return model, nil
+		}
+		refusals = append(refusals, refusal(model, key, err))
+	}
+	return models[0], errors.Join(refusals...)
+}
+
+// BoardReport is what can be learnt of a rig's computer without opening a device.
+type BoardReport struct {
+	// Board is empty if the computer is not a Raspberry Pi 4 or 5.
+	Board Board
+	// Problem joins all that is wrong: with the wiring on this board, the overlays, the user's groups and the UART.
+	Problem error
+	// Emulated says that there is no operating system to look at, so that only the wiring has been checked.
+	Emulated          bool
+	ClockSynchronised bool
+}
+
+// InspectBoard looks at the computer. It opens no device.
+func (r *Rig) InspectBoard() BoardReport { return r.board.inspect() }
