@@ -85,7 +85,7 @@ func (r Runner) test(ctx context.Context, specimen *bench.Specimen, task Task) e
 			return err
 		}
 	}
-	ambientC, err := r.ambient(task.Step)
+	ambientC, err := r.ambient(ctx, task.Step)
 	if err != nil {
 		return err
 	}
@@ -115,13 +115,29 @@ func (r Runner) test(ctx context.Context, specimen *bench.Specimen, task Task) e
 	return errors.Join(r.Record(task.tested(outcome)), err)
 }
 
+// unknownAmbient is a thermometer's failure, which stops a run in the same way as a room that is out of range.
+type unknownAmbient struct{ error }
+
+func (u unknownAmbient) Unwrap() []error { return []error{u.error, ErrAmbient} }
+
 // ambient reads the room's temperature, and refuses to measure force outside the standard's range.
-func (r Runner) ambient(step Step) (*float64, error) {
-	celsius, known := r.Bench.AmbientC()
-	if !known {
+// A thermometer that has failed stops only a step that the standard ties to the temperature.
+func (r Runner) ambient(ctx context.Context, step Step) (*float64, error) {
+	rule := r.Plan.Spec.Ambient
+	ruled := rule != nil && step.Kind == spec.StepForce
+	reading, err := r.Bench.Ambient(ctx)
+	switch {
+	case err != nil && (r.Bench.Fault() != nil || ctx.Err() != nil):
+		return nil, err
+	case err != nil && ruled:
+		return nil, message.Errorf("run.ambient_unknown",
+			"{cause}, and {standard} measures force only at {min:g} to {max:g} °C{clause}: mend it and resume",
+			unknownAmbient{err}, r.Plan.Spec.Standard, *rule.Min, *rule.Max, message.Clause(rule.Clause))
+	case reading == nil:
 		return nil, nil
 	}
-	if rule := r.Plan.Spec.Ambient; rule != nil && step.Kind == spec.StepForce && rule.Margin(celsius) < 0 {
+	celsius := *reading
+	if ruled && rule.Margin(celsius) < 0 {
 		return nil, message.Errorf("run.ambient", "{cause}: it is {celsius:.1f} °C, and {standard} measures force "+
 			"at {min:g} to {max:g} °C{clause}; bring the room there and resume",
 			ErrAmbient, celsius, r.Plan.Spec.Standard, *rule.Min, *rule.Max, message.Clause(rule.Clause))

@@ -6,6 +6,7 @@
 package bench
 
 import (
+	"context"
 	"errors"
 	"math"
 	"sync/atomic"
@@ -28,6 +29,8 @@ type Config struct {
 	StiffnessNPerMM float64
 	// OpeningMM is the greatest height.
 	OpeningMM float64
+	// Motor, if set, keeps each move to a speed at which the motor has the force for it.
+	Motor *Motor
 }
 
 // usableShare of the cell's capacity is the most that a step may ask for. It
@@ -36,10 +39,11 @@ const usableShare = 0.93
 
 // UsableForceN is the highest force limit that a step can have.
 func (c Config) UsableForceN() float64 {
+	usableN := min(usableShare*c.CapacityN, c.Motor.strongestN()/ceilingShare)
 	if c.MaxForceN > 0 {
-		return min(usableShare*c.CapacityN, c.MaxForceN/ceilingShare)
+		return min(usableN, c.MaxForceN/ceilingShare)
 	}
-	return usableShare * c.CapacityN
+	return usableN
 }
 
 // Direction is the sense in which the rig loads a part.
@@ -57,6 +61,8 @@ type Bench struct {
 	config    Config
 	mechanics drivers.Mechanics
 	timing    drivers.Timing
+	// resolutionMM is one count of the encoder.
+	resolutionMM float64
 
 	force  ForceCalibration
 	length LengthCalibration
@@ -96,7 +102,8 @@ func New(devices drivers.Set, config Config) (*Bench, error) {
 	}
 	return &Bench{
 		devices: devices, config: config, mechanics: mechanics, timing: devices.Force.Timing(),
-		force: ForceCalibration{CountsPerN: config.CountsPerN}, length: LengthCalibration{Scale: 1}, frame: config.uncalibratedFrame(),
+		resolutionMM: devices.Encoder.ResolutionMM(),
+		force:        ForceCalibration{CountsPerN: config.CountsPerN}, length: LengthCalibration{Scale: 1}, frame: config.uncalibratedFrame(),
 	}, nil
 }
 
@@ -138,13 +145,38 @@ func (b *Bench) Fault() *Fault { return b.fault }
 // Now is the time on the rig's clock.
 func (b *Bench) Now() time.Duration { return b.devices.Clock.Now() }
 
-// AmbientC is the room's temperature, and false if the rig cannot tell.
+// AmbientC is the room's temperature, and false if the rig has no thermometer or if this one reading has failed.
+// Ambient tells the two apart.
 func (b *Bench) AmbientC() (float64, bool) {
 	if b.devices.Thermometer == nil {
 		return 0, false
 	}
 	celsius, err := b.devices.Thermometer.TemperatureC()
 	return celsius, err == nil
+}
+
+// thermometerPatience covers a few conversions of a thermometer that has latched a passing fault.
+const thermometerPatience = 500 * time.Millisecond
+
+// Ambient is the room's temperature, or nil if the rig has no thermometer. A reading that fails is tried again for a
+// moment, while the loop runs. If it keeps failing, that is an error, which does not latch.
+func (b *Bench) Ambient(ctx context.Context) (celsius *float64, err error) {
+	if b.devices.Thermometer == nil {
+		return nil, nil
+	}
+	for deadline := b.Now() + thermometerPatience; ; {
+		reading, err := b.devices.Thermometer.TemperatureC()
+		if err == nil {
+			return &reading, nil
+		}
+		if b.Now() > deadline {
+			return nil, drivers.Errorf("bench.thermometer_failed",
+				"the room's thermometer cannot be read ({cause})", err)
+		}
+		if err := b.Idle(ctx); err != nil {
+			return nil, err
+		}
+	}
 }
 
 // Live is the latest sample, for display.

@@ -2,8 +2,6 @@ package bench
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -43,13 +41,18 @@ func (c Config) UsualForcesN() []float64 {
 func (s ForceSchedule) Check(config Config) error {
 	switch {
 	case s.Degree != 1 && s.Degree != 2:
-		return fmt.Errorf("the degree is %d: a load cell's fit is 1 (a line) or 2 (a parabola)", s.Degree)
+		return drivers.Errorf("calibration.bad_degree",
+			"the degree is {degree}: a load cell's fit is 1 (a line) or 2 (a parabola)", s.Degree)
 	case len(s.ForcesN) < 3 || !slices.IsSorted(s.ForcesN) || !(s.ForcesN[0] > 0) || len(slices.Compact(slices.Clone(s.ForcesN))) < len(s.ForcesN):
-		return errors.New("give at least three different positive forces, in rising order")
+		return drivers.Errorf("calibration.too_few_forces",
+			"give at least three different positive forces, in rising order")
 	case !(slices.Max(s.ForcesN) <= config.UsableForceN()):
-		return fmt.Errorf("%g N is too much for the %g N cell: stay at or below %.5g N", slices.Max(s.ForcesN), config.CapacityN, config.UsableForceN())
+		return drivers.Errorf("calibration.force_too_high",
+			"{force:g} N is too much for the {capacity:g} N cell: stay at or below {usable:.5g} N",
+			slices.Max(s.ForcesN), config.CapacityN, config.UsableForceN())
 	case !(s.ReferenceShare > 0 && s.ReferenceShare < 0.1):
-		return errors.New("the reference needs its uncertainty, from its certificate: above zero and under 10 %")
+		return drivers.Errorf("calibration.no_force_uncertainty",
+			"the reference needs its uncertainty, from its certificate: above zero and under 10 %")
 	}
 	return nil
 }
@@ -97,7 +100,7 @@ func (b *Bench) series(ctx context.Context, s ForceSchedule, reference ForceRefe
 	for i, forceN := range forcesN {
 		trueN, err := reference.Apply(ctx, float64(s.Direction)*forceN)
 		if err != nil {
-			return nil, fmt.Errorf("applying %g N: %w", forceN, err)
+			return nil, drivers.Errorf("calibration.applying", "applying {force:g} N: {cause}", forceN, err)
 		}
 		m, err := b.still(ctx, calibrationSamples)
 		if err != nil {
@@ -129,16 +132,19 @@ func (b *Bench) CalibrateForce(ctx context.Context, s ForceSchedule, reference F
 	}
 	fit, err := FitReadings(pairs, s.Degree)
 	if err != nil {
-		return ForceCalibration{}, b.trip(CodeCalibration, "the reference forces cannot be fitted: %v", err)
+		return ForceCalibration{}, b.trip(CodeCalibration, "fault.forces_do_not_fit",
+			"the reference forces cannot be fitted: {cause}", err)
 	}
 	gain := fit.Coefficients[1]
 	if share := gain / b.config.CountsPerN; !(math.Abs(share-1) <= maxGainErrorShare) {
-		return ForceCalibration{}, b.trip(CodeCalibration,
-			"the load cell gives %.0f %% of its datasheet's signal: check the reference forces, the cell's rating and its wiring", 100*share)
+		return ForceCalibration{}, b.trip(CodeCalibration, "fault.wrong_gain",
+			"the load cell gives {percent:.0f} % of its datasheet's signal: check the reference forces, the "+
+				"cell's rating and its wiring", 100*share)
 	}
 	if residualN := fit.ResidualSD / gain; residualN > maxResidualShare*b.config.CapacityN {
-		return ForceCalibration{}, b.trip(CodeCalibration,
-			"the readings scatter by %.3g N around the fit: a reference force was probably wrong, or something rubs; calibrate again", residualN)
+		return ForceCalibration{}, b.trip(CodeCalibration, "fault.readings_scatter",
+			"the readings scatter by {scatter:.3g} N around the fit: a reference force was probably wrong, or "+
+				"something rubs; calibrate again", residualN)
 	}
 	b.force = ForceCalibration{
 		Direction: s.Direction, ZeroCounts: fit.Coefficients[0], CountsPerN: gain,
@@ -203,7 +209,9 @@ func (b *Bench) tare(ctx context.Context, samples int, allowedN float64) (float6
 		return 0, err
 	}
 	if math.Abs(m.forceN) > allowedN || math.Abs(m.forceN+b.tareN) > zeroShiftShare*b.config.CapacityN {
-		return 0, b.trip(CodeZeroShift, "the load cell reads %.4g N where it should be free: release and clear the rig, or calibrate the cell again", m.forceN)
+		return 0, b.trip(CodeZeroShift, "fault.zero_shift",
+			"the load cell reads {force:.4g} N where it should be free: release and clear the rig, or "+
+				"calibrate the cell again", m.forceN)
 	}
 	b.tareN += m.forceN
 	// A few samples give only a rough scatter, so they move the estimate gently.
@@ -214,7 +222,8 @@ func (b *Bench) tare(ctx context.Context, samples int, allowedN float64) (float6
 // tareAfresh is the first zero of a procedure that starts with an empty rig.
 func (b *Bench) tareAfresh(ctx context.Context, samples int) error {
 	if b.force.HighestN == 0 {
-		return errors.New("the load cell is not calibrated: run `springbench calibrate force` first")
+		return drivers.Errorf("calibration.force_first",
+			"the load cell is not calibrated: run `springbench calibrate force` first")
 	}
 	_, err := b.tare(ctx, samples, zeroShiftShare*b.config.CapacityN)
 	return err

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"math"
+
+	"github.com/springbench/springbench/drivers"
 )
 
 // FramePoint is how far the frame yields under a force.
@@ -28,7 +30,8 @@ type FrameCalibration struct {
 	datumMM float64
 }
 
-// uncalibratedFrame errs on the safe side: stiff for the move bound, and loose for the following guard.
+// uncalibratedFrame errs on the safe side. It is stiff, which keeps the move bound close, and it has much backlash,
+// so that the guard on steps and encoder does not stop a sound rig.
 func (c Config) uncalibratedFrame() FrameCalibration {
 	return FrameCalibration{StiffnessNPerMM: 3 * c.StiffnessNPerMM, BacklashMM: 0.5}
 }
@@ -80,7 +83,8 @@ func (b *Bench) CalibrateFrame(ctx context.Context, direction Direction, gaugeMM
 		return FrameCalibration{}, err
 	}
 	if len(points) < datumPoints {
-		return FrameCalibration{}, b.trip(CodeCalibration, "one step of the motor is too much of the load cell's range: use finer steps or a larger cell")
+		return FrameCalibration{}, b.trip(CodeCalibration, "fault.step_too_coarse",
+			"one step of the motor is too much of the load cell's range: use finer steps or a larger cell")
 	}
 	// The lowest points, continued to zero force, show where the gauge is first touched.
 	touchMM := fitAgainstForce(points[:4], sign, func(m mean) float64 { return m.encoderMM })[0]
@@ -92,7 +96,8 @@ func (b *Bench) CalibrateFrame(ctx context.Context, direction Direction, gaugeMM
 	top, lower := points[len(points)-1], points[len(points)-4]
 	frame.StiffnessNPerMM = (top.forceN - lower.forceN) / (lower.motorMM - top.motorMM)
 	if !(frame.StiffnessNPerMM > 0) {
-		return FrameCalibration{}, b.trip(CodeCalibration, "the force did not rise with the travel: check the gauge, and the directions in the rig file")
+		return FrameCalibration{}, b.trip(CodeCalibration, "fault.no_rise",
+			"the force did not rise with the travel: check the gauge, and the directions in the rig file")
 	}
 	frame.BacklashMM = math.Abs((back.motorMM - back.encoderMM) - (points[0].motorMM - points[0].encoderMM))
 	noiseMM := math.Sqrt2 * b.noiseN * meanNoiseFactor / math.Sqrt(float64(b.frameSamples())) / frame.StiffnessNPerMM
@@ -105,7 +110,8 @@ func (b *Bench) CalibrateFrame(ctx context.Context, direction Direction, gaugeMM
 // calibration's gauge lightly. The gauge lies slack in an otherwise empty rig.
 func (b *Bench) FindDatum(ctx context.Context) error {
 	if b.frame.Direction == 0 {
-		return errors.New("the frame is not calibrated: run `springbench calibrate frame` first")
+		return drivers.Errorf("calibration.frame_first",
+			"the frame is not calibrated: run `springbench calibrate frame` first")
 	}
 	points, _, err := b.visitGauge(ctx, float64(b.frame.Direction), datumPoints)
 	if err != nil {
@@ -118,8 +124,9 @@ func (b *Bench) FindDatum(ctx context.Context) error {
 		sumMM += p.heightMM - b.frame.GaugeMM
 	}
 	if spreadMM := math.Abs(points[len(points)-1].heightMM - points[0].heightMM); spreadMM > 0.005+10*b.frame.UncertaintyMM {
-		return b.trip(CodeCalibration, "the frame yields %.3f mm otherwise than when it was calibrated: take everything out of the rig, "+
-			"and check that the fixture is the calibrated one", spreadMM)
+		return b.trip(CodeCalibration, "fault.frame_differs",
+			"the frame yields {difference:.3f} mm otherwise than when it was calibrated: take everything out "+
+				"of the rig, and check that the fixture is the calibrated one", spreadMM)
 	}
 	b.frame.datumMM += sumMM / float64(len(points))
 	b.hasDatum = true

@@ -2,10 +2,10 @@ package bench
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
+
+	"github.com/springbench/springbench/drivers"
 )
 
 // LengthCalibration corrects the encoder's scale.
@@ -46,11 +46,14 @@ const (
 func (s LengthSchedule) Check(config Config) error {
 	switch {
 	case len(s.BlocksMM) < 2 || !slices.IsSorted(s.BlocksMM) || !(s.BlocksMM[0] > 0) || s.BlocksMM[0] == slices.Max(s.BlocksMM):
-		return errors.New("give at least two different gauge blocks, in rising order")
+		return drivers.Errorf("calibration.too_few_blocks", "give at least two different gauge blocks, in rising order")
 	case !(slices.Max(s.BlocksMM)+blockClearanceMM <= config.OpeningMM):
-		return fmt.Errorf("a %g mm block does not fit the rig's opening of %g mm: use a shorter one", slices.Max(s.BlocksMM), config.OpeningMM)
+		return drivers.Errorf("calibration.block_too_tall",
+			"a {block:g} mm block does not fit the rig's opening of {opening:g} mm: use a shorter one",
+			slices.Max(s.BlocksMM), config.OpeningMM)
 	case !(s.UncertaintyMM > 0 && s.UncertaintyMM < 1):
-		return errors.New("the blocks need their uncertainty, from their certificate: above zero and under 1 mm")
+		return drivers.Errorf("calibration.no_block_uncertainty",
+			"the blocks need their uncertainty, from their certificate: above zero and under 1 mm")
 	}
 	return nil
 }
@@ -88,8 +91,9 @@ func (b *Bench) CalibrateLength(ctx context.Context, s LengthSchedule, handler B
 	}
 	fit, err := FitReadings(pairs, 1)
 	if err != nil || math.Abs(fit.Coefficients[1]-1) > maxScaleErrorShare || fit.ResidualSD > maxBlockResidualMM {
-		return LengthCalibration{}, b.trip(CodeCalibration,
-			"the encoder does not agree with the gauge blocks: check their heights, clean the platens, and check the encoder's resolution in the rig file")
+		return LengthCalibration{}, b.trip(CodeCalibration, "fault.blocks_disagree",
+			"the encoder does not agree with the gauge blocks: check their heights, clean the platens, and "+
+				"check the encoder's resolution in the rig file")
 	}
 	// Three points tell little of their own scatter, so it is taken as no less than the encoder's rounding.
 	pointMM := math.Hypot(s.UncertaintyMM, max(fit.ResidualSD, b.devices.Encoder.ResolutionMM()/math.Sqrt(12)))

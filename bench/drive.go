@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 	"time"
+
+	"github.com/springbench/springbench/drivers"
 )
 
 const (
@@ -19,7 +21,7 @@ const (
 	stuckTimeout = 5 * time.Second
 )
 
-// move is a move in one direction.
+// move is one run of the axis in one direction.
 type move struct {
 	// toward is +1 to close the platens and -1 to open them. The two forces count in that sense.
 	toward float64
@@ -41,12 +43,14 @@ func loadingMove(toward, limitN float64) move {
 // should go from where that sample was taken; less than half a step ends the move.
 // The axis stands when drive returns, whatever the reason.
 //
-// The axis is kept on a move bound: its target is never further than the point where
-// a rigid stop would raise the force to the ceiling. It has to be able to brake
-// within that distance, so its speed follows from stiffness, headroom and
-// reaction time. If this process dies, the axis stops at the end of the move bound.
+// The axis is never given a target beyond the move bound, which is the point where a rigid stop would raise the
+// force to the ceiling. It has to be able to brake before that point, so its speed follows from the frame's stiffness,
+// the force that is left and the reaction time. If this process dies, the axis stops at the bound by itself.
 func (b *Bench) drive(ctx context.Context, l move, steer func() float64) error {
-	err := b.pursue(ctx, l, steer)
+	err := b.awaitRelay(ctx)
+	if err == nil {
+		err = b.pursue(ctx, l, steer)
+	}
 	if b.fault != nil {
 		return b.fault
 	}
@@ -58,19 +62,39 @@ func (b *Bench) drive(ctx context.Context, l move, steer func() float64) error {
 			return tickErr
 		}
 		if b.Now() > deadline {
-			return b.trip(CodeSerialLost, "the axis still moves %v after a stop: press the emergency stop and check the controller", stuckTimeout)
+			return b.trip(CodeSerialLost, "fault.still_moving",
+				"the axis still moves {time} after a stop: press the emergency stop and check the controller",
+				stuckTimeout)
 		}
 	}
 	return err
 }
 
-// pursue works in advance: travel in the move's direction, which is the motor's position times -toward.
+// awaitRelay keeps the heartbeat going until the watchdog relay has closed. A move before that would find the stop
+// circuit open.
+func (b *Bench) awaitRelay(ctx context.Context) error {
+	watchdog, fitted := b.devices.Interlocks.(drivers.Watchdog)
+	for deadline := b.Now() + stuckTimeout; fitted && !watchdog.RelayClosed(); {
+		if err := b.next(ctx); err != nil {
+			return err
+		}
+		if b.Now() > deadline {
+			return b.trip(CodeInterlocksLost, "fault.heartbeat_pauses",
+				"the heartbeat keeps pausing, so the watchdog relay cannot close: check the computer's load")
+		}
+	}
+	return nil
+}
+
+// pursue pushes the axis's target on after each sample. It counts positions in the move's own direction, so that
+// further on is always greater: they are the motor's positions times -toward.
 func (b *Bench) pursue(ctx context.Context, l move, steer func() float64) error {
 	stepMM := b.mechanics.StepMM
 	endMM := max(-l.toward*b.mechanics.MinMM, -l.toward*b.mechanics.MaxMM)
 	targetMM := math.Inf(-1)
 	start, steppedAt := *b.loop.back(0), b.Now()
 	opposedN := math.Inf(1)
+	b.guards.toward = l.toward
 	for fresh := l.follows; ; fresh = false {
 		if !fresh {
 			if err := b.next(ctx); err != nil {
@@ -79,11 +103,13 @@ func (b *Bench) pursue(ctx context.Context, l move, steer func() float64) error 
 		}
 		here := b.loop.back(0)
 		leftMM := steer()
-		// A move can only lower a force that opposes it. One that grows would lengthen the move bound without end.
+		// A move can only lower a force that opposes it. One that grows would push the move bound on without end.
 		opposedN = min(opposedN, max(-l.toward*b.sample.forceN, 0))
 		switch {
 		case -l.toward*b.sample.forceN > opposedN+reversedShare*b.config.CapacityN:
-			return b.trip(CodeReversed, "the force grows against the motion: the load cell or the motor is reversed; check `reversed` in the rig file")
+			return b.trip(CodeReversed, "fault.reversed",
+				"the force grows against the motion: the load cell or the motor is reversed; check `reversed` "+
+					"in the rig file")
 		case l.toward*b.sample.forceN >= l.limitN:
 			return ErrForceLimit
 		case leftMM < stepMM/2:
@@ -91,9 +117,12 @@ func (b *Bench) pursue(ctx context.Context, l move, steer func() float64) error 
 		case here.motorMM != b.loop.back(1).motorMM:
 			steppedAt = here.at
 		case here.at-steppedAt > stuckTimeout && -l.toward*here.motorMM > endMM-stepMM:
-			return b.trip(CodeEndOfTravel, "the axis is at the end of its travel: this spring needs more stroke, or a spacer")
+			return b.trip(CodeEndOfTravel, "fault.end_of_travel",
+				"the axis is at the end of its travel: this spring needs more stroke, or a spacer")
 		case here.at-steppedAt > stuckTimeout:
-			return b.trip(CodeStall, "the motion controller made no step for %v: check its error lamp and the motor's supply", stuckTimeout)
+			return b.trip(CodeStall, "fault.no_steps",
+				"the motion controller made no step for {time}: check its error lamp and the motor's supply",
+				stuckTimeout)
 		}
 		if b.guards.braked {
 			b.guards.braked, targetMM = b.loop.moving, math.Inf(-1)
@@ -123,15 +152,17 @@ func (b *Bench) pursue(ctx context.Context, l move, steer func() float64) error 
 func (b *Bench) reaction() time.Duration { return 2*b.timing.Period + b.timing.Delay }
 
 func (b *Bench) speedFor(l move) float64 {
+	// The motor must manage the highest force that the move may meet, or the load that it is letting down.
+	fastest := min(b.mechanics.MaxSpeedMMPerS, b.config.Motor.speedAt(max(l.limitN, math.Abs(b.sample.forceN))))
 	if l.speed == nil {
-		return b.mechanics.MaxSpeedMMPerS
+		return fastest
 	}
 	const slowestStepsPerS = 2
-	return min(max(l.speed(), slowestStepsPerS*b.mechanics.StepMM), b.mechanics.MaxSpeedMMPerS)
+	return min(max(l.speed(), slowestStepsPerS*b.mechanics.StepMM), fastest)
 }
 
-// moveBound takes the stricter of the last two conversions, so that one false one
-// cannot lengthen the move bound. It always allows one step, or a limit could not be reached.
+// moveBound is the furthest target that is safe. It takes the stricter of the last two conversions, so that one false
+// result cannot push it on. It always allows one step, since a force limit could otherwise never be reached.
 func (b *Bench) moveBound(l move) float64 {
 	endMM := math.Inf(1)
 	for i := 1; i < len(b.loop.recent); i++ {
@@ -152,7 +183,8 @@ func (b *Bench) driveFree(ctx context.Context, free move, steer func() float64) 
 	free.limitN, free.ceilingN = freeLimitShare*b.config.UsableForceN(), freeCeilingShare*b.config.UsableForceN()
 	err := b.drive(ctx, free, steer)
 	if errors.Is(err, ErrForceLimit) {
-		return b.trip(CodeObstruction, "the crosshead met %.5g N at %.3f mm, where there should be nothing: clear the rig",
+		return b.trip(CodeObstruction, "fault.obstruction_in_air",
+			"the crosshead met {force:.5g} N at {height:.3f} mm, where there should be nothing: clear the rig",
 			math.Abs(b.sample.forceN), b.sample.heightMM)
 	}
 	return err

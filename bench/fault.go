@@ -2,7 +2,6 @@ package bench
 
 import (
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/springbench/springbench/drivers"
@@ -36,8 +35,7 @@ const (
 	CodeHalted          Code = "halted"
 )
 
-// Fault is a stop of the rig. It latches: every later call returns the first
-// one, and the axis stands and holds.
+// Fault is a stop of the rig. It latches: the axis stands and holds, and every later call returns the first fault.
 type Fault struct {
 	Code Code
 	// Message gives the symptom, the likely cause and the way back.
@@ -63,20 +61,21 @@ func (f *Fault) Unwrap() error {
 
 // Errors that tell of a bad spring. They do not latch, and the spring can be unloaded.
 var (
-	ErrForceLimit = errors.New("the force limit was reached")
-	ErrBroken     = errors.New("the spring broke")
+	ErrForceLimit = drivers.Errorf("bench.force_limit", "the force limit was reached")
+	ErrBroken     = drivers.Errorf("bench.spring_broke", "the spring broke")
 )
 
 // brakeTimeout outlasts the one-second watchdog of a controller that cannot be reached.
 const brakeTimeout = 1500 * time.Millisecond
 
 // trip brakes, latches the fault, and waits for the axis to stand.
-func (b *Bench) trip(code Code, format string, args ...any) error {
+// The sentence and its arguments are those of drivers.Errorf.
+func (b *Bench) trip(cause Code, code, english string, args ...any) error {
 	if b.fault != nil {
 		return b.fault
 	}
 	stopErr := b.devices.Axis.Stop()
-	b.fault = NewFault(code, fmt.Errorf(format, args...))
+	b.fault = NewFault(cause, drivers.Errorf(code, english, args...))
 	b.tripped.Store(true)
 	if b.devices.Oven != nil {
 		// The first cause stands, and an oven that cannot be reached has its own cut-out.
@@ -100,17 +99,27 @@ func (b *Bench) trip(code Code, format string, args ...any) error {
 
 func (b *Bench) tripOnAxis(err error) error {
 	if errors.Is(err, drivers.ErrLimitSwitch) {
-		return b.trip(CodeLimitSwitch, "a limit switch is pressed or its wire is broken: check the crosshead's position")
+		return b.trip(CodeLimitSwitch, "fault.limit_switch",
+			"a limit switch is pressed or its wire is broken: check the crosshead's position, then release the "+
+				"rig, which moves it off the switch")
 	}
 	if errors.Is(err, drivers.ErrRestarted) {
-		return b.trip(CodeControllerReset, "the motion controller restarted and lost its position (%v): check its power supply", err)
+		return b.trip(CodeControllerReset, "fault.controller_reset",
+			"the motion controller restarted and lost its position ({cause}): check its power supply", err)
 	}
-	return b.trip(CodeSerialLost, "the link to the motion controller is lost (%v): check its cable and power", err)
+	return b.trip(CodeSerialLost, "fault.serial_lost",
+		"the link to the motion controller is lost ({cause}): check its cable and power", err)
 }
 
 func (b *Bench) tripOnSensor(err error) error {
 	if errors.Is(err, drivers.ErrBridgeOpen) {
-		return b.trip(CodeCellOpen, "the force reading jumped to the end of the ADC's range: a load cell wire is probably broken; check the cable")
+		return b.trip(CodeCellOpen, "fault.cell_open",
+			"the force reading jumped to the end of the ADC's range: a load cell wire is probably broken; "+
+				"check the cable")
 	}
-	return b.trip(CodeADCSilent, "the load cell's ADC gives no samples (%v): check its power and wiring", err)
+	if errors.Is(err, drivers.ErrTooSlow) {
+		return b.trip(CodeADCSilent, "fault.samples_lost", "the load cell's samples are being lost: {cause}", err)
+	}
+	return b.trip(CodeADCSilent, "fault.adc_silent",
+		"the load cell's ADC gives no samples ({cause}): check its power and wiring", err)
 }

@@ -1,9 +1,9 @@
 package bench
 
 import (
-	"errors"
-	"fmt"
 	"math"
+
+	"github.com/springbench/springbench/drivers"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -90,7 +90,8 @@ const MaxFitDegree = 5
 // FitReadings is ordinary least squares.
 func FitReadings(pairs []Pair, degree int) (Fit, error) {
 	if degree < 1 || degree > MaxFitDegree {
-		return Fit{}, fmt.Errorf("the degree is %d: give one from 1 to %d", degree, MaxFitDegree)
+		return Fit{}, drivers.Errorf("fit.bad_degree",
+			"the degree is {degree}: give one from 1 to {most}", degree, MaxFitDegree)
 	}
 	points := make([]observation, len(pairs))
 	for i, p := range pairs {
@@ -98,13 +99,15 @@ func FitReadings(pairs []Pair, degree int) (Fit, error) {
 	}
 	levels, pureSquares := repeats(points)
 	if levels <= degree || len(points) <= degree+1 {
-		return Fit{}, fmt.Errorf("%d points at %d different references are too few for degree %d: add points or lower the degree",
-			len(points), levels, degree)
+		return Fit{}, drivers.Errorf("fit.too_few_points",
+			"{points} points at {references} different references are too few for degree {degree}: add points "+
+				"or lower the degree", len(points), levels, degree)
 	}
 	curve := fitPolynomial(points, degree)
 	squares, freedom := curve.squaredResiduals(points), len(points)-degree-1
 	if len(curve) <= degree || math.IsNaN(squares) || math.IsInf(squares, 0) {
-		return Fit{}, errors.New("the references are too close together or too large to fit: lower the degree, or rescale them")
+		return Fit{}, drivers.Errorf("fit.ill_conditioned",
+			"the references are too close together or too large to fit: lower the degree, or rescale them")
 	}
 	fit := Fit{Coefficients: curve, ResidualSD: math.Sqrt(squares / float64(freedom)), Points: len(points)}
 

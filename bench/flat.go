@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"math"
+
+	"github.com/springbench/springbench/drivers"
 )
 
 // Flat is where a spring turns rigid.
@@ -57,7 +59,8 @@ func (s *Specimen) FindFlat(ctx context.Context) (Flat, error) { return s.CloseT
 // CloseTo is FindFlat that goes no lower than a height.
 func (s *Specimen) CloseTo(ctx context.Context, lowestMM float64) (Flat, error) {
 	if s.spring.Direction == Pull || s.last == nil {
-		return Flat{}, errors.New("only a compression spring that has been touched can be pressed flat")
+		return Flat{}, drivers.Errorf("bench.cannot_flatten",
+			"only a compression spring that has been touched can be pressed flat")
 	}
 	b := s.bench
 	k := knee{freeHeightMM: s.last.FreeHeightMM, minRiseN: max(kneeWindowShare*s.spring.ForceN, 20*b.noiseN)}

@@ -30,12 +30,20 @@ type guardState struct {
 	// countedAt is when the encoder last changed, and forceAtCountN the first force measured wholly after that.
 	countedAt     time.Duration
 	forceAtCountN float64
+	// rateNPerMM is how steeply the force followed the encoder over the stretch that ended at rateEnd.
+	rateNPerMM float64
+	rateEnd    Point
 	// These are the axis's last orders.
-	targetMM, speedMMPerS float64
-	// unhitched suspends the comparison of steps and encoder.
+	targetMM, speedMMPerS, toward float64
+	// unhitched suspends the comparison of steps and encoder, while the axis homes or a fault is being named.
 	unhitched bool
 	// idling tolerates a guard that is open.
 	idling, open bool
+	// wasOffLimit says that the limit switches have been seen free since the rig was opened. Until then the rig may
+	// wait on one, as it must after the fault that the switch has caused, so that it can be released.
+	wasOffLimit bool
+	// leavingLimit lets Release move while a limit switch is pressed; onLimit is the switch at the last sample.
+	leavingLimit, onLimit bool
 }
 
 // guardConversion looks at the ADC's raw result.
@@ -56,9 +64,11 @@ func (b *Bench) guardConversion(raw drivers.Conversion, grossN float64) error {
 	case g.clipped > 1 && math.Abs(b.loop.recent[1].grossN) < math.Abs(grossN)/2:
 		return b.tripOnSensor(drivers.ErrBridgeOpen)
 	case g.clipped > 1:
-		return b.trip(CodeADCClipped, "the ADC ran out of range at %.5g N: lower its gain", math.Abs(grossN))
+		return b.trip(CodeADCClipped, "fault.adc_clipped",
+			"the ADC ran out of range at {force:.5g} N: lower its gain", math.Abs(grossN))
 	case g.repeats >= frozenRepeats:
-		return b.trip(CodeADCFrozen, "the ADC gave the same result %d times: it has hung; check its power and data line", g.repeats+1)
+		return b.trip(CodeADCFrozen, "fault.adc_frozen",
+			"the ADC gave the same result {count} times: it has hung; check its power and data line", g.repeats+1)
 	case excessive && b.loop.moving:
 		// One sample proves no overload, but braking for it costs nothing.
 		g.braked = true
@@ -72,22 +82,26 @@ func (b *Bench) guardConversion(raw drivers.Conversion, grossN float64) error {
 // guardSample looks at the filtered force, the safety inputs and the motion.
 func (b *Bench) guardSample(here position) error {
 	if grossN := math.Abs(b.sample.forceN + b.tareN); grossN > b.config.CapacityN && b.loop.count > 2 {
-		return b.trip(CodeOverload, "the force is %.5g N, over the load cell's %g N: release the load, then verify the cell's calibration",
-			grossN, b.config.CapacityN)
+		return b.trip(CodeOverload, "fault.overload",
+			"the force is {force:.5g} N, over the load cell's {capacity:g} N: release the load, then verify "+
+				"the cell's calibration", grossN, b.config.CapacityN)
 	}
 	locks, err := b.devices.Interlocks.Read()
-	b.guards.open = locks.GuardOpen
+	g := &b.guards
+	g.open, g.onLimit, g.wasOffLimit = locks.GuardOpen, locks.LimitSwitch, g.wasOffLimit || !locks.LimitSwitch
 	switch {
 	case err != nil:
-		return b.trip(CodeInterlocksLost, "the safety inputs cannot be read (%v): check their wiring", err)
+		return b.trip(CodeInterlocksLost, "fault.interlocks_lost",
+			"the safety inputs cannot be read ({cause}): check their wiring", err)
 	case locks.EmergencyStop:
-		return b.trip(CodeEmergencyStop, "the emergency stop is pressed or its wire is broken: make the rig safe, then release it")
-	case locks.GuardOpen && !b.guards.idling:
-		return b.trip(CodeGuardOpen, "the guard is open or its wire is broken: close it")
-	case locks.LimitSwitch:
+		return b.trip(CodeEmergencyStop, "fault.estop",
+			"the emergency stop is pressed or its wire is broken: make the rig safe, then release it")
+	case locks.GuardOpen && !g.idling:
+		return b.trip(CodeGuardOpen, "fault.guard_open", "the guard is open or its wire is broken: close it")
+	case locks.LimitSwitch && !g.leavingLimit && (g.wasOffLimit || !g.idling):
 		return b.tripOnAxis(drivers.ErrLimitSwitch)
 	case b.halted.Load():
-		return b.trip(CodeHalted, "the operator stopped the rig: a spring may still be under load")
+		return b.trip(CodeHalted, "fault.halted", "the operator stopped the rig: a spring may still be under load")
 	}
 	return b.guardFollowing(here)
 }
@@ -100,6 +114,11 @@ func (b *Bench) guardFollowing(here position) error {
 	}
 	if b.loop.recent[1].at-b.timing.Period/4 < g.countedAt {
 		g.forceAtCountN = b.loop.recent[2].grossN
+	}
+	const rateCounts = 10
+	if travelMM := math.Abs(b.sample.encoderMM - g.rateEnd.HeightMM); travelMM >= rateCounts*b.resolutionMM {
+		g.rateNPerMM = math.Abs(b.sample.forceN-g.rateEnd.ForceN) / travelMM
+		g.rateEnd = Point{HeightMM: b.sample.encoderMM, ForceN: b.sample.forceN}
 	}
 	offsetMM := here.motorMM - here.encoderMM
 	if b.loop.count == 1 || g.unhitched {
@@ -132,10 +151,21 @@ func (b *Bench) tripOnFollowing(excessMM float64) error {
 			return err
 		}
 	}
-	// A stalled motor leaves the force as it was; a dead encoder does not.
-	if math.Abs(b.sample.forceN+b.tareN-b.guards.forceAtCountN) > 10*b.noiseN && b.noiseN > 0 {
-		return b.trip(CodeEncoderLost, "the force changes but the encoder stands still: check the encoder's cable and read head")
+	// Behind a dead encoder the force goes on with the steps. After a stall it stays or relaxes, apart from what the
+	// crosshead adds within the encoder's last count.
+	g, forceN := &b.guards, b.sample.forceN
+	unseenN := 10*b.noiseN + 2*b.resolutionMM*g.rateNPerMM
+	if g.toward*(forceN+b.tareN-g.forceAtCountN) > unseenN && b.noiseN > 0 {
+		return b.trip(CodeEncoderLost, "fault.encoder_stands",
+			"the force changes but the encoder stands still: check the encoder's cable and read head")
 	}
-	return b.trip(CodeStall, "the encoder is %.3f mm from where the steps should have taken it, at %.5g N: the motor has stalled, or the encoder is loose or reversed; check both",
-		excessMM, math.Abs(b.sample.forceN))
+	if g.toward*forceN > zeroShiftShare*b.config.CapacityN {
+		return b.trip(CodeStall, "fault.torque_stall",
+			"the motor has stalled against {force:.5g} N, at up to {speed:.3g} mm/s: check its current, its "+
+				"supply and the screw, and state what it can give in force_at_speed in the rig file",
+			math.Abs(forceN), g.speedMMPerS)
+	}
+	return b.trip(CodeStall, "fault.following",
+		"the encoder is {distance:.3f} mm from where the steps should have taken it, at {force:.5g} N: the "+
+			"motor has stalled, or the encoder is loose or reversed; check both", excessMM, math.Abs(b.sample.forceN))
 }

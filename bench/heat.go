@@ -46,9 +46,13 @@ func (h *heating) counts() (bool, error) {
 	case h.inBand:
 		h.inBandAt = b.Now()
 	case celsius > h.maxC+overheatC:
-		return false, b.trip(CodeOven, "the oven is at %.0f °C, far above %g °C: cut its power, and check its relay and tuning", celsius, h.maxC)
+		return false, b.trip(CodeOven, "fault.oven_overheated",
+			"the oven is at {celsius:.0f} °C, far above {max:g} °C: cut its power, and check its relay and tuning",
+			celsius, h.maxC)
 	case b.Now()-h.inBandAt > ovenTimeout:
-		return false, b.trip(CodeOven, "the oven has been outside %g to %g °C for %v: check its door and heater", h.minC, h.maxC, ovenTimeout)
+		return false, b.trip(CodeOven, "fault.oven_out_of_band",
+			"the oven has been outside {min:g} to {max:g} °C for {time}: check its door and heater",
+			h.minC, h.maxC, ovenTimeout)
 	}
 	return was && h.inBand, nil
 }
@@ -88,9 +92,11 @@ func (b *Bench) Cool(ctx context.Context) error {
 			return nil
 		}
 	}
-	return b.trip(CodeOven, "the oven has not cooled to %d °C in %v: cut its power and open its door", coolC, ovenTimeout)
+	return b.trip(CodeOven, "fault.oven_not_cooling",
+		"the oven has not cooled to {celsius} °C in {time}: cut its power and open its door", coolC, ovenTimeout)
 }
 
 func (b *Bench) tripOnOven(err error) error {
-	return b.trip(CodeOven, "the oven cannot be controlled (%v): cut its power, and check its cable and sensor", err)
+	return b.trip(CodeOven, "fault.oven_lost",
+		"the oven cannot be controlled ({cause}): cut its power, and check its cable and sensor", err)
 }

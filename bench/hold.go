@@ -67,7 +67,7 @@ func (s *Specimen) Hold(ctx context.Context, hold Hold) (Held, error) {
 	held := hold.Before
 	held.Log = append([]HoldPoint(nil), held.Log...)
 	if hold.MaxC > 0 && b.devices.Oven == nil {
-		return held, errors.New("a hot hold needs an oven, and this rig has none")
+		return held, drivers.Errorf("bench.no_oven", "a hot hold needs an oven, and this rig has none")
 	}
 	if err := s.loadTo(ctx, hold.HeightMM); err != nil {
 		return held, err

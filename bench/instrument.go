@@ -1,8 +1,6 @@
 package bench
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"time"
 
@@ -34,24 +32,37 @@ func (in Instrument) CanHold(spring Spring) error {
 		neededN *= 1 + 2*kneeWindowShare
 	}
 	switch {
+	case neededN > in.Motor.strongestN()/ceilingShare && neededN <= usableShare*in.CapacityN:
+		return drivers.Errorf("gate.motor_force",
+			"force range: a spring at its upper limit needs {needed:.5g} N, and the motor can be used up to "+
+				"{usable:.5g} N; fit a stronger drive", neededN, in.Motor.strongestN()/ceilingShare)
 	case neededN > in.UsableForceN():
-		return fmt.Errorf("force range: a spring at its upper limit needs %.5g N, and the %g N load cell can be used up to %.5g N; fit a larger cell",
-			neededN, in.CapacityN, in.UsableForceN())
+		return drivers.Errorf("gate.cell_force",
+			"force range: a spring at its upper limit needs {needed:.5g} N, and the {capacity:g} N load cell "+
+				"can be used up to {usable:.5g} N; fit a larger cell", neededN, in.CapacityN, in.UsableForceN())
 	case openingMM > in.OpeningMM:
-		return fmt.Errorf("opening: the spring needs %.5g mm and the rig has %.5g mm; use a taller frame", openingMM, in.OpeningMM)
+		return drivers.Errorf("gate.opening",
+			"opening: the spring needs {needed:.5g} mm and the rig has {opening:.5g} mm; use a taller frame",
+			openingMM, in.OpeningMM)
 	case travelMM > in.Mechanics.MaxMM-in.Mechanics.MinMM:
-		return fmt.Errorf("travel: the spring needs %.5g mm and the axis has %.5g mm; use a longer screw",
+		return drivers.Errorf("gate.travel",
+			"travel: the spring needs {needed:.5g} mm and the axis has {travel:.5g} mm; use a longer screw",
 			travelMM, in.Mechanics.MaxMM-in.Mechanics.MinMM)
 	case in.Force.HighestN == 0:
-		return errors.New("the load cell is not calibrated; run `springbench calibrate force`")
+		return drivers.Errorf("gate.not_calibrated",
+			"the load cell is not calibrated; run `springbench calibrate force`")
 	case in.Force.Direction != spring.Direction || in.Frame.Direction != spring.Direction:
-		return fmt.Errorf("direction: the spring needs a rig calibrated in %s; calibrate force and frame that way", spring.Direction)
+		return drivers.Errorf("gate.direction",
+			"direction: the spring needs a rig calibrated in {direction}; calibrate force and frame that way",
+			spring.Direction)
 	case spring.ForceN > 1.1*in.Force.HighestN:
-		return fmt.Errorf("force range: the spring needs %.5g N, and the cell is calibrated only up to %.5g N; calibrate it higher",
-			spring.ForceN, in.Force.HighestN)
+		return drivers.Errorf("gate.calibrated_range",
+			"force range: the spring needs {needed:.5g} N, and the cell is calibrated only up to {highest:.5g} "+
+				"N; calibrate it higher", spring.ForceN, in.Force.HighestN)
 	case spring.Closed && stepN > closingStepShare*spring.ForceN:
-		return fmt.Errorf("step size: one motor step adds %.4g N once the spring is flat, too much for its %.4g N; use finer microsteps or a smaller load cell",
-			stepN, spring.ForceN)
+		return drivers.Errorf("gate.step_size",
+			"step size: one motor step adds {step:.4g} N once the spring is flat, too much for its {force:.4g} "+
+				"N; use finer microsteps or a smaller load cell", stepN, spring.ForceN)
 	}
 	return nil
 }
@@ -96,9 +107,10 @@ func (in Instrument) StrokeTime(spring Spring, share, headroomN float64) time.Du
 	const worstOverUsualLag = 8
 	accel := in.Mechanics.AccelMMPerS2
 	reactionS := (2*in.SamplePeriod + in.Mechanics.Lag/worstOverUsualLag).Seconds()
-	leashMM := max(headroomN/in.Frame.StiffnessNPerMM, in.Mechanics.StepMM)
+	boundMM := max(headroomN/in.Frame.StiffnessNPerMM, in.Mechanics.StepMM)
 	// The speed at which reacting and braking together use up the move bound.
-	speed := min(accel*(math.Sqrt(reactionS*reactionS+2*leashMM/accel)-reactionS), in.Mechanics.MaxSpeedMMPerS)
+	speed := min(accel*(math.Sqrt(reactionS*reactionS+2*boundMM/accel)-reactionS), in.Mechanics.MaxSpeedMMPerS)
+	speed = min(speed, in.Motor.speedAt(spring.ForceN+headroomN))
 	travelMM := share*(spring.strokeMM()+spring.ForceN/in.Frame.StiffnessNPerMM) + in.Frame.BacklashMM
 	return time.Duration((travelMM/speed + speed/accel) * float64(time.Second))
 }

@@ -63,7 +63,8 @@ func (b *Bench) tick() error {
 	}
 	here := position{at: b.Now()}
 	if here.encoderMM, err = b.devices.Encoder.PositionMM(); err != nil {
-		return b.trip(CodeEncoderLost, "the encoder cannot be read (%v): check its counter's power and wiring", err)
+		return b.trip(CodeEncoderLost, "fault.encoder_unread",
+			"the encoder cannot be read ({cause}): check its counter's power and wiring", err)
 	}
 	here.encoderMM *= b.length.Scale
 	state, err := b.devices.Axis.State()

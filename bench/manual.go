@@ -8,18 +8,31 @@ import (
 	"github.com/springbench/springbench/drivers"
 )
 
-// Jog moves the crosshead by hand; a positive distance opens the platens. It ends
-// with ErrForceLimit if something resists with limitN. It needs no calibration.
+// Jog moves the crosshead by hand; a positive distance opens the platens. It ends with ErrForceLimit if something
+// resists with limitN. It needs no calibration. Even a rigid part never gets more than 5 % over the limit, so the
+// lower the limit is, the slower is the move.
 func (b *Bench) Jog(ctx context.Context, distanceMM, limitN float64) error {
+	return b.jog(ctx, distanceMM, limitN, 0)
+}
+
+// JogFree is Jog for a way that should be clear, as when the platens open. It also ends at limitN, but it moves as
+// fast as any move through the air, so a rigid part may get most of the force that the cell can take.
+func (b *Bench) JogFree(ctx context.Context, distanceMM, limitN float64) error {
+	return b.jog(ctx, distanceMM, limitN, freeCeilingShare*b.config.UsableForceN())
+}
+
+func (b *Bench) jog(ctx context.Context, distanceMM, limitN, leastCeilingN float64) error {
 	if !(limitN > 0) || math.IsNaN(distanceMM) {
-		return errors.New("a jog needs a distance and a positive force limit")
+		return drivers.Errorf("bench.bad_jog", "a jog needs a distance and a positive force limit")
 	}
 	if err := b.settle(ctx); err != nil {
 		return err
 	}
 	toward := -math.Copysign(1, distanceMM)
 	goalMM := min(max(b.sample.motorMM+distanceMM, b.mechanics.MinMM), b.mechanics.MaxMM)
-	return b.drive(ctx, loadingMove(toward, min(limitN, b.config.UsableForceN())), func() float64 { return b.toMotor(toward, goalMM) })
+	l := loadingMove(toward, min(limitN, b.config.UsableForceN()))
+	l.ceilingN = max(l.ceilingN, leastCeilingN)
+	return b.drive(ctx, l, func() float64 { return b.toMotor(toward, goalMM) })
 }
 
 // releasedShare of capacity is as near to no load as a cell with an old zero can tell.
@@ -33,17 +46,63 @@ func (b *Bench) Loaded(ctx context.Context) (bool, error) {
 }
 
 // Release backs off from whatever load there is, and a little further. It stops when the force is gone.
+// It is also the one move that a bench makes when it has been opened with a limit switch pressed.
 func (b *Bench) Release(ctx context.Context) error {
+	g := &b.guards
+	defer func() { g.leavingLimit = false }()
+	g.leavingLimit = !g.wasOffLimit
 	m, err := b.still(ctx, 8)
-	slackN := releasedShare * b.config.CapacityN
-	if err != nil || math.Abs(m.forceN) <= slackN {
+	// A switch that these first samples show as free stops the move like any other.
+	g.leavingLimit = !g.wasOffLimit
+	// The platens must be able to meet, so a switch that is pressed without a load is the one at the open end.
+	toward := 1.0
+	if err == nil && math.Abs(m.forceN) > releasedShare*b.config.CapacityN {
+		toward = -math.Copysign(1, m.forceN)
+		err = b.unload(ctx, toward, m)
+	}
+	if err != nil || !g.onLimit {
 		return err
 	}
-	toward := -math.Copysign(1, m.forceN)
+	return b.leaveLimit(ctx, toward)
+}
+
+// limitSearchMM is how far a limit switch may have been overrun. The manual asks for as much room behind each.
+const limitSearchMM = 3
+
+// leaveLimit looks for the end of a limit switch, first in the likely direction. The switches may share one line,
+// so it cannot know which one is pressed. If it finds no end it goes back, so that trying again creeps no further.
+func (b *Bench) leaveLimit(ctx context.Context, likely float64) error {
+	startMM, limitN := b.sample.motorMM, zeroShiftShare*b.config.CapacityN
+	for _, goalMM := range []float64{startMM - likely*limitSearchMM, startMM + likely*limitSearchMM, startMM} {
+		goalMM = min(max(goalMM, b.mechanics.MinMM), b.mechanics.MaxMM)
+		toward := math.Copysign(1, b.sample.motorMM-goalMM)
+		l := move{toward: toward, limitN: limitN, ceilingN: freeCeilingShare * b.config.UsableForceN()}
+		err := b.drive(ctx, l, func() float64 {
+			if !b.guards.onLimit {
+				return 0
+			}
+			return b.toMotor(toward, goalMM)
+		})
+		if err != nil && !errors.Is(err, ErrForceLimit) {
+			return err
+		}
+		if !b.guards.onLimit {
+			// A switch that has only just let go would close again at the least shake.
+			return b.JogFree(ctx, -toward*gaugeClearanceMM, limitN)
+		}
+	}
+	return b.trip(CodeLimitSwitch, "fault.limit_stays",
+		"a limit switch stays pressed {distance} mm to either side, so its wire is probably broken: the load "+
+			"has been taken off; mend the wire and release the rig again", limitSearchMM)
+}
+
+// unload moves away from a load that has just been measured.
+func (b *Bench) unload(ctx context.Context, toward float64, m mean) error {
+	slackN := releasedShare * b.config.CapacityN
 	// If the force stops falling, what is left is the cell's offset and not a load.
 	const flatMM = 2
 	lowestN, lowestAtMM := math.Abs(m.forceN), m.motorMM
-	err = b.driveFree(ctx, move{toward: toward}, func() float64 {
+	err := b.driveFree(ctx, move{toward: toward}, func() float64 {
 		loadN := -toward * b.sample.forceN
 		if math.Abs(loadN-lowestN) > slackN/10+5*m.noiseN {
 			lowestN, lowestAtMM = loadN, b.sample.motorMM
@@ -56,7 +115,7 @@ func (b *Bench) Release(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return b.Jog(ctx, -toward*gaugeClearanceMM, freeLimitShare*b.config.CapacityN)
+	return b.JogFree(ctx, -toward*gaugeClearanceMM, freeLimitShare*b.config.CapacityN)
 }
 
 // releaseUnlessFaulted unloads after a cancelled procedure. After a fault, nothing moves.
@@ -77,6 +136,9 @@ func (b *Bench) Home(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if err := b.awaitRelay(ctx); err != nil {
+		return err
+	}
 	if err := homer.StartHoming(); err != nil {
 		return b.tripOnAxis(err)
 	}
@@ -88,9 +150,11 @@ func (b *Bench) Home(ctx context.Context) error {
 		}
 		switch {
 		case ctx.Err() != nil:
-			return b.trip(CodeHalted, "homing was interrupted: start again")
+			return b.trip(CodeHalted, "fault.homing_interrupted", "homing was interrupted: start again")
 		case math.Abs(b.sample.forceN-start.forceN) > zeroShiftShare*b.config.CapacityN:
-			return b.trip(CodeObstruction, "the force changed by %.4g N on the way home: take everything out of the rig", b.sample.forceN-start.forceN)
+			return b.trip(CodeObstruction, "fault.obstruction_homing",
+				"the force changed by {force:.4g} N on the way home: take everything out of the rig",
+				b.sample.forceN-start.forceN)
 		}
 	}
 	b.guards.unhitched, b.loop, b.mechanics = false, loopState{}, b.devices.Axis.Mechanics()

@@ -2,8 +2,9 @@ package bench
 
 import (
 	"context"
-	"errors"
 	"math"
+
+	"github.com/springbench/springbench/drivers"
 )
 
 // Reading is a point of the spring's curve, measured at rest.
@@ -20,7 +21,7 @@ func (s *Specimen) Budget(r Reading) Budget {
 }
 
 // ErrTravelLimit says that an extension spring reached its greatest length first. It does not latch.
-var ErrTravelLimit = errors.New("the travel limit was reached")
+var ErrTravelLimit = drivers.Errorf("bench.travel_limit", "the travel limit was reached")
 
 // approachShare of the way to a test point lies between the two readings that give the stiffness there.
 const approachShare = 0.04

@@ -2,8 +2,9 @@ package bench
 
 import (
 	"context"
-	"errors"
 	"math"
+
+	"github.com/springbench/springbench/drivers"
 )
 
 // Spring is what the bench must know in advance about the springs that it will load.
@@ -55,7 +56,8 @@ type Specimen struct {
 // Mount prepares for one spring: it moves to the loading height.
 func (b *Bench) Mount(ctx context.Context, spring Spring) (*Specimen, error) {
 	if !b.hasDatum {
-		return nil, errors.New("the bench does not know where its platens are: calibrate the frame, or find the datum")
+		return nil, drivers.Errorf("bench.no_datum",
+			"the bench does not know where its platens are: calibrate the frame, or find the datum")
 	}
 	if err := b.Instrument().CanHold(spring); err != nil {
 		return nil, err

@@ -213,11 +213,13 @@ func (s *Specimen) fitTouch(points []observation, dense bool) Touch {
 }
 
 func (s *Specimen) tripOnNoSpring() error {
-	return s.bench.trip(CodeNoSpring, "no spring was found down to %.3f mm, where one of %.5g mm was expected: put the spring in and start again",
-		s.bench.sample.heightMM, s.spring.FreeHeightMM)
+	return s.bench.trip(CodeNoSpring, "fault.no_spring",
+		"no spring was found down to {height:.3f} mm, where one of {expected:.5g} mm was expected: put the "+
+			"spring in and start again", s.bench.sample.heightMM, s.spring.FreeHeightMM)
 }
 
 func (s *Specimen) tripOnObstruction() error {
-	return s.bench.trip(CodeObstruction, "the crosshead met something rigid at %.3f mm, where a spring of %.5g mm was expected: clear the rig",
-		s.bench.sample.heightMM, s.spring.FreeHeightMM)
+	return s.bench.trip(CodeObstruction, "fault.obstruction",
+		"the crosshead met something rigid at {height:.3f} mm, where a spring of {expected:.5g} mm was "+
+			"expected: clear the rig", s.bench.sample.heightMM, s.spring.FreeHeightMM)
 }
