@@ -28,10 +28,12 @@ func onSmallDisk(t *testing.T, test func(dataFolder)) {
 	if os.Geteuid() != 0 {
 		unshare = append(unshare, "--map-root-user")
 	}
-	if err := exec.Command("unshare", append(unshare, "mount", "-t", "tmpfs", "tmpfs", t.TempDir())...).Run(); err != nil && os.Getenv("CI") != "true" {
+	if err := exec.Command("unshare", append(unshare, "mount", "-t", "tmpfs", "tmpfs",
+		t.TempDir())...).Run(); err != nil && os.Getenv("CI") != "true" {
 		t.Skipf("this user cannot mount a small disk: %v", err)
 	}
-	child := exec.CommandContext(t.Context(), "unshare", append(unshare, os.Args[0], "-test.v", "-test.timeout=5m", "-test.run=^"+t.Name()+"$")...)
+	child := exec.CommandContext(t.Context(), "unshare",
+		append(unshare, os.Args[0], "-test.v", "-test.timeout=5m", "-test.run=^"+t.Name()+"$")...)
 	child.Env = append(os.Environ(), inChild+"=1")
 	if output, err := child.CombinedOutput(); err != nil || !strings.Contains(string(output), "--- PASS: "+t.Name()) {
 		t.Errorf("%v\n%s", err, output)
@@ -42,7 +44,8 @@ func onSmallDisk(t *testing.T, test func(dataFolder)) {
 func (d dataFolder) startsNoTest(why string) {
 	d.t.Helper()
 	exit, said := d.try(d.batch("refused")...)
-	if exit < 2 || !strings.Contains(said, why) || !strings.Contains(said, "nothing stored is lost") || strings.Contains(said, `"type":"spring"`) {
+	if exit < 2 || !strings.Contains(said, why) || !strings.Contains(said, "nothing stored is lost") ||
+		strings.Contains(said, `"type":"spring"`) {
 		d.t.Errorf("exit %d, want a refusal with %q\n%s", exit, why, said)
 	}
 }
@@ -72,7 +75,8 @@ func TestFullDiskStopsTestsAndLosesNothing(t *testing.T) {
 			}
 		}
 		fill()
-		if _, err := db.Add(store.Author{}, &acceptance.EventRecord{}); err == nil || !strings.Contains(err.Error(), "is full: free some space") {
+		if _, err := db.Add(store.Author{}, &acceptance.EventRecord{}); err == nil ||
+			!strings.Contains(err.Error(), "is full: free some space") {
 			t.Errorf("storing gives %v", err)
 		}
 		d.check(db.Close())

@@ -211,7 +211,8 @@ func TestRestoreChecksTheFileFirst(t *testing.T) {
 		d.refuses(c.why, "restore", file)
 	}
 	d.refuses("not a file", "restore", good+".missing")
-	if left, err := filepath.Glob(filepath.Join(d.dir, "*", store.FileName)); err != nil || len(left) > 0 || !bytes.Equal(d.read(d.database()), before) {
+	if left, err := filepath.Glob(filepath.Join(d.dir, "*", store.FileName)); err != nil || len(left) > 0 ||
+		!bytes.Equal(d.read(d.database()), before) {
 		t.Errorf("the database has changed, or copies are left: %v, %v", left, err)
 	}
 }
@@ -241,7 +242,8 @@ func TestRestoreReplacesADamagedDatabase(t *testing.T) {
 	d.do("backup", file)
 	d.check(os.WriteFile(d.database(), rubbish, 0o600))
 	d.refuses("damaged", "backup", "--force", file)
-	if aside := (dataFolder{t, d.restore(file).Replaced}); !bytes.Equal(d.read(aside.database()), rubbish) || d.results() != results {
+	if aside := (dataFolder{t, d.restore(file).Replaced}); !bytes.Equal(d.read(aside.database()), rubbish) ||
+		d.results() != results {
 		t.Error("the damaged file has not been kept, or the backup has not taken its place")
 	}
 }
@@ -258,7 +260,9 @@ func TestNewerDatabaseIsRefusedByteForByte(t *testing.T) {
 
 	for _, d := range []dataFolder{closed, crashed} {
 		before := d.read(d.database())
-		for _, args := range [][]string{d.batch("B-2"), {"results"}, {"resume", "B-1"}, {"audit"}, {"backup", filepath.Join(t.TempDir(), "backup")}} {
+		for _, args := range [][]string{
+			d.batch("B-2"), {"results"}, {"resume", "B-1"}, {"audit"}, {"backup", filepath.Join(t.TempDir(), "backup")},
+		} {
 			if d.refuses("newer springbench", args...); !bytes.Equal(d.read(d.database()), before) {
 				t.Fatalf("%q has changed the file", args)
 			}

@@ -35,7 +35,8 @@ func TestServeUnloadsOnSIGTERM(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
 	defer cancel()
 	dir := t.TempDir()
-	process := exec.CommandContext(ctx, os.Args[0], "-test.run=^"+t.Name()+"$", "serve", "--sim", "--sim-speed", "50", "--json", "--data", dir,
+	process := exec.CommandContext(ctx, os.Args[0], "-test.run=^"+t.Name()+"$", "serve", "--sim", "--sim-speed", "50",
+		"--json", "--data", dir,
 		"--listen", "127.0.0.1:0", "--broker-listen", "127.0.0.1:0", "--broker-websocket", "")
 	process.Env = append(os.Environ(), servingVariable+"=1")
 	stdout, err := process.StdoutPipe()
@@ -75,7 +76,8 @@ func TestServeUnloadsOnSIGTERM(t *testing.T) {
 	until("", "POST", "answer", fmt.Sprintf(`{"prompt":%d}`, state.Prompt.ID))
 	until(`"held_s"`, "GET", "state", "")
 
-	if code, output := commandIn(dir, "", "serve", "--sim"); code != 2 || !strings.Contains(output, fmt.Sprint(process.Process.Pid)) {
+	if code, output := commandIn(dir, "", "serve", "--sim"); code != 2 ||
+		!strings.Contains(output, fmt.Sprint(process.Process.Pid)) {
 		t.Errorf("a second station exits with %d: %s", code, output)
 	}
 	if err := process.Process.Signal(syscall.SIGTERM); err != nil {
@@ -85,7 +87,8 @@ func TestServeUnloadsOnSIGTERM(t *testing.T) {
 		t.Fatal(err)
 	}
 	// A run that is stopped, and not cut off, is recorded once the load is off.
-	if _, output := commandIn(dir, "", "results", "--json"); !strings.Contains(output, `"reason":"stopped by the operator"`) {
+	if _, output := commandIn(dir, "", "results", "--json"); !strings.Contains(output,
+		`"reason":"stopped by the operator"`) {
 		t.Errorf("the results are %s", output)
 	}
 }
@@ -104,7 +107,8 @@ func TestServeRefusals(t *testing.T) {
 		"needs both":           {"--tls-cert", "cert.pem"},
 		"cannot be used":       {"--tls-cert", "missing.pem", "--tls-key", "missing.pem"},
 	} {
-		if code, output := commandIn(t.TempDir(), "", append([]string{"serve", "--sim", "--broker", "none"}, args...)...); code != 2 || !strings.Contains(output, want) {
+		if code, output := commandIn(t.TempDir(), "", append([]string{"serve", "--sim", "--broker", "none"},
+			args...)...); code != 2 || !strings.Contains(output, want) {
 			t.Errorf("%q exits with %d: %s", args, code, output)
 		}
 	}
@@ -126,7 +130,8 @@ func TestUserCommands(t *testing.T) {
 		{"", "user remove lab", 0, ""},
 		{"", "user remove lab", 2, "not found"},
 	} {
-		if code, output := commandIn(dir, step.stdin, strings.Fields(step.line)...); code != step.code || !strings.Contains(output, step.want) {
+		if code, output := commandIn(dir, step.stdin, strings.Fields(step.line)...); code != step.code ||
+			!strings.Contains(output, step.want) {
 			t.Errorf("%s exits with %d: %s", step.line, code, output)
 		}
 	}

@@ -116,7 +116,8 @@ func hasPlurals(entry *goi18n.Message) bool {
 	return entry.Zero+entry.One+entry.Two+entry.Few+entry.Many != ""
 }
 
-// render fills an entry. It reports false if the catalogue lacks the entry, or the entry needs a slot that is not given.
+// render fills an entry.
+// It reports false if the catalogue lacks the entry, or the entry needs a slot that is not given.
 func (c *catalogue) render(id string, values slotValues) (string, bool) {
 	entry, known := c.entries[id]
 	if !known {

@@ -21,7 +21,9 @@ func (l Lang) Number(value float64, decimals int) string {
 // Numbers gives the language's decimal sign to each number in a text. It is not for a user's own text.
 func (l Lang) Numbers(text string) string {
 	sign := l.plain("language.decimal_sign")
-	return figure.ReplaceAllStringFunc(text, func(number string) string { return strings.Replace(number, ".", sign, 1) })
+	return figure.ReplaceAllStringFunc(text, func(number string) string {
+		return strings.Replace(number, ".", sign, 1)
+	})
 }
 
 // Date writes a day in the time's own zone.

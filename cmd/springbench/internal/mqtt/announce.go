@@ -8,7 +8,7 @@ import (
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 )
 
-// Feed is the bench as dashboards watch it.
+// Feed gives the state and the live readings that dashboards show.
 type Feed interface {
 	State() station.State
 	Telemetry() (station.Telemetry, bool)
@@ -23,7 +23,8 @@ const (
 // telemetryPause keeps telemetry to ten messages in any second.
 const telemetryPause = 105 * time.Millisecond
 
-// announce keeps status, state and telemetry up to date. None of them goes through the outbox: only the latest matters.
+// announce keeps status, state and telemetry up to date.
+// None of them goes through the outbox, because only the latest value matters.
 func (p *Publisher) announce(ctx context.Context, c connection) error {
 	bench, feed := p.options.Bench, p.options.Feed
 	if err := c.retain(ctx, Topic(bench, "status"), []byte(online)); err != nil {
@@ -32,7 +33,8 @@ func (p *Publisher) announce(ctx context.Context, c connection) error {
 	var version uint64
 	var stateAt time.Time
 	for {
-		if state := feed.State(); state.Version != version || time.Since(stateAt) >= p.options.timing.state-telemetryPause {
+		due := time.Since(stateAt) >= p.options.timing.state-telemetryPause
+		if state := feed.State(); state.Version != version || due {
 			version, stateAt = state.Version, time.Now()
 			payload, err := json.Marshal(state)
 			if err == nil {
@@ -43,7 +45,7 @@ func (p *Publisher) announce(ctx context.Context, c connection) error {
 			}
 		}
 		if telemetry, live := feed.Telemetry(); live {
-			// JSON has no NaN, and a sample that holds one is not worth the link.
+			// JSON cannot hold NaN. Such a sample is skipped, since it is no reason to drop the connection.
 			if payload, err := json.Marshal(telemetry); err == nil {
 				if _, err := c.publish(ctx, Topic(bench, "telemetry"), 0, false, payload); err != nil {
 					return err
@@ -58,7 +60,8 @@ func (p *Publisher) announce(ctx context.Context, c connection) error {
 	}
 }
 
-// signOff leaves the last state behind, and does what the last will would: a clean disconnection sends none.
+// signOff publishes the last state and the status offline. A broker sends the last will only if the link breaks, and
+// not after a clean disconnection.
 func (p *Publisher) signOff(c connection) {
 	ctx, cancel := context.WithTimeout(context.Background(), p.options.timing.connect)
 	defer cancel()

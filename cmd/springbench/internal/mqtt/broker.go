@@ -15,6 +15,8 @@ import (
 	"github.com/gofrs/flock"
 	"github.com/nats-io/nats-server/v2/server"
 	"golang.org/x/sys/unix"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Addresses at which the embedded broker listens unless told others.
@@ -30,7 +32,8 @@ const (
 	lingerLimit = 3 * time.Second
 
 	memoryBytes, diskBytes = 32 << 20, 512 << 20
-	// maxPayloadBytes holds a batch record that lists 100,000 springs. One that the broker refused would block the outbox.
+	// maxPayloadBytes is enough for a batch record that lists 100,000 springs.
+	// A record that the broker refused would block the outbox.
 	maxPayloadBytes = 8 << 20
 	maxClients      = 200
 
@@ -62,7 +65,8 @@ func StartBroker(dataDir, listen, webSocketListen string) (*Broker, error) {
 	}
 	if webSocketListen != "" {
 		options.Websocket.NoTLS = true
-		if options.Websocket.Host, options.Websocket.Port, err = freeAddress(webSocketListen, "--broker-websocket"); err != nil {
+		options.Websocket.Host, options.Websocket.Port, err = freeAddress(webSocketListen, "--broker-websocket")
+		if err != nil {
 			return nil, fmt.Errorf("%w: %w", ErrWebSocketTaken, err)
 		}
 	}
@@ -70,20 +74,26 @@ func StartBroker(dataDir, listen, webSocketListen string) (*Broker, error) {
 		return nil, err
 	}
 	if b.server, err = server.NewServer(options); err != nil {
-		return nil, errors.Join(fmt.Errorf("the embedded broker: %w", err), b.lock.Unlock())
+		err = message.Errorf("mqtt.embedded_failed", "the embedded broker: {cause}", err)
+		return nil, errors.Join(err, b.lock.Unlock())
 	}
 	log := &brokerLog{}
 	b.server.SetLogger(log, false, false)
 	b.server.Start()
 	if log.fatal() != "" || !b.server.ReadyForConnections(30*time.Second) {
 		b.stop()
-		return nil, fmt.Errorf("the embedded broker did not start (%s): check its port, and that %s is writable", log.fatal(), options.StoreDir)
+		return nil,
+			message.Errorf("mqtt.embedded_not_started",
+				"the embedded broker did not start ({cause}): check its port, and that {folder} is writable",
+				log.fatal(),
+				options.StoreDir)
 	}
 	b.started = time.Now()
 	// The server has written the ports that it picked into its options.
 	b.Address = "tcp://" + net.JoinHostPort(options.MQTT.Host, strconv.Itoa(options.MQTT.Port))
 	if webSocketListen != "" {
-		b.WebSocketAddress = "ws://" + net.JoinHostPort(options.Websocket.Host, strconv.Itoa(options.Websocket.Port)) + "/mqtt"
+		address := net.JoinHostPort(options.Websocket.Host, strconv.Itoa(options.Websocket.Port))
+		b.WebSocketAddress = "ws://" + address + "/mqtt"
 	}
 	return b, nil
 }
@@ -104,23 +114,31 @@ func (b *Broker) serverOptions(dir string) *server.Options {
 	}
 }
 
-// lockFolder keeps a second broker, which would corrupt them, away from the first one's files.
+// lockFolder keeps a second broker away from the first one's files, which it would corrupt.
 func lockFolder(dir string) (*flock.Flock, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return nil, fmt.Errorf("the embedded broker has no folder (%w): make the data folder writable, or use --broker none", err)
+		return nil, message.Errorf("mqtt.no_folder",
+			"the embedded broker has no folder ({cause}): make the data folder writable, or use --broker none", err)
 	}
 	// Files that root or a technician left there would be closed to the service.
 	var owner unix.Stat_t
 	if err := unix.Stat(dir, &owner); err == nil && int(owner.Uid) != os.Geteuid() {
-		return nil, fmt.Errorf("the embedded broker's folder %s is another user's: use --broker none, and that user's station delivers the records", dir)
+		return nil,
+			message.Errorf("mqtt.foreign_folder",
+				"the embedded broker's folder {folder} is another user's: use --broker none, "+
+					"and that user's station delivers the records", dir)
 	}
 	lock := flock.New(filepath.Join(dir, "lock"))
 	taken, err := lock.TryLock()
 	if err != nil {
-		return nil, fmt.Errorf("the embedded broker cannot use its folder (%w): make it writable, or use --broker none", err)
+		return nil, message.Errorf("mqtt.folder_unusable",
+			"the embedded broker cannot use its folder ({cause}): make it writable, or use --broker none", err)
 	}
 	if !taken {
-		return nil, fmt.Errorf("another springbench runs the embedded broker of %s, and delivers the records: use --broker none", filepath.Dir(dir))
+		return nil,
+			message.Errorf("mqtt.broker_running",
+				"another springbench runs the embedded broker of {folder}, and delivers the records: use --broker none",
+				filepath.Dir(dir))
 	}
 	return lock, nil
 }
@@ -132,12 +150,18 @@ func freeAddress(address, flag string) (host string, port int, err error) {
 		port, err = strconv.Atoi(portText)
 	}
 	if err != nil || port < 0 || port > 65535 {
-		return "", 0, fmt.Errorf("%s %q is not an address: write it as HOST:PORT, such as %s", flag, address, DefaultListen)
+		return "", 0,
+			message.Errorf("mqtt.bad_listen",
+				"{flag} {address:q} is not an address: write it as HOST:PORT, such as {example}", flag, address,
+				DefaultListen)
 	}
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
-		return "", 0, fmt.Errorf("the embedded broker cannot listen on %s (%w): stop what has that port, pick another with %s, or name a broker that is running with --broker",
-			address, err, flag)
+		return "", 0,
+			message.Errorf("mqtt.cannot_listen",
+				"the embedded broker cannot listen on {address} ({cause}): stop what has that port, "+
+					"pick another with {flag}, or name a broker that is running with --broker",
+				address, err, flag)
 	}
 	if host == "" {
 		host = "0.0.0.0"
@@ -209,7 +233,7 @@ func (l *brokerLog) Fatalf(format string, args ...any) {
 	l.cause = fmt.Sprintf(format, args...)
 }
 
-// Errorf is mostly about clients that the broker has refused, which anyone could fill the log with.
+// Errorf logs at the debug level. Most of these errors are about refused clients, and anyone could fill the log so.
 func (*brokerLog) Errorf(format string, args ...any) {
 	slog.Debug("embedded broker", "error", fmt.Sprintf(format, args...))
 }

@@ -97,7 +97,8 @@ func TestOnlyTheBenchPublishesOnItsEmbeddedBroker(t *testing.T) {
 		}
 		// The broker drops a client that publishes on a topic with a space, and so comes to its will.
 		lost := make(chan struct{})
-		testator := connect(t, anyone(address, fmt.Sprint("testator", i)).options().SetWill(mqtt.Topic("bench-1", "status"), "forged", 1, true).
+		testator := connect(t, anyone(address,
+			fmt.Sprint("testator", i)).options().SetWill(mqtt.Topic("bench-1", "status"), "forged", 1, true).
 			SetConnectionLostHandler(func(paho.Client, error) { close(lost) }))
 		testator.Publish("a b", 0, false, "")
 		select {
@@ -110,7 +111,8 @@ func TestOnlyTheBenchPublishesOnItsEmbeddedBroker(t *testing.T) {
 				t.Errorf("%s, the server's own traffic, can be read", filter)
 			}
 		}
-		if await(paho.NewClient(anyone(address, "guesser").options().SetUsername("bench").SetPassword("bench")).Connect()) == nil {
+		if await(paho.NewClient(anyone(address,
+			"guesser").options().SetUsername("bench").SetPassword("bench")).Connect()) == nil {
 			t.Error("the bench's user is let in without its password")
 		}
 	}
@@ -158,7 +160,8 @@ func TestEmbeddedBrokerHoldsRecordsBackAtItsStart(t *testing.T) {
 	options := broker.Options("bench-1")
 	drained(t, startPublisher(t, options, db))
 	if at := options.NotBefore(); at.Sub(before) <= time.Second || time.Now().Before(at) {
-		t.Errorf("a subscriber that tries each second has %v, and the record left after %v", at.Sub(before), time.Since(before))
+		t.Errorf("a subscriber that tries each second has %v, and the record left after %v", at.Sub(before),
+			time.Since(before))
 	}
 }
 
@@ -168,11 +171,13 @@ func TestEmbeddedBrokerSaysWhyItCannotStart(t *testing.T) {
 	check(t, err)
 	t.Cleanup(func() { check(t, listener.Close()) })
 	taken, dir := listener.Addr().String(), t.TempDir()
-	_, stderr := springbench(t, 2, dir, goodBatch(t, "B-1", 1, "--broker", "embedded", "--broker-listen", taken, "--broker-websocket", "")...)
+	_, stderr := springbench(t, 2, dir,
+		goodBatch(t, "B-1", 1, "--broker", "embedded", "--broker-listen", taken, "--broker-websocket", "")...)
 	if !strings.Contains(stderr, "cannot listen on "+taken) || !strings.Contains(stderr, "--broker-listen") {
 		t.Errorf("a taken port gives %q", stderr)
 	}
-	if _, err := mqtt.StartBroker(dir, "127.0.0.1:0", taken); !errors.Is(err, mqtt.ErrWebSocketTaken) || !strings.Contains(err.Error(), "--broker-websocket") {
+	if _, err := mqtt.StartBroker(dir, "127.0.0.1:0", taken); !errors.Is(err, mqtt.ErrWebSocketTaken) ||
+		!strings.Contains(err.Error(), "--broker-websocket") {
 		t.Errorf("a taken WebSocket port gives %v", err)
 	}
 	for _, address := range []string{"1883", "127.0.0.1:http", "127.0.0.1:70000"} {
@@ -181,7 +186,8 @@ func TestEmbeddedBrokerSaysWhyItCannotStart(t *testing.T) {
 		}
 	}
 	startEmbedded(t, dir)
-	if _, err := mqtt.StartBroker(dir, "127.0.0.1:0", ""); err == nil || !strings.Contains(err.Error(), "another springbench") {
+	if _, err := mqtt.StartBroker(dir, "127.0.0.1:0", ""); err == nil ||
+		!strings.Contains(err.Error(), "another springbench") {
 		t.Errorf("a second broker on one folder gives %v", err)
 	}
 }

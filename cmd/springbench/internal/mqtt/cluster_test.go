@@ -47,7 +47,8 @@ func startCluster(t testing.TB, benches int) *cluster {
 		options, err := server.ProcessConfigFile(writeFile(t, dir, "nats.conf", shipped(t, "nats/nats.conf",
 			user, users.String(), "/etc/nats/certs", c.ca.dir, "/var/lib/nats", dir,
 			"127.0.0.1:4222", freeAddress(t), "0.0.0.0:6222", route, "0.0.0.0:8883", address,
-			"nats-1.lab.example:6222", routes[0], "nats-2.lab.example:6222", routes[1], "nats-3.lab.example:6222", routes[2])))
+			"nats-1.lab.example:6222", routes[0], "nats-2.lab.example:6222", routes[1], "nats-3.lab.example:6222",
+			routes[2])))
 		check(t, err)
 		options.NoSigs, options.NoLog = true, true
 		node, err := server.NewServer(options)
@@ -60,7 +61,9 @@ func startCluster(t testing.TB, benches int) *cluster {
 		c.nodes, c.brokers = append(c.nodes, node), append(c.brokers, "ssl://"+address)
 	}
 	eventually(t, "the cluster to form", func() bool {
-		return slices.ContainsFunc(c.nodes, func(node *server.Server) bool { return len(node.JetStreamClusterPeers()) == len(c.nodes) })
+		return slices.ContainsFunc(c.nodes, func(node *server.Server) bool {
+			return len(node.JetStreamClusterPeers()) == len(c.nodes)
+		})
 	})
 	return c
 }
@@ -91,13 +94,18 @@ func startLab(t testing.TB, benches int) *lab {
 	l.dashboard = subscribe(t, login{brokers: l.brokers, id: "dashboard", user: "dashboard", tls: l.ca.trust(t)}, 1)
 	for i := range benches {
 		name, db := fmt.Sprint("bench-", i+1), openStore(t, t.TempDir())
-		bench, err := station.New(station.Options{Store: db, Bench: name, Purpose: "test", Rig: simulated.New(simulated.Options{})})
+		bench, err := station.New(station.Options{
+			Store: db, Bench: name, Purpose: "test", Rig: simulated.New(simulated.Options{}),
+		})
 		check(t, err)
 		t.Cleanup(func() { check(t, bench.Close()) })
 		first := i % len(l.brokers)
-		options := benchOptions(t, name, config.MQTT{Brokers: slices.Concat(l.brokers[first:], l.brokers[:first]), CAFile: l.ca.file("ca.pem")})
+		options := benchOptions(t, name, config.MQTT{
+			Brokers: slices.Concat(l.brokers[first:], l.brokers[:first]), CAFile: l.ca.file("ca.pem"),
+		})
 		options.Feed = bench
-		l.stores, l.stations, l.publishers = append(l.stores, db), append(l.stations, bench), append(l.publishers, mqtt.Start(options, db))
+		l.stores, l.stations, l.publishers = append(l.stores, db), append(l.stations, bench),
+			append(l.publishers, mqtt.Start(options, db))
 	}
 	t.Cleanup(func() {
 		var closing sync.WaitGroup
@@ -118,7 +126,8 @@ func (l *lab) round(t testing.TB, batch string, springs int, midway func()) (mad
 	plan, err := config.PlanFor(disc, config.Choices{Steps: []spec.Step{spec.StepForce}})
 	check(t, err)
 	before := len(l.dashboard.records())
-	// Simulations run flat out, and a hundred at once would take the cores that the nodes would have to themselves in a lab.
+	// Simulations run flat out, and a hundred at once would take the cores that the nodes would have to themselves in a
+	// lab.
 	var running sync.WaitGroup
 	defer running.Wait()
 	turn := make(chan struct{}, 2)
@@ -126,12 +135,15 @@ func (l *lab) round(t testing.TB, batch string, springs int, midway func()) (mad
 		running.Go(func() {
 			turn <- struct{}{}
 			defer func() { <-turn }()
-			if err := runBatch(bench, acceptance.Order{Name: batch, Plan: plan, Serials: batches.Numbered(springs)}); err != nil {
+			if err := runBatch(bench,
+				acceptance.Order{Name: batch, Plan: plan, Serials: batches.Numbered(springs)}); err != nil {
 				t.Error(err)
 			}
 		})
 	}
-	eventually(t, "the first records", func() bool { return len(l.dashboard.records())-before >= springs*len(l.stations)/4 })
+	eventually(t, "the first records", func() bool {
+		return len(l.dashboard.records())-before >= springs*len(l.stations)/4
+	})
 	midway()
 	running.Wait()
 

@@ -12,24 +12,33 @@ func TestEveryRecordOfARunArrives(t *testing.T) {
 	broker, dir := startMosquitto(t), t.TempDir()
 	dashboard := broker.dashboard("dashboard")
 	plan := writeFile(t, dir, "plan.toml", `spring = "`+disc+`"
-step = [{kind = "compression", cycles = 3}, {kind = "setting", duration = "12h"}, {kind = "force"}, {kind = "fatigue", cycles = 20}]`)
-	scenario := writeFile(t, dir, "scenario.toml", `spring = [{serial = "A1", strength_pct = 100}, {serial = "A2", strength_pct = 125}]`)
-	stdout, _ := springbench(t, 1, dir, append(broker.flags(), "run", plan, "--sim", "--json", "--scenario", scenario, "--batch", "B-1")...)
+step = [{kind = "compression", cycles = 3}, {kind = "setting", duration = "12h"},
+  {kind = "force"}, {kind = "fatigue", cycles = 20}]`)
+	scenario := writeFile(t, dir, "scenario.toml",
+		`spring = [{serial = "A1", strength_pct = 100}, {serial = "A2", strength_pct = 125}]`)
+	stdout, _ := springbench(t, 1, dir,
+		append(broker.flags(), "run", plan, "--sim", "--json", "--scenario", scenario, "--batch", "B-1")...)
 	stall := writeFile(t, dir, "stall.toml", `fault = [{kind = "stall", at_force_n = 1500}]`)
-	faulted, _ := springbench(t, 3, dir, append(broker.flags(), "run", disc, "--sim", "--json", "--scenario", stall, "--batch", "B-2")...)
+	faulted, _ := springbench(t, 3, dir,
+		append(broker.flags(), "run", disc, "--sim", "--json", "--scenario", stall, "--batch", "B-2")...)
 
 	stored := payloadsOf(t, openStore(t, dir))
 	dashboard.expect(stored)
-	printed := slices.DeleteFunc(strings.Split(stdout+faulted, "\n"), func(line string) bool { return headerOf(line).ID == "" })
+	printed := slices.DeleteFunc(strings.Split(stdout+faulted, "\n"), func(line string) bool {
+		return headerOf(line).ID == ""
+	})
 	if !slices.Equal(printed, stored) {
 		t.Errorf("%d records are printed and %d stored, or their bytes differ", len(printed), len(stored))
 	}
 	for topic, recordType := range map[string]string{"result": "spring", "batch": "batch", "event": "event"} {
-		if m := dashboard.latest(topic); headerOf(m.payload).Type != recordType || m.qos != 1 || m.topic != "springbench/bench-1/"+topic {
+		if m := dashboard.latest(topic); headerOf(m.payload).Type != recordType || m.qos != 1 ||
+			m.topic != "springbench/bench-1/"+topic {
 			t.Errorf("the last %s is %+v", topic, m)
 		}
 	}
-	eventually(t, "the fault in the state", func() bool { return strings.Contains(dashboard.latest("state").payload, `"state":"fault"`) })
+	eventually(t, "the fault in the state", func() bool {
+		return strings.Contains(dashboard.latest("state").payload, `"state":"fault"`)
+	})
 	dashboard.awaitStatus("offline")
 }
 
@@ -38,7 +47,8 @@ func TestRecordsMadeWhileTheBrokerIsDownArriveLater(t *testing.T) {
 	broker, dir := startMosquitto(t), t.TempDir()
 	dashboard := broker.dashboard("dashboard")
 	broker.stop(syscall.SIGTERM)
-	if _, stderr := springbench(t, 0, dir, goodBatch(t, "B-1", 3, broker.flags()...)...); !strings.Contains(stderr, "4 records wait in the outbox") {
+	if _, stderr := springbench(t, 0, dir, goodBatch(t, "B-1", 3, broker.flags()...)...); !strings.Contains(stderr,
+		"4 records wait in the outbox") {
 		t.Errorf("the run says %q", stderr)
 	}
 	publish := append(broker.flags(), "publish", "--json")
@@ -89,7 +99,8 @@ func TestKilledBenchGoesOffline(t *testing.T) {
 	broker := startMosquitto(t)
 	dashboard := broker.dashboard("dashboard")
 	// Twelve hours of setting in real time outlast the test.
-	bench := command(t, t.TempDir(), append(broker.flags(), "run", disc, "--sim", "--sim-speed", "1", "--steps", "setting", "--batch", "B-1")...)
+	bench := command(t, t.TempDir(),
+		append(broker.flags(), "run", disc, "--sim", "--sim-speed", "1", "--steps", "setting", "--batch", "B-1")...)
 	check(t, bench.Start())
 	dashboard.awaitStatus("online")
 	eventually(t, "telemetry", func() bool { return len(dashboard.heard("telemetry")) > 0 })
@@ -120,7 +131,8 @@ func TestUsersTextNeverReachesATopic(t *testing.T) {
 		}
 	}
 	for _, bench := range []string{"a/b", "#", "+", "a b", "a.b"} {
-		if _, stderr := springbench(t, 2, dir, "publish", "--bench", bench, "--broker", link.address); !strings.Contains(stderr, "MQTT topics") {
+		if _, stderr := springbench(t, 2, dir, "publish", "--bench", bench, "--broker",
+			link.address); !strings.Contains(stderr, "MQTT topics") {
 			t.Errorf("the bench name %q gives %q", bench, stderr)
 		}
 	}

@@ -10,6 +10,8 @@ import (
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 	"github.com/eclipse/paho.mqtt.golang/packets"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 type timing struct {
@@ -19,11 +21,13 @@ type timing struct {
 	state time.Duration
 }
 
-var usualTiming = timing{connect: 5 * time.Second, acknowledge: 10 * time.Second, keepAlive: 10 * time.Second, state: 10 * time.Second}
+var usualTiming = timing{
+	connect: 5 * time.Second, acknowledge: 10 * time.Second, keepAlive: 10 * time.Second, state: 10 * time.Second,
+}
 
-// connection is one client, used for one connection only, with paho's own reconnection off.
-// Its stores resend in random order, and a token that outlives a reconnection can
-// succeed with no acknowledgement; this way a token's success always means one.
+// connection is a paho client that is used for one connection only, with its own reconnection turned off. After a
+// reconnection paho resends in random order, and an older token can succeed without an acknowledgement. With a new
+// client each time, a token's success always means that the broker has acknowledged the message.
 type connection struct {
 	client  paho.Client
 	timeout time.Duration
@@ -33,7 +37,9 @@ func (o Options) connect(ctx context.Context, broker string, lost func(error)) (
 	options := paho.NewClientOptions().AddBroker(broker).SetProtocolVersion(4).SetTLSConfig(o.tls).
 		SetUsername(o.username).SetPassword(o.password).SetClientID(o.clientID()).SetAutoReconnect(false).
 		SetConnectTimeout(o.timing.connect).SetWriteTimeout(o.timing.acknowledge).SetKeepAlive(o.timing.keepAlive).
-		SetConnectionLostHandler(func(_ paho.Client, err error) { lost(fmt.Errorf("the connection was lost: %w", err)) })
+		SetConnectionLostHandler(func(_ paho.Client, err error) {
+			lost(message.Errorf("mqtt.connection_lost", "the connection was lost: {cause}", err))
+		})
 	// Paho's default logger formats several lines for each message, and then throws them away.
 	options.SetLogger(slog.New(slog.DiscardHandler))
 	if o.Feed != nil {
@@ -43,7 +49,9 @@ func (o Options) connect(ctx context.Context, broker string, lost func(error)) (
 	c := connection{client: paho.NewClient(options), timeout: 2 * o.timing.connect}
 	err := c.wait(ctx, c.client.Connect())
 	if errors.Is(err, packets.ErrorRefusedNotAuthorised) || errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword) {
-		err = fmt.Errorf("%w: the broker refuses the user %q; check the password or the client certificate", err, o.username)
+		err = message.Errorf("mqtt.refused",
+			"{cause}: the broker refuses the user {user:q}; check the password or the client certificate", err,
+			o.username)
 	}
 	if err != nil {
 		c.client.Disconnect(0)
@@ -53,8 +61,8 @@ func (o Options) connect(ctx context.Context, broker string, lost func(error)) (
 	return c, nil
 }
 
-// clientID is always the same for the owner of the rig, so that a broker drops its dead connection,
-// and sends that will, before it hears "online". Anyone else's must not push the owner off.
+// clientID is always the same for the process that owns the rig. The broker then drops the dead connection, and sends
+// its last will, before it hears "online". Any other process gets a random id, so that it does not push the owner off.
 func (o Options) clientID() string {
 	id := "springbench-" + o.Bench
 	switch {
@@ -66,8 +74,11 @@ func (o Options) clientID() string {
 	return id
 }
 
-// publish returns as soon as ctx ends. Paho's own call sits out its whole write time-out if the link breaks just as it begins.
-func (c connection) publish(ctx context.Context, topic string, qos byte, retained bool, payload []byte) (paho.Token, error) {
+// publish returns as soon as ctx ends.
+// Paho's own call sits out its whole write time-out if the link breaks just as it begins.
+func (c connection) publish(
+	ctx context.Context, topic string, qos byte, retained bool, payload []byte,
+) (paho.Token, error) {
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
@@ -103,7 +114,7 @@ func (c connection) wait(ctx context.Context, token paho.Token) error {
 	case <-ctx.Done():
 		return context.Cause(ctx)
 	case <-time.After(c.timeout):
-		return fmt.Errorf("no answer for %v", c.timeout)
+		return message.Errorf("mqtt.no_answer", "no answer for {time}", c.timeout)
 	}
 }
 

@@ -10,22 +10,23 @@ import (
 )
 
 const (
-	// pageSize records are read at a time, and window may be unacknowledged, so that reading,
-	// sending and the outbox's synced writes overlap. A broken link repeats at most a window.
+	// Records are read pageSize at a time, and up to window of them may await their acknowledgement. So reading,
+	// sending and the outbox's synced writes overlap. After a broken link, at most window records are sent again.
 	pageSize, window = 256, 1024
-	// pollInterval finds records that other processes have stored.
+	// pollInterval is how often the outbox is checked for records that other processes have stored.
 	pollInterval = time.Second
 	// trimPause gathers a backlog's acknowledgements into few synced writes.
 	trimPause = 20 * time.Millisecond
 )
 
-// flight is a record on its way.
+// flight is a record that has been sent and awaits its acknowledgement.
 type flight struct {
 	position int64
 	token    paho.Token
 }
 
-// send publishes the outbox in order. It stops at the first failure, so that no later record arrives before an earlier one.
+// send publishes the outbox in order.
+// It stops at the first failure, so that no later record arrives before an earlier one.
 func (p *Publisher) send(ctx context.Context, c connection, flights chan<- flight) error {
 	defer close(flights)
 	if !pause(ctx, time.Until(p.options.notBefore), nil) {

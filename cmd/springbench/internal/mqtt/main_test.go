@@ -140,7 +140,8 @@ func goodBatch(t testing.TB, name string, count int, more ...string) []string {
 		fmt.Fprintf(&scenario, "[[spring]]\nserial = \"A%d\"\nstrength_pct = 100\n", i+1)
 	}
 	file := writeFile(t, t.TempDir(), "scenario.toml", scenario.String())
-	return append([]string{"run", disc, "--sim", "--json", "--steps", "force", "--scenario", file, "--batch", name}, more...)
+	return append([]string{"run", disc, "--sim", "--json", "--steps", "force", "--scenario", file, "--batch", name},
+		more...)
 }
 
 func openStore(t testing.TB, dir string) *store.Store {
@@ -200,7 +201,10 @@ type feed struct{ passed atomic.Uint64 }
 
 func (f *feed) State() station.State {
 	passed := f.passed.Load()
-	return station.State{Version: passed + 1, Bench: "bench-1", TimeMS: time.Now().UnixMilli(), Activity: station.Testing, Passed: int(passed)}
+	return station.State{
+		Version: passed + 1, Bench: "bench-1", TimeMS: time.Now().UnixMilli(), Activity: station.Testing,
+		Passed: int(passed),
+	}
 }
 
 func (*feed) Telemetry() (station.Telemetry, bool) {

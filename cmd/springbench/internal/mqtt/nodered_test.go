@@ -34,10 +34,13 @@ type nodeRED struct {
 func startNodeRED(t *testing.T, broker *mosquitto) nodeRED {
 	dir, address := t.TempDir(), freeAddress(t)
 	writeFile(t, dir, "flows.json", shipped(t, "node-red/flows.json", `"1883"`, `"`+portOf(broker.plain)+`"`))
-	writeFile(t, dir, "flows_cred.json", `{"springbench-broker": {"user": "dashboard", "password": "`+passwordOf("dashboard")+`"}}`)
-	settings := writeFile(t, dir, "settings.js", `module.exports = {uiHost: "127.0.0.1", flowFile: "flows.json", credentialSecret: false,
+	writeFile(t, dir, "flows_cred.json",
+		`{"springbench-broker": {"user": "dashboard", "password": "`+passwordOf("dashboard")+`"}}`)
+	settings := writeFile(t, dir, "settings.js", `module.exports = {uiHost: "127.0.0.1", flowFile: "flows.json",
+		credentialSecret: false,
 		httpAdminRoot: false, telemetry: {enabled: false}, externalModules: {palette: {allowInstall: false}}}`)
-	cmd := exec.Command("node", filepath.Join(*nodeREDDir, "node_modules/node-red/red.js"), "--userDir", dir, "--settings", settings, "--port", portOf(address))
+	cmd := exec.Command("node", filepath.Join(*nodeREDDir, "node_modules/node-red/red.js"), "--userDir", dir,
+		"--settings", settings, "--port", portOf(address))
 	var log strings.Builder
 	cmd.Stdout, cmd.Stderr = &log, &log
 	check(t, cmd.Start())
@@ -95,15 +98,20 @@ func TestNodeREDRunsTheShippedFlow(t *testing.T) {
 	flow := startNodeRED(t, broker)
 	flow.await("bench-2", "the subscription", func(b benchSummary) bool { return b.Status == "online" })
 
-	scenario := writeFile(t, dir, "scenario.toml", `spring = [{serial = "A1", strength_pct = 100}, {serial = "A2", strength_pct = 100},
+	scenario := writeFile(t, dir, "scenario.toml", `spring = [{serial = "A1", strength_pct = 100},
+		{serial = "A2", strength_pct = 100},
 		{serial = "A3", strength_pct = 100}, {serial = "<b>A4", strength_pct = 125}]`)
-	springbench(t, 1, dir, append(broker.flags(), "run", disc, "--sim", "--steps", "force", "--scenario", scenario, "--batch", batch)...)
+	springbench(t, 1, dir,
+		append(broker.flags(), "run", disc, "--sim", "--steps", "force", "--scenario", scenario, "--batch", batch)...)
 	got := flow.await("bench-1", "the run's end", func(b benchSummary) bool { return b.Status == "offline" })
-	if got.State != "idle" || got.Tested != 4 || got.YieldPct != 75 || len(got.Last) != 4 || got.Last[0].Verdict != "fail" || got.MissingSeq != "" {
+	if got.State != "idle" || got.Tested != 4 || got.YieldPct != 75 || len(got.Last) != 4 ||
+		got.Last[0].Verdict != "fail" || got.MissingSeq != "" {
 		t.Errorf("after the run: %+v", got)
 	}
 	page := flow.get("/benches")
-	for _, want := range []string{"bench-1", "bench-2", "<b>idle</b>", "75 %", "3 of 4", "&lt;script&gt;", "&lt;b&gt;A4", "fail (simulated)"} {
+	for _, want := range []string{
+		"bench-1", "bench-2", "<b>idle</b>", "75 %", "3 of 4", "&lt;script&gt;", "&lt;b&gt;A4", "fail (simulated)",
+	} {
 		if !strings.Contains(page, want) || strings.Contains(page, "<script") {
 			t.Errorf("the page lacks %q, or holds a script:\n%s", want, page)
 		}
@@ -113,11 +121,13 @@ func TestNodeREDRunsTheShippedFlow(t *testing.T) {
 	springbench(t, 0, dir, append(broker.flags(), "publish", "--again", batch)...)
 	springbench(t, 0, dir, goodBatch(t, "elsewhere", 1, startMosquitto(t).flags()...)...)
 	springbench(t, 0, dir, goodBatch(t, "next", 1, broker.flags()...)...)
-	if got = flow.await("bench-1", "the gap", func(b benchSummary) bool { return b.MissingSeq != "" }); got.MissingSeq != "6-7" || got.Tested != 5 {
+	if got = flow.await("bench-1", "the gap",
+		func(b benchSummary) bool { return b.MissingSeq != "" }); got.MissingSeq != "6-7" || got.Tested != 5 {
 		t.Errorf("after a replay and a gap: %+v", got)
 	}
 	springbench(t, 0, dir, append(broker.flags(), "publish", "--again", "elsewhere")...)
-	if got = flow.await("bench-1", "the gap to close", func(b benchSummary) bool { return b.MissingSeq == "" }); got.Tested != 6 || got.Passed != 5 {
+	if got = flow.await("bench-1", "the gap to close",
+		func(b benchSummary) bool { return b.MissingSeq == "" }); got.Tested != 6 || got.Passed != 5 {
 		t.Errorf("after the gap's replay: %+v", got)
 	}
 }

@@ -3,8 +3,6 @@ package mqtt
 import (
 	"crypto/tls"
 	"crypto/x509"
-	"errors"
-	"fmt"
 	"net"
 	"net/url"
 	"os"
@@ -12,6 +10,7 @@ import (
 	"time"
 
 	"github.com/springbench/springbench/config"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // PasswordVariable may hold the broker's password, in place of a file.
@@ -28,7 +27,8 @@ type Options struct {
 	username, password string
 	tls                *tls.Config
 	timing             timing
-	// secretID ends the client id on a broker that lets anyone in, where whoever knew the id could take the connection over.
+	// secretID is added to the client id on a broker that lets anyone in.
+	// Whoever knew the id could otherwise take the connection over.
 	secretID string
 	// notBefore keeps records in the outbox until subscribers have had time to find a broker that has just started.
 	notBefore time.Time
@@ -38,7 +38,7 @@ type Options struct {
 func NewOptions(settings config.MQTT, bench string) (Options, error) {
 	o := Options{Bench: bench, username: settings.Username, password: os.Getenv(PasswordVariable), timing: usualTiming}
 	if len(settings.Brokers) == 0 {
-		return o, errors.New("there is no broker: name one with --broker URL")
+		return o, message.Errorf("mqtt.no_broker", "there is no broker: name one with --broker URL")
 	}
 	encrypted := true
 	for _, broker := range settings.Brokers {
@@ -51,7 +51,7 @@ func NewOptions(settings config.MQTT, bench string) (Options, error) {
 	if settings.PasswordFile != "" {
 		text, err := os.ReadFile(settings.PasswordFile)
 		if err != nil {
-			return o, fmt.Errorf("reading the broker's password: %w", err)
+			return o, message.Errorf("mqtt.password_unreadable", "reading the broker's password: {cause}", err)
 		}
 		o.password = strings.TrimRight(strings.TrimPrefix(string(text), "\uFEFF"), "\r\n")
 	}
@@ -59,7 +59,10 @@ func NewOptions(settings config.MQTT, bench string) (Options, error) {
 		o.username = bench
 	}
 	if !encrypted && (settings.CAFile != "" || settings.CertFile != "") {
-		return o, errors.New("certificates are given for a broker without TLS, which would send everything in the clear: write its address as ssl://HOST:8883")
+		return o,
+			message.Errorf("mqtt.certificates_without_tls",
+				"certificates are given for a broker without TLS, which would send everything in the clear: "+
+					"write its address as ssl://HOST:8883")
 	}
 	var err error
 	o.tls, err = tlsConfig(settings)
@@ -68,7 +71,10 @@ func NewOptions(settings config.MQTT, bench string) (Options, error) {
 
 func parseBroker(text string) (address string, secure bool, err error) {
 	if strings.ContainsAny(text, "@?") {
-		return "", false, fmt.Errorf("a broker's address must not hold a user, a password or a query, which others could see: use --broker-user with --broker-password-file or %s", PasswordVariable)
+		return "", false,
+			message.Errorf("mqtt.secret_in_address",
+				"a broker's address must not hold a user, a password or a query, which others could see: "+
+					"use --broker-user with --broker-password-file or {variable}", PasswordVariable)
 	}
 	full := strings.TrimSpace(text)
 	if !strings.Contains(full, "://") {
@@ -89,7 +95,10 @@ func parseBroker(text string) (address string, secure bool, err error) {
 		}
 	}
 	if port == "" {
-		return "", false, fmt.Errorf("the broker %q is not an address: write it as tcp://HOST:1883, ssl://HOST:8883 or ws://HOST:PORT/PATH, or give embedded", text)
+		return "", false,
+			message.Errorf("mqtt.bad_broker",
+				"the broker {broker:q} is not an address: write it as tcp://HOST:1883, "+
+					"ssl://HOST:8883 or ws://HOST:PORT/PATH, or give embedded", text)
 	}
 	if u.Port() == "" {
 		u.Host = net.JoinHostPort(u.Hostname(), port)
@@ -102,16 +111,18 @@ func tlsConfig(settings config.MQTT) (*tls.Config, error) {
 	if settings.CAFile != "" {
 		pem, err := os.ReadFile(settings.CAFile)
 		if err != nil {
-			return nil, fmt.Errorf("reading the broker's CA certificate: %w", err)
+			return nil, message.Errorf("mqtt.ca_unreadable", "reading the broker's CA certificate: {cause}", err)
 		}
 		if secure.RootCAs = x509.NewCertPool(); !secure.RootCAs.AppendCertsFromPEM(pem) {
-			return nil, fmt.Errorf("%s holds no certificate: give the CA's certificate in PEM form", settings.CAFile)
+			return nil, message.Errorf("mqtt.ca_empty",
+				"{file} holds no certificate: give the CA's certificate in PEM form", settings.CAFile)
 		}
 	}
 	if settings.CertFile != "" || settings.KeyFile != "" {
 		pair, err := tls.LoadX509KeyPair(settings.CertFile, settings.KeyFile)
 		if err != nil {
-			return nil, fmt.Errorf("reading the client certificate and its key, which are both needed, in PEM form: %w", err)
+			return nil, message.Errorf("mqtt.certificate_unreadable",
+				"reading the client certificate and its key, which are both needed, in PEM form: {cause}", err)
 		}
 		secure.Certificates = []tls.Certificate{pair}
 	}

@@ -12,8 +12,9 @@ import (
 func TestAddresses(t *testing.T) {
 	t.Parallel()
 	for given, want := range map[string]string{
-		"localhost": "tcp://localhost:1883", "localhost:1884": "tcp://localhost:1884", "mqtts://localhost": "mqtts://localhost:8883",
-		"ssl://[::1]": "ssl://[::1]:8883", "wss://localhost/mqtt": "wss://localhost:443/mqtt",
+		"localhost": "tcp://localhost:1883", "localhost:1884": "tcp://localhost:1884",
+		"mqtts://localhost": "mqtts://localhost:8883",
+		"ssl://[::1]":       "ssl://[::1]:8883", "wss://localhost/mqtt": "wss://localhost:443/mqtt",
 		"": "", "http://localhost": "", "tcp://": "", "tcp://localhost:port": "", "unix:///socket": "",
 	} {
 		options, err := mqtt.NewOptions(config.MQTT{Brokers: []string{given}}, "bench-1")
@@ -36,7 +37,8 @@ func TestBadSettingsAreRefusedWithoutShowingSecrets(t *testing.T) {
 		"the broker's password": {Brokers: secure, PasswordFile: secret + ".missing"},
 		"there is no broker":    {},
 	} {
-		if _, err := mqtt.NewOptions(settings, "bench-1"); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "s3cret") {
+		if _, err := mqtt.NewOptions(settings, "bench-1"); err == nil || !strings.Contains(err.Error(), want) ||
+			strings.Contains(err.Error(), "s3cret") {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -44,7 +46,9 @@ func TestBadSettingsAreRefusedWithoutShowingSecrets(t *testing.T) {
 
 func TestPasswordComesFromTheFileOrElseTheEnvironment(t *testing.T) {
 	t.Setenv(mqtt.PasswordVariable, "from the environment")
-	for file, want := range map[string]string{"": "from the environment", writeFile(t, t.TempDir(), "password", "\uFEFF a b \r\n"): " a b "} {
+	for file, want := range map[string]string{
+		"": "from the environment", writeFile(t, t.TempDir(), "password", "\uFEFF a b \r\n"): " a b ",
+	} {
 		options, err := mqtt.NewOptions(config.MQTT{Brokers: []string{"localhost"}, PasswordFile: file}, "bench-1")
 		if err != nil || options.Password() != want {
 			t.Errorf("got %q and %v, want %q", options.Password(), err, want)
@@ -56,10 +60,16 @@ func TestPasswordsAndCertificates(t *testing.T) {
 	t.Parallel()
 	broker, stranger := startMosquitto(t), newAuthority(t)
 	password := func(text string) []string {
-		return []string{"--broker", "ssl://" + broker.passwordTLS, "--broker-password-file", writeFile(t, t.TempDir(), "password", text)}
+		return []string{
+			"--broker", "ssl://" + broker.passwordTLS, "--broker-password-file",
+			writeFile(t, t.TempDir(), "password", text),
+		}
 	}
 	certificate := func(from *authority) []string {
-		return []string{"--broker", "ssl://" + broker.certificateTLS, "--broker-cert", from.file("bench-1.pem"), "--broker-key", from.file("bench-1.key")}
+		return []string{
+			"--broker", "ssl://" + broker.certificateTLS, "--broker-cert", from.file("bench-1.pem"), "--broker-key",
+			from.file("bench-1.key"),
+		}
 	}
 	dashboard := broker.dashboard("dashboard")
 	var delivered []string
@@ -81,8 +91,10 @@ func TestPasswordsAndCertificates(t *testing.T) {
 		dir := t.TempDir()
 		db := openStore(t, dir)
 		addResults(t, db, "bench-1", 1)
-		stdout, stderr := springbench(t, c.exit, dir, append(c.flags, "publish", "--log-level", "debug", "--broker-ca", c.trusted.file("ca.pem"))...)
-		if said := stdout + stderr; !strings.Contains(said, c.says) || strings.Contains(said, "s3cret") || strings.Contains(said, "PRIVATE KEY") {
+		stdout, stderr := springbench(t, c.exit, dir,
+			append(c.flags, "publish", "--log-level", "debug", "--broker-ca", c.trusted.file("ca.pem"))...)
+		if said := stdout + stderr; !strings.Contains(said, c.says) || strings.Contains(said, "s3cret") ||
+			strings.Contains(said, "PRIVATE KEY") {
 			t.Errorf("%s: %s", c.name, said)
 		}
 		if c.exit == 0 {
@@ -99,7 +111,9 @@ func TestShippedACLKeepsEachUserToItsOwnTopics(t *testing.T) {
 	// MQTT 3.1.1 has no way to refuse a message, so Mosquitto acknowledges it and passes it to nobody.
 	for _, user := range []string{"bench-2", "dashboard"} {
 		client := connect(t, login{brokers: address, id: "as-" + user, user: user, tls: broker.ca.trust(t)}.options())
-		for _, topic := range []string{"springbench/bench-1/result", "springbench/bench-1/status", "springbench/dashboard/result"} {
+		for _, topic := range []string{
+			"springbench/bench-1/result", "springbench/bench-1/status", "springbench/dashboard/result",
+		} {
 			check(t, await(client.Publish(topic, 1, true, "forged")))
 		}
 	}
@@ -109,7 +123,8 @@ func TestShippedACLKeepsEachUserToItsOwnTopics(t *testing.T) {
 	addResults(t, db, "bench-1", 1)
 	options, err := mqtt.NewOptions(config.MQTT{
 		Brokers: []string{"ssl://" + broker.certificateTLS}, Username: "bench-2",
-		CAFile: broker.ca.file("ca.pem"), CertFile: broker.ca.file("bench-1.pem"), KeyFile: broker.ca.file("bench-1.key"),
+		CAFile: broker.ca.file("ca.pem"), CertFile: broker.ca.file("bench-1.pem"),
+		KeyFile: broker.ca.file("bench-1.key"),
 	}, "bench-1")
 	check(t, err)
 	startPublisher(t, options, db)

@@ -44,7 +44,8 @@ func newAuthority(t testing.TB) *authority {
 		key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 		check(t, err)
 		cert := &x509.Certificate{
-			Subject: pkix.Name{CommonName: name}, NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(24 * time.Hour),
+			Subject: pkix.Name{CommonName: name}, NotBefore: time.Now().Add(-time.Hour),
+			NotAfter:    time.Now().Add(24 * time.Hour),
 			IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}, BasicConstraintsValid: true,
 		}
 		if a.cert == nil {
@@ -94,7 +95,9 @@ func findProgram(t testing.TB, name string) string {
 
 func startMosquitto(t testing.TB, replacements ...string) *mosquitto {
 	dir := t.TempDir()
-	m := &mosquitto{t: t, ca: newAuthority(t), plain: freeAddress(t), passwordTLS: freeAddress(t), certificateTLS: freeAddress(t)}
+	m := &mosquitto{
+		t: t, ca: newAuthority(t), plain: freeAddress(t), passwordTLS: freeAddress(t), certificateTLS: freeAddress(t),
+	}
 	var passwords string
 	for _, name := range []string{"bench-1", "bench-2", "dashboard"} {
 		passwords += name + ":" + passwordOf(name) + "\n"
@@ -140,7 +143,8 @@ func (m *mosquitto) stop(signal syscall.Signal) {
 
 // dashboard is a persistent subscriber to everything, over TLS.
 func (m *mosquitto) dashboard(id string) *subscriber {
-	return subscribe(m.t, login{brokers: []string{"ssl://" + m.passwordTLS}, id: id, user: "dashboard", tls: m.ca.trust(m.t)}, 1)
+	return subscribe(m.t,
+		login{brokers: []string{"ssl://" + m.passwordTLS}, id: id, user: "dashboard", tls: m.ca.trust(m.t)}, 1)
 }
 
 // flags let a command publish as bench-1, over TLS unless it is given another address.

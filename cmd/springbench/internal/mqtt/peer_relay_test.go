@@ -14,7 +14,8 @@ type damage int
 
 const (
 	sound damage = iota
-	// withholdAcks lets records reach the broker, and swallowRecords does not. Either way the bench hears nothing of them.
+	// withholdAcks lets records reach the broker, and swallowRecords does not.
+	// Either way the bench hears nothing of them.
 	withholdAcks
 	swallowRecords
 )

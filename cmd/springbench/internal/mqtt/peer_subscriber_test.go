@@ -24,7 +24,8 @@ type login struct {
 }
 
 func (l login) options() *paho.ClientOptions {
-	options := paho.NewClientOptions().SetClientID(l.id).SetTLSConfig(l.tls).SetProtocolVersion(4).SetAutoReconnect(false)
+	options := paho.NewClientOptions().SetClientID(l.id).SetTLSConfig(l.tls).SetProtocolVersion(4).
+		SetAutoReconnect(false)
 	for _, broker := range l.brokers {
 		options.AddBroker(broker)
 	}
@@ -55,7 +56,8 @@ type message struct {
 	retained       bool
 }
 
-// subscriber has a persistent session, and connects again whenever it must. When its test ends, all that it has heard must fit the schemas.
+// subscriber has a persistent session, and connects again whenever it must.
+// When its test ends, all that it has heard must fit the schemas.
 type subscriber struct {
 	t          testing.TB
 	subscribed chan struct{}
@@ -141,7 +143,9 @@ func headerOf(payload string) (header acceptance.Header) {
 func (s *subscriber) heard(name string) []message {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return slices.DeleteFunc(slices.Clone(s.messages), func(m message) bool { return name != "" && path.Base(m.topic) != name })
+	return slices.DeleteFunc(slices.Clone(s.messages), func(m message) bool {
+		return name != "" && path.Base(m.topic) != name
+	})
 }
 
 func (s *subscriber) latest(name string) message {

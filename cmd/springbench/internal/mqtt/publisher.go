@@ -6,7 +6,6 @@ package mqtt
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"log/slog"
 	"sync"
 	"sync/atomic"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/standards/message"
 )
 
 const (
@@ -39,13 +39,13 @@ type Publisher struct {
 	stopped sync.WaitGroup
 	// acknowledged is the position up to which a broker has every record.
 	acknowledged atomic.Int64
-	// confirmed says that it has advanced, and hurry cuts the pause between two tries short.
+	// confirmed signals that this position has advanced. hurry cuts the pause between two tries short.
 	confirmed, hurry chan struct{}
 
 	mu   sync.Mutex
 	link station.BrokerLink
 	// causes is why each broker last failed, so that an outage is logged once.
-	causes  map[string]string
+	causes  map[string]message.Message
 	trimErr error
 	// failures counts the tries in a row that have delivered nothing.
 	failures int
@@ -55,8 +55,9 @@ type Publisher struct {
 func Start(options Options, outbox Outbox) *Publisher {
 	ctx, stop := context.WithCancel(context.Background())
 	p := &Publisher{
-		options: options, outbox: outbox, stop: stop, causes: map[string]string{},
-		confirmed: make(chan struct{}, 1), hurry: make(chan struct{}, 1), link: station.BrokerLink{Broker: options.Brokers[0]},
+		options: options, outbox: outbox, stop: stop, causes: map[string]message.Message{},
+		confirmed: make(chan struct{}, 1), hurry: make(chan struct{}, 1),
+		link: station.BrokerLink{Broker: options.Brokers[0]},
 	}
 	// Trimming ends last, so that it takes in the last acknowledgements.
 	trimming, endTrimming := context.WithCancel(context.Background())
@@ -105,13 +106,28 @@ func (p *Publisher) Flush(ctx context.Context) error {
 		case link.Backlog == 0 && link.Connected && link.Error == "":
 			return nil
 		case failures >= 2*len(p.options.Brokers) || ctx.Err() != nil:
-			return fmt.Errorf("%d records wait in the outbox for %s (%s): run `springbench publish` when that is put right",
-				link.Backlog, link.Broker, cmp.Or(link.Error, "the wait was cut short"))
+			return message.Errorf("mqtt.undelivered",
+				"{count} records wait in the outbox for {broker} ({cause}): "+
+					"run `springbench publish` when that is put right",
+				link.Backlog, link.Broker, p.explain(link))
 		case failures != seen:
 			seen = failures
 			signal(p.hurry)
 		}
 	}
+}
+
+// explain says why a link has not delivered.
+func (p *Publisher) explain(link station.BrokerLink) message.Message {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if link.Error == "" {
+		return message.New("mqtt.wait_cut_short", "the wait was cut short")
+	}
+	if cause := p.causes[link.Broker]; cause.Text == link.Error {
+		return cause
+	}
+	return message.Plain(link.Error)
 }
 
 func (p *Publisher) noteUp(broker string) {
@@ -125,10 +141,10 @@ func (p *Publisher) noteUp(broker string) {
 func (p *Publisher) noteDown(broker string, err error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.causes[broker] != err.Error() {
+	if p.causes[broker].Text != err.Error() {
 		slog.Info("MQTT link is down", "broker", broker, "error", err)
 	}
-	p.link, p.causes[broker] = station.BrokerLink{Broker: broker, Error: err.Error()}, err.Error()
+	p.link, p.causes[broker] = station.BrokerLink{Broker: broker, Error: err.Error()}, message.Of(err)
 	p.failures++
 }
 
@@ -155,7 +171,7 @@ func (p *Publisher) run(ctx context.Context) {
 		if p.acknowledged.Load() > before || time.Since(started) > steadyAfter {
 			retry = firstRetry
 		}
-		// The other brokers are tried at once, and only the end of a round earns a pause.
+		// The next broker is tried at once. The pause comes only after all of them have failed.
 		if try == len(brokers)-1 {
 			pause(ctx, retry, p.hurry)
 			retry = min(2*retry, lastRetry)
@@ -167,7 +183,8 @@ func (p *Publisher) run(ctx context.Context) {
 func (p *Publisher) session(ctx context.Context, broker string) error {
 	alive, lose := context.WithCancelCause(ctx)
 	defer lose(nil)
-	// Closing waits for a connection under way, which has its own time-out, so that a quick run still says that it is offline.
+	// Closing does not cancel a connection that is under way, which has its own time-out.
+	// So even a quick run gets to say that it is offline.
 	c, err := p.options.connect(context.WithoutCancel(ctx), broker, lose)
 	if err != nil {
 		return err

@@ -45,7 +45,8 @@ func TestOutages(t *testing.T) {
 	dashboard.expect(payloadsOf(t, db))
 	got, repeats := len(dashboard.records()), len(dashboard.heard("result"))-len(dashboard.records())
 	if connections := link.traffic().connections; got != *outageRecords || connections <= outages || repeats == 0 {
-		t.Errorf("%d records and %d repeats over %d connections: the outages have not all struck", got, repeats, connections)
+		t.Errorf("%d records and %d repeats over %d connections: the outages have not all struck", got, repeats,
+			connections)
 	}
 	t.Logf("%d of %d records in order through %d outages, with %d repeats", got, *outageRecords, outages, repeats)
 }
@@ -106,7 +107,8 @@ func TestStateIsRetainedAndTelemetryIsThinned(t *testing.T) {
 	}
 	late := broker.dashboard("late")
 	eventually(t, "what is retained", func() bool { return len(late.heard("")) >= 2 })
-	if state := late.latest("state"); !state.retained || state.qos != 1 || !strings.Contains(state.payload, `"passed":8`) {
+	if state := late.latest("state"); !state.retained || state.qos != 1 ||
+		!strings.Contains(state.payload, `"passed":8`) {
 		t.Errorf("the retained state is %+v", state)
 	}
 	if status := late.latest("status"); !status.retained || status.payload != "offline" || len(late.heard("")) != 2 {
@@ -117,7 +119,8 @@ func TestStateIsRetainedAndTelemetryIsThinned(t *testing.T) {
 func TestUnchangedStateIsRepeated(t *testing.T) {
 	t.Parallel()
 	broker := startMosquitto(t)
-	dashboard, options := broker.dashboard("dashboard"), plainOptions(t, broker.plain).WithStateEvery(500*time.Millisecond)
+	dashboard, options := broker.dashboard("dashboard"),
+		plainOptions(t, broker.plain).WithStateEvery(500*time.Millisecond)
 	options.Feed = &feed{}
 	startPublisher(t, options, openStore(t, t.TempDir()))
 	eventually(t, "the state to be repeated", func() bool { return len(dashboard.heard("state")) >= 3 })
@@ -140,20 +143,23 @@ func (h hampered) Delivered(position int64) error {
 	return h.Store.Delivered(position)
 }
 
-// A slow message handler caused ping time-outs and disconnections: https://github.com/eclipse-paho/paho.mqtt.golang/issues/208
-// A bench subscribes to nothing, and does no work on paho's goroutines, so neither a flood nor a stuck disk stops its pings.
+// A slow message handler caused ping time-outs and disconnections:
+// https://github.com/eclipse-paho/paho.mqtt.golang/issues/208
+// A bench subscribes to nothing, and does no work on paho's goroutines, so neither a flood nor a stuck disk stops its
+// pings.
 func TestFieldReportSlowHandlerDoesNotStopPings(t *testing.T) {
 	t.Parallel()
 	broker := startMosquitto(t)
 	dashboard, link, db := broker.dashboard("dashboard"), startRelay(t, broker.plain), openStore(t, t.TempDir())
 	addResults(t, db, "bench-1", 1)
 	var stuck, freed atomic.Bool
-	publisher := startPublisher(t, plainOptions(t, link.address).WithTiming(0, 3*time.Second), hampered{db, func() error {
-		for stuck.Store(true); !freed.Load() && t.Context().Err() == nil; {
-			time.Sleep(5 * time.Millisecond)
-		}
-		return nil
-	}})
+	publisher := startPublisher(t, plainOptions(t, link.address).WithTiming(0, 3*time.Second),
+		hampered{db, func() error {
+			for stuck.Store(true); !freed.Load() && t.Context().Err() == nil; {
+				time.Sleep(5 * time.Millisecond)
+			}
+			return nil
+		}})
 	eventually(t, "the disk to stick", stuck.Load)
 	for range 2000 {
 		check(t, link.push("springbench/bench-1/command", `{"move_mm":10}`))

@@ -38,7 +38,7 @@ const (
 	End    Anchor = 1
 )
 
-// Canvas is Width by Height units, and writes at FontSize.
+// Canvas is a surface to draw on. It measures Width by Height units, and writes text at FontSize.
 type Canvas interface {
 	Line(points []Point, stroke Stroke)
 	Polygon(points []Point, fill Colour)
@@ -69,7 +69,7 @@ const (
 	Upright
 )
 
-// Series is points of one look. The legend shows each label once.
+// Series is a set of points that are drawn alike. The legend shows each label once.
 type Series struct {
 	Label  string
 	Shape  Shape
@@ -92,7 +92,7 @@ type Axis struct {
 	Ticks func(low, high float64) []Tick
 }
 
-// Chart is series over two axes.
+// Chart is several series over two axes.
 type Chart struct {
 	Title  string
 	X, Y   Axis

@@ -15,7 +15,7 @@ func (s scale) place(value float64) float64 {
 	return s.from + (value-s.low)/(s.high-s.low)*(s.to-s.from)
 }
 
-// scaleOf spans one coordinate of every series but those that have none in that direction.
+// scaleOf fits a scale to one coordinate of the series. It skips a series that runs right across that direction.
 func (c Chart) scaleOf(axis Axis, without Shape, coordinate func(Point) float64) scale {
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, series := range c.Series {

@@ -17,7 +17,7 @@ import (
 	"github.com/springbench/springbench/cmd/springbench/internal/report/internal/chart"
 )
 
-// The type area. The left margin leaves room for a binder's holes.
+// The part of the page that holds text. The left margin leaves room for a binder's holes.
 const (
 	Width       = 180.0
 	left        = 18.0
@@ -43,7 +43,7 @@ var (
 
 func (s Style) leading() float64 { return 1.3 * s.SizePt * mmPerPoint }
 
-// Document is a document under way. Like fpdf, it keeps its first error for the end.
+// Document is a PDF that is being written. Like fpdf, it keeps its first error for the end.
 type Document struct {
 	pdf    *fpdf.Fpdf
 	glyphs *sfnt.Font
@@ -153,7 +153,8 @@ func (p *Document) fill(colour chart.Colour) {
 	p.pdf.SetFillColor(int(colour.R), int(colour.G), int(colour.B))
 }
 
-// room turns the page unless a height fits, sets any waiting heading, and reports whether it turned.
+// room makes room for a height, on a new page if need be, and prints any heading that is waiting.
+// It reports whether it started a new page.
 func (p *Document) room(height float64) bool {
 	const above, headingHeight = 4.0, 6.5
 	if p.pending != "" {

@@ -29,7 +29,7 @@ func Plain(texts ...string) []Cell {
 	return cells
 }
 
-// Table takes rows one by one, and repeats its headings on every page. One without rows sets nothing.
+// Table takes rows one by one, and repeats its headings on every page. A table without rows prints nothing.
 type Table struct {
 	document *Document
 	columns  []Column
@@ -47,7 +47,7 @@ type block struct {
 
 const (
 	padX, padY = 1.4, 0.8
-	// someRows is the height under its head without which a table does not start.
+	// someRows is the room that a table needs under its headings in order to start on a page.
 	someRows = 22
 )
 
@@ -59,7 +59,7 @@ func (c Cell) style() Style {
 	return style
 }
 
-// Table starts one. Without any heading it has no head.
+// Table starts a table. If no column has a heading, it has no row of headings.
 func (p *Document) Table(columns ...Column) *Table {
 	t := &Table{document: p, columns: columns}
 	var total float64
