@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/springbench/springbench/standards"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -118,6 +119,16 @@ func TestNominalSpringPassesOrIsWarnedOf(t *testing.T) {
 		warned := mentions(s.Warnings, force.Name, "formula", figure(force.Nominal), figure(formulaN))
 		if departs := force.Margin(curveN) < 0 || math.Abs(formulaN/force.Nominal-1) > 0.02; departs != warned {
 			t.Errorf("%s: %g N against a nominal of %g N, with warnings %q", s.Designation, curveN, force.Nominal, s.Warnings)
+		}
+	})
+}
+
+func TestEveryNoteHasItsCode(t *testing.T) {
+	eachEntry(t, func(t *testing.T, s spec.Spec) {
+		coded := func(text string, m message.Message) bool { return m.Code != "" && m.Text == text }
+		if !slices.EqualFunc(s.Warnings, s.WarningMessages, coded) ||
+			!slices.EqualFunc(s.Assumptions, s.AssumptionMessages, coded) {
+			t.Errorf("%s: %q and %q", s.Designation, s.Warnings, s.Assumptions)
 		}
 	})
 }

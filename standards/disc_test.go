@@ -137,3 +137,97 @@ func TestShallowDiscHasNoHeightLimit(t *testing.T) {
 		t.Errorf("checks %+v, readings %+v", s.Checks, s.Readings)
 	}
 }
+
+func TestOnlyDiscsAreJudgedAtTheirOwnDeflection(t *testing.T) {
+	eachEntry(t, func(t *testing.T, s spec.Spec) {
+		isDisc := s.Kind == spec.Disc
+		if s.Checks[0].FromOwnFreeHeight != isDisc || isDisc && !s.Fatigue.FromOwnFreeHeight {
+			t.Errorf("%s: %+v, %+v", s.Designation, s.Checks[0], s.Fatigue)
+		}
+	})
+}
+
+func TestReducedThickness(t *testing.T) {
+	// Row 201 of table 2: t = 6.3, t′ = 6.0, l0 = 9.4, and 58700 N, here at 0.8 × 3.4 mm. Table 6 gives js15.
+	const want = "II-2-1-125x71x6.3x3.1 reduced GOST 3057-90"
+	for _, typed := range []string{
+		"6.3x3.1 reduced", "6,3x3,1 t′", "6.3x3.1 t'=6,0", "6.3x3.1 t'6", "6.3x3.1 reduced 6 No.201", "6x3.4",
+	} {
+		s := plain(t, "II-2-1-125x71x"+typed)
+		if s.Designation != want || s.SolidHeightMM != 6 || brief(s.Checks[0]) != "6.68: 58700 in 55765..61635" ||
+			brief(s.Checks[1]) != "0: 9.4 in 9.11..9.69" || !mentions(s.Assumptions, "t′ = 6 mm", "0.8 (l0 − t′)") {
+			t.Errorf("%s is %s: %s, %s, %q", typed, s.Designation, brief(s.Checks[0]), brief(s.Checks[1]), s.Assumptions)
+		}
+	}
+	for designation, word := range map[string]string{
+		"II-1-1-125x71x6.3x3.1 reduced":         "II-2-1-125x71x6.3x3.1 reduced",
+		"II-2-2-125x71x6.3x3.1 reduced":         "group 1",
+		"II-2-1-125x71x6.3x3.1 t′5.9":           "is 6 mm",
+		"II-2-1-125x71x6.3x3.1 reduced reduced": "cannot read",
+		"II-2-2-50x20x1.8x1.4 reduced":          "no reduced thickness",
+	} {
+		if _, err := standards.Lookup(designation, standards.Options{}); err == nil || !strings.Contains(err.Error(), word) {
+			t.Errorf("%s: %v, want %q", designation, err, word)
+		}
+	}
+}
+
+func TestEveryReducedThicknessCanBeDesignated(t *testing.T) {
+	entries, err := standards.Catalog("gost3057")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var offPcts []float64
+	legacy, outside := 0, 0
+	for _, entry := range entries {
+		size, isPlain := strings.CutPrefix(entry.Designation, "II-1-2-")
+		s, err := standards.Lookup("II-2-1-"+strings.Replace(size, " GOST", " reduced GOST", 1), standards.Options{})
+		if !isPlain || err != nil {
+			continue
+		}
+		force := s.Checks[0]
+		madeToSizeN := s.Curve.ForceAt(s.DeflectionAt(force.HeightMM))
+		if unrunnable(s) != "" || force.Margin(madeToSizeN) < 0 && !mentions(s.Warnings, "made to size fails") {
+			t.Errorf("%s: %s; %g N against %s, with %q", s.Designation, unrunnable(s), madeToSizeN, brief(force), s.Warnings)
+		}
+		if s.Fatigue.Cycles == 0 {
+			legacy++
+			continue
+		}
+		if offPcts = append(offPcts, 100*(madeToSizeN/force.Nominal-1)); force.Margin(madeToSizeN) < 0 {
+			outside++
+		}
+	}
+	slices.Sort(offPcts)
+	medianPct := offPcts[len(offPcts)/2]
+	t.Logf("table 2: %d rows, formula over print %+.1f to %+.1f %%, median %+.2f %%, %d outside ±5 %%",
+		len(offPcts), offPcts[0], offPcts[len(offPcts)-1], medianPct, outside)
+	// Table 10 prints a 63rd, in row 661, but that is over its t of 3 mm, which is too thin for group 1.
+	if len(offPcts) != 144 || legacy != 62 || math.Abs(medianPct) > 0.2 {
+		t.Errorf("%d rows of table 2 and %d of table 10, want 144 and 62", len(offPcts), legacy)
+	}
+}
+
+func TestAgreementsOfClauses13And231(t *testing.T) {
+	// Table 6 gives js16 for group 3, and table 5 h15.
+	s := mustLookup(t, exampleDisc, standards.Options{GeometryGroup: 3})
+	if brief(s.Checks[0]) != "2.36: 2767 in 2490.3..3043.7" || brief(s.Checks[1]) != "0: 3.2 in 2.825..3.575" ||
+		*s.Dimensions[0].MinMM != 49 || !mentions(s.Assumptions, "2.3.1") {
+		t.Errorf("%s, %s, %q", brief(s.Checks[0]), brief(s.Checks[1]), s.Assumptions)
+	}
+	s = mustLookup(t, exampleDisc, standards.Options{UncontrolledForce: true})
+	if len(s.Checks) != 1 || brief(s.Readings[0]) != "2.36: 2767" || !mentions(s.Assumptions, "agreement (1.3)") {
+		t.Errorf("%+v, %+v, %q", s.Checks, s.Readings, s.Assumptions)
+	}
+	for designation, opts := range map[string]standards.Options{
+		"I-1-1-56x28x3.2x1.2":  {GeometryGroup: 3},
+		"I-1-2-50x20x1.8x1.4":  {GeometryGroup: 1},
+		"I-1-3-50x20x1.8x1.4":  {GeometryGroup: 4},
+		"II-1-2-50x20x1.8x1.4": {UncontrolledForce: true, TolerancePct: 5},
+		"DIN 2098 6310":        {UncontrolledForce: true},
+	} {
+		if _, err := standards.Lookup(designation, opts); err == nil {
+			t.Errorf("%s takes %+v", designation, opts)
+		}
+	}
+}

@@ -1,26 +1,29 @@
 package standards
 
 import (
-	"errors"
-	"fmt"
 	"regexp"
 	"strings"
 
-	"github.com/springbench/springbench/standards/internal/gost3057"
 	"github.com/springbench/springbench/standards/internal/rule"
 	"github.com/springbench/springbench/standards/internal/typed"
+	"github.com/springbench/springbench/standards/message"
 )
 
 var (
-	gostWord = typed.Word("gost", "гост") + `[ -]?`
-	ostWord  = typed.Word("ost", "ост") + `[ -]?(?:1[ .-]?)?`
-	dinWord  = typed.Word("din", "дин") + `[ -]?`
-
 	// noun is the item's name, which says nothing that the rest does not.
 	noun = typed.Pattern(`^(?:`, typed.Word("пружина", "тарельчатая", "сжатия", "растяжения",
 		"pruzhina", "spring", "disc", "disk", "compression", "extension"), `[ :-]*)+`)
-	anyMark = typed.Pattern(`(?:`, gostWord, `|`, ostWord, `|`, dinWord, `)\d+(?:-\d\d(?: |$))?`)
+	anyMark = typed.Pattern(anyFamily(), `\d+(?:-\d\d(?: |$))?`)
 )
+
+// anyFamily is a pattern for the word that starts the mark of any standard, such as GOST.
+func anyFamily() string {
+	families := make([]string, len(register))
+	for i, std := range register {
+		families[i] = std.Family
+	}
+	return `(?:` + strings.Join(families, `|`) + `)`
+}
 
 // mark is how a designation cites a standard.
 type mark struct {
@@ -68,34 +71,40 @@ func identify(text string) (standard, string, error) {
 		case !found:
 			continue
 		case anyMark.MatchString(body):
-			return std, "", errors.New("it cites more than one standard; keep only the spring's own")
+			return std, "", message.Errorf("designation.two_standards",
+				"it cites more than one standard; keep only the spring's own")
 		case year != "" && strings.TrimPrefix(year, "19") != std.mark.year:
-			return std, "", typed.Suggest(fmt.Errorf("the edition known here is %s, not that of %.8s", std.name, year), readings(body)...)
+			err := message.Errorf("designation.other_edition",
+				"the edition known here is {standard}, not that of {year}", std.Name, typed.Clip(year, 8))
+			return std, "", typed.Suggest(err, readings(body)...)
 		}
 		return std, body, nil
 	}
 	cited := anyMark.FindString(text)
 	body := bare(anyMark.ReplaceAllString(text, " "))
-	if cited == "" && gost3057.Shaped(body) {
-		return register[0], body, nil
-	}
-	// Many standards write a designation as a row of numbers, so none is guessed.
-	cause := "it names no standard"
-	if cited != "" {
-		cause = fmt.Sprintf("%.40q is not a known standard set apart from the size", strings.TrimSpace(cited))
-	}
 	var names []string
 	for _, std := range register {
-		names = append(names, std.name)
+		if cited == "" && std.Shaped != nil && std.Shaped(body) {
+			return std, body, nil
+		}
+		names = append(names, std.Name)
 	}
-	return standard{}, "", typed.Suggest(fmt.Errorf("%s; end it with one of %s", cause, strings.Join(names, ", ")), readings(body)...)
+	// Many standards write a designation as a row of numbers, so none is guessed.
+	known := strings.Join(names, ", ")
+	err := message.Errorf("designation.no_standard", "it names no standard; end it with one of {known}", known)
+	if cited != "" {
+		err = message.Errorf("designation.unknown_standard",
+			"{cited:q} is not a known standard set apart from the size; end it with one of {known}",
+			typed.Clip(strings.TrimSpace(cited), 40), known)
+	}
+	return standard{}, "", typed.Suggest(err, readings(body)...)
 }
 
 // readings gives the valid designations that body makes in any standard.
 func readings(body string) []string {
 	var valid []string
 	for _, std := range register {
-		if s, err := std.lookup(body, rule.Options{}); err == nil {
+		if s, err := std.Lookup(body, rule.Options{}); err == nil {
 			valid = append(valid, s.Designation)
 		}
 	}

@@ -1,11 +1,10 @@
 package standards
 
 import (
-	"errors"
-	"fmt"
 	"math"
 
 	"github.com/springbench/springbench/standards/internal/rule"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -51,10 +50,10 @@ func Select(name string, job Job) ([]Choice, error) {
 	}
 	var found []rule.Choice
 	if err = job.check(); err == nil {
-		found, err = std.choose(rule.Job(job))
+		found, err = std.Select(rule.Job(job))
 	}
 	if err != nil {
-		return nil, fmt.Errorf("select %s: %w", std.key, err)
+		return nil, message.Errorf("select.refused", "select {standard}: {cause}", std.Key, err)
 	}
 	choices := make([]Choice, len(found))
 	for i, choice := range found {
@@ -65,26 +64,31 @@ func Select(name string, job Job) ([]Choice, error) {
 
 func (j Job) check() error {
 	for _, field := range []struct {
-		name  string
+		name  message.Message
 		value float64
 	}{
-		{"force", j.ForceN}, {"preload", j.PreloadN}, {"stroke", j.StrokeMM}, {"free height", j.FreeHeightMM},
-		{"stress limit", j.MaxStressMPa}, {"accuracy", float64(j.Accuracy)}, {"type", float64(j.Type)},
-		{"class", float64(j.Class)}, {"parallel count", float64(j.Parallel)},
+		{rule.FieldForce, j.ForceN}, {rule.FieldPreload, j.PreloadN}, {rule.FieldStroke, j.StrokeMM},
+		{rule.FieldFreeHeight, j.FreeHeightMM}, {rule.FieldStress, j.MaxStressMPa},
+		{rule.FieldAccuracy, float64(j.Accuracy)}, {rule.FieldType, float64(j.Type)},
+		{rule.FieldClass, float64(j.Class)}, {rule.FieldParallel, float64(j.Parallel)},
 	} {
 		if field.value < 0 || math.IsNaN(field.value) || math.IsInf(field.value, 0) {
-			return fmt.Errorf("the %s is %g; give a positive number", field.name, field.value)
+			return message.Errorf("select.not_positive", "the {field} is {value:g}; give a positive number",
+				field.name, field.value)
 		}
 	}
 	// GOST 3057 and OST 1 14001 stop here, and neither of the others names a lower limit.
 	const coldestC = -60
 	switch {
 	case j.ForceN == 0:
-		return errors.New("give the working force")
+		return message.Errorf("select.no_force", "give the working force")
 	case j.PreloadN >= j.ForceN:
-		return fmt.Errorf("the preload of %g N must be less than the working force of %g N", j.PreloadN, j.ForceN)
+		return message.Errorf("select.preload_too_high",
+			"the preload of {preload:g} N must be less than the working force of {force:g} N", j.PreloadN, j.ForceN)
 	case j.TemperatureC < coldestC || math.IsNaN(j.TemperatureC):
-		return fmt.Errorf("the temperature is %g °C; give the highest in service, from %d °C up", j.TemperatureC, coldestC)
+		return message.Errorf("select.too_cold",
+			"the temperature is {temperature:g} °C; give the highest in service, from {coldest} °C up",
+			j.TemperatureC, coldestC)
 	}
 	return nil
 }

@@ -48,13 +48,38 @@ type Check struct {
 	ToHeightMM float64 `json:"to_height_mm,omitempty"`
 	ForceN     float64 `json:"force_n,omitempty"`
 	// FromOwnFreeHeight shifts the heights by the spring's own departure from the
-	// nominal free height, which makes them deflections.
+	// nominal free height, which makes them deflections. For a height at a force, it shifts the limits.
 	FromOwnFreeHeight bool `json:"from_own_free_height,omitempty"`
 
 	Nominal float64 `json:"nominal,omitempty"`
 	Limits
 	Unit   string `json:"unit"`
 	Clause string `json:"clause,omitempty"`
+}
+
+// Shifted gives the check as it applies to a spring whose free height is departureMM more than the nominal one.
+// A check at a fixed height stays as it is.
+func (c Check) Shifted(departureMM float64) Check {
+	if !c.FromOwnFreeHeight {
+		return c
+	}
+	shift := func(heightMM float64) float64 {
+		if heightMM == 0 {
+			return 0
+		}
+		return Tidy(heightMM + departureMM)
+	}
+	c.HeightMM, c.ToHeightMM = shift(c.HeightMM), shift(c.ToHeightMM)
+	if c.Quantity == Height {
+		c.Nominal = shift(c.Nominal)
+		if c.Min != nil {
+			c.Min = new(shift(*c.Min))
+		}
+		if c.Max != nil {
+			c.Max = new(shift(*c.Max))
+		}
+	}
+	return c
 }
 
 // Limits are inclusive. Either may be absent.

@@ -43,12 +43,23 @@ type Spec struct {
 	SolidHeightMM float64 `json:"solid_height_mm,omitempty"`
 	// MaxLengthMM is the length beyond which an extension spring is never pulled.
 	MaxLengthMM float64 `json:"max_length_mm,omitempty"`
+	// FlatHeight holds the heights at which a disc of this thickness can turn solid, if the standard bounds them.
+	FlatHeight *Inspection `json:"flat_height,omitempty"`
+	// FlatClimbPct is how much more than the Curve's force a rig must be ready to give when it presses the spring
+	// flat. It is no limit on the spring.
+	FlatClimbPct float64 `json:"flat_climb_pct,omitempty"`
 	// Curve is the loading curve that the geometry gives by formula, up to the
 	// solid height or MaxLengthMM. A printed nominal may depart from it.
 	Curve Curve `json:"-"`
 
 	// TolerancePct is the force tolerance; zero if nobody has given one.
 	TolerancePct float64 `json:"tolerance_pct,omitempty"`
+	// WidestTolerancePct is the standard's own tolerance, which a plan may only tighten; zero if it sets none.
+	WidestTolerancePct float64 `json:"widest_tolerance_pct,omitempty"`
+	// UncontrolledForce says that the customer has agreed to a force that is recorded but not judged.
+	UncontrolledForce bool `json:"uncontrolled_force,omitempty"`
+	// GeometryGroup is the accuracy group of the dimensions, where it is not that of the force.
+	GeometryGroup int `json:"geometry_group,omitempty"`
 	// Checks are judged by the force step, the controlled force first. One that
 	// has no limits waits for a tolerance, and cannot be run until it gets one.
 	Checks []Check `json:"checks"`
@@ -66,6 +77,8 @@ type Spec struct {
 	// BreakCheck is an optional cold hold that finds spontaneous breaks.
 	BreakCheck *Setting     `json:"break_check,omitempty"`
 	Proving    *ProvingRule `json:"proving,omitempty"`
+	// BreakClause is the clause by which a broken spring fails.
+	BreakClause string `json:"break_clause,omitempty"`
 	// SamplingClause allows a zero-acceptance sample in place of every spring.
 	SamplingClause string `json:"sampling_clause,omitempty"`
 	// Ambient is the range of room temperature in which force is measured.
@@ -73,6 +86,8 @@ type Spec struct {
 
 	// Inspections are made by eye or with other instruments.
 	Inspections []Inspection `json:"inspections,omitempty"`
+	// OptionalInspections are made only if a plan lists them.
+	OptionalInspections []Inspection `json:"optional_inspections,omitempty"`
 	// Dimensions are checked with hand tools, not on the rig.
 	Dimensions []Dimension `json:"dimensions,omitempty"`
 	// Figures are calculated properties such as stress and mass.
@@ -110,7 +125,9 @@ func (k Kind) Sign() float64 {
 type Setting struct {
 	// DurationS is the shortest hold allowed; zero if the drawing must give it.
 	DurationS float64 `json:"duration_s,omitempty"`
-	HeightMM  float64 `json:"height_mm"`
+	// MaxDurationS is the longest hold allowed; zero if there is no limit.
+	MaxDurationS float64 `json:"max_duration_s,omitempty"`
+	HeightMM     float64 `json:"height_mm"`
 	// Flat means that the spring is closed, wherever its real flat height lies.
 	Flat bool `json:"flat,omitempty"`
 	// TemperatureC is the lowest temperature of a hot setting; zero if it is cold.
@@ -119,6 +136,8 @@ type Setting struct {
 	Clause          string  `json:"clause"`
 	// Before is work that must be done between the last stage and this one.
 	Before string `json:"before,omitempty"`
+	// BeforeMessage is Before with its code.
+	BeforeMessage *message.Message `json:"before_message,omitempty"`
 	// RepeatOverBrokenPct, if set, is the share of breaks above which
 	// RepeatClause orders the rest of the batch to be set again.
 	RepeatOverBrokenPct float64 `json:"repeat_over_broken_pct,omitempty"`
@@ -145,6 +164,8 @@ type ProvingRule struct {
 	// RepeatOverBrokenPct is the share of breaks above which the rest get twice the cycles.
 	RepeatOverBrokenPct float64 `json:"repeat_over_broken_pct"`
 	Clause              string  `json:"clause"`
+	// Hardness, if set, is demanded of proved springs in place of the usual hardness.
+	Hardness *Inspection `json:"hardness,omitempty"`
 }
 
 // Inspection is something that a person checks. Without limits, it conforms or it does not.
@@ -153,6 +174,10 @@ type Inspection struct {
 	Limits
 	Unit   string `json:"unit,omitempty"`
 	Clause string `json:"clause,omitempty"`
+	// EverySpringClause, if set, is the clause that forbids checking only a sample.
+	EverySpringClause string `json:"every_spring_clause,omitempty"`
+	// InPlaceOf names the inspection for which this one may stand, as one scale of hardness does for another.
+	InPlaceOf string `json:"in_place_of,omitempty"`
 }
 
 // FatigueRule is the endurance that a standard promises.
@@ -161,7 +186,9 @@ type FatigueRule struct {
 	Cycles          int     `json:"cycles,omitempty"`
 	PreloadHeightMM float64 `json:"preload_height_mm"`
 	WorkingHeightMM float64 `json:"working_height_mm"`
-	Clause          string  `json:"clause"`
+	// FromOwnFreeHeight makes the two heights deflections, as it does in a Check.
+	FromOwnFreeHeight bool   `json:"from_own_free_height,omitempty"`
+	Clause            string `json:"clause"`
 	// MaxSetMM is the largest permanent set allowed, by SetClause; zero if there is no limit.
 	MaxSetMM  float64 `json:"max_set_mm,omitempty"`
 	SetClause string  `json:"set_clause,omitempty"`

@@ -1,11 +1,10 @@
 package din2098
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/springbench/springbench/standards/internal/typed"
+	"github.com/springbench/springbench/standards/message"
 )
 
 var pattern = typed.Pattern(`^(?:(?:`, typed.Word("no"), `\.? ?|# ?)?`, typed.Whole, `|`,
@@ -26,13 +25,20 @@ func (r row) bySize() string {
 func find(text string) (row, error) {
 	match := pattern.FindStringSubmatch(text)
 	if match == nil {
-		return row{}, errors.New("expected a catalogue number or dxDmxL0, as in DIN 2098 6310, DIN 2098 8x50x110 or DIN 2098 1x8x19 1.4310")
+		return row{}, message.Errorf("din2098.misshapen", "expected a catalogue number or dxDmxL0, "+
+			"as in DIN 2098 6310, DIN 2098 8x50x110 or DIN 2098 1x8x19 1.4310")
 	}
 	stainless, carbon := match[5] != "", match[6] != ""
 	if match[1] != "" {
 		r, err := byNumber(match[1])
-		if err == nil && (stainless && !r.stainless() || carbon && r.stainless()) {
-			err = typed.Suggest(fmt.Errorf("number %s is of %s steel", r.Number, r.Steel), r.designation())
+		switch {
+		case err != nil:
+		case stainless && !r.stainless():
+			err = message.Errorf("din2098.is_carbon", "number {number} is of carbon steel", r.Number)
+			err = typed.Suggest(err, r.designation())
+		case carbon && r.stainless():
+			err = message.Errorf("din2098.is_stainless", "number {number} is of stainless steel", r.Number)
+			err = typed.Suggest(err, r.designation())
 		}
 		return r, err
 	}
@@ -48,8 +54,9 @@ func find(text string) (row, error) {
 	for _, r := range typed.Nearest(offered, wanted, row.size) {
 		nearest = append(nearest, r.bySize())
 	}
-	return row{}, typed.Suggest(fmt.Errorf("the catalogue has no %s (wire, mean diameter, free length) in this steel; "+
-		"test a spring made to a drawing through a [custom] plan", typed.Size(wanted...)), nearest...)
+	return row{}, typed.Suggest(message.Errorf("din2098.unlisted_size",
+		"the catalogue has no {size} (wire, mean diameter, free length) in this steel; "+
+			"test a spring made to a drawing through a [custom] plan", typed.Size(wanted...)), nearest...)
 }
 
 func byNumber(number string) (row, error) {
@@ -57,8 +64,10 @@ func byNumber(number string) (row, error) {
 		return rows()[i], nil
 	}
 	var nearest []string
-	for _, r := range typed.Nearest(rows(), []float64{typed.Number(number)}, func(r row) []float64 { return []float64{typed.Number(r.Number)} }) {
+	numberOf := func(r row) []float64 { return []float64{typed.Number(r.Number)} }
+	for _, r := range typed.Nearest(rows(), []float64{typed.Number(number)}, numberOf) {
 		nearest = append(nearest, r.designation())
 	}
-	return row{}, typed.Suggest(fmt.Errorf("the catalogue has no number %s", number), nearest...)
+	err := message.Errorf("din2098.unlisted_number", "the catalogue has no number {number}", number)
+	return row{}, typed.Suggest(err, nearest...)
 }

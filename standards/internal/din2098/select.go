@@ -2,7 +2,6 @@ package din2098
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -29,11 +28,11 @@ func leastWireMM(forceN, meanMM, stressMPa float64) float64 {
 // Select follows the worked example: the wire that the stress demands, then a
 // spring whose Fn covers the force. The nearest Fn comes first.
 func Select(job rule.Job) ([]rule.Choice, error) {
-	if err := job.Unused(Name, "accuracy", "type", "class", "parallel count"); err != nil {
+	if err := job.Unused(Name, rule.FieldAccuracy, rule.FieldType, rule.FieldClass, rule.FieldParallel); err != nil {
 		return nil, err
 	}
-	if hottestC := (row{Steel: "stainless"}).maxServiceC(); job.TemperatureC > hottestC {
-		return nil, fmt.Errorf("the catalogue covers service up to %g °C, not %g °C", hottestC, job.TemperatureC)
+	if err := job.TooHot(row{Steel: "stainless"}.maxServiceC()); err != nil {
+		return nil, err
 	}
 	strong := slices.DeleteFunc(slices.Clone(rows()), func(r row) bool {
 		return r.ForceN < job.ForceN || r.maxServiceC() < job.TemperatureC || job.FreeHeightMM > 0 && r.LengthMM != job.FreeHeightMM

@@ -1,11 +1,11 @@
 package din2098
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/springbench/springbench/standards/internal/helix"
 	"github.com/springbench/springbench/standards/internal/rule"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -32,12 +32,14 @@ func (r row) spec(opts rule.Options) spec.Spec {
 
 	tolerance := rule.Tolerance{Pct: opts.TolerancePct, Clause: "Fn at Ln"}
 	if tolerance.Pct == 0 {
-		s.Warnings = append(s.Warnings, "the catalogue gives no force tolerance, so a verdict needs yours: "+
-			"give --tolerance PCT, or tolerance_pct in a plan")
+		rule.Warn(&s, message.New("warning.no_tolerance",
+			"the catalogue gives no force tolerance, so a verdict needs yours: "+
+				"give --tolerance PCT, or tolerance_pct in a plan"))
 	} else {
 		tolerance.Clause += ", tolerance given by the user"
-		s.Assumptions = []string{fmt.Sprintf(
-			"the force tolerance of ±%g %% is the user's; the catalogue leaves it to SS 2384, which is not built in", tolerance.Pct)}
+		rule.Assume(&s, message.New("assumed.din_tolerance_given",
+			"the force tolerance of ±{tolerance:g} % is the user's; "+
+				"the catalogue leaves it to SS 2384, which is not built in", tolerance.Pct))
 	}
 	opts.Control(&s, rule.Force{HeightMM: r.LoadedMM, PrintedN: r.ForceN, FormulaN: rateNPerMM * s.DeflectionAt(r.LoadedMM)}, tolerance)
 	s.Readings = []spec.Check{rule.FreeHeight(s)}
@@ -55,11 +57,13 @@ func (r row) spec(opts rule.Options) spec.Spec {
 	}
 	coil.AddBuckling(&s)
 	if r.NeedsGuide != "" {
-		s.Warnings = append(s.Warnings, "the catalogue marks this spring as needing a rod or a sleeve against buckling")
+		rule.Warn(&s, message.New("warning.needs_guide",
+			"the catalogue marks this spring as needing a rod or a sleeve against buckling"))
 	}
 	if offPct := (rateNPerMM/r.RateNPerMM - 1) * 100; math.Abs(offPct) > rule.WarnOverPct {
-		s.Warnings = append(s.Warnings, fmt.Sprintf(
-			"the rate is printed as %g N/mm but the formula gives %.4g N/mm (%+.1f %%); no limit rests on it", r.RateNPerMM, rateNPerMM, offPct))
+		rule.Warn(&s, message.New("warning.rate_departs",
+			"the rate is printed as {printed:g} N/mm but the formula gives {formula:.4g} N/mm ({off:+.1f} %); "+
+				"no limit rests on it", r.RateNPerMM, rateNPerMM, offPct))
 	}
 	return s
 }
@@ -73,6 +77,7 @@ func (r row) addSolid(s *spec.Spec) {
 	}
 	roughMM := s.SolidHeightMM
 	s.SolidHeightMM = spec.Tidy(roughMM - r.WireMM/2)
-	s.Warnings = append(s.Warnings, fmt.Sprintf("Ln = %g mm is at or next to the catalogue's rough solid length of %g mm; "+
-		"ground ends make that %g mm, but coils may touch before Ln", r.LoadedMM, roughMM, s.SolidHeightMM))
+	rule.Warn(s, message.New("warning.near_solid",
+		"Ln = {loaded:g} mm is at or next to the catalogue's rough solid length of {rough:g} mm; "+
+			"ground ends make that {solid:g} mm, but coils may touch before Ln", r.LoadedMM, roughMM, s.SolidHeightMM))
 }

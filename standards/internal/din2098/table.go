@@ -5,11 +5,19 @@ import (
 	_ "embed" // the tables
 
 	"github.com/springbench/springbench/standards/internal/helix"
+	"github.com/springbench/springbench/standards/internal/rule"
 	"github.com/springbench/springbench/standards/internal/table"
+	"github.com/springbench/springbench/standards/internal/typed"
 )
 
 // Name is the standard as a designation cites it.
 const Name = "DIN 2098"
+
+// Standard is the entry of this package in the register.
+var Standard = rule.Standard{
+	Key: "din2098", Name: Name, Family: typed.Word("din", "дин") + `[ -]?`, Number: "2098",
+	Lookup: Lookup, Catalog: Catalog, Select: Select,
+}
 
 // Wire thinner than this comes only in stainless steel, with its ends not ground.
 const fineWireMM = 0.5

@@ -1,13 +1,13 @@
 package gost3057
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/springbench/springbench/standards/internal/typed"
+	"github.com/springbench/springbench/standards/message"
 )
 
 const maxCoatingRunes = 60
@@ -29,7 +29,7 @@ var (
 		"zn", "cd", "kd", "ni", "cr", "cu", "sn", "ag", "zinc", "cadmium", "nickel", "chrome"), `(?:\d+б?)?$`)
 
 	// A part of the designation that is out of place must not pass for a coating.
-	strayPart = typed.Pattern(`°|\+|`, typed.Word("series", "parallel"), `|\d ?`, typed.Word("c"), `(?:$|[^\pL])|\d`, typed.By, `\d|`,
+	strayPart = typed.Pattern(`°|\+|`, typed.Word("series", "parallel", "reduced"), `|′`, `|\d ?`, typed.Word("c"), `(?:$|[^\pL])|\d`, typed.By, `\d|`,
 		`(?:^| )(?:r|`, typed.Word("no"), `[.,]?|#) ?\d`)
 	fifthSize = typed.Pattern(`^`, typed.By, `\d`)
 	chrome    = typed.Pattern(`^ х\d`) // the Cyrillic letter, set apart from the size
@@ -44,8 +44,9 @@ func readCoating(rest string) (string, error) {
 	first, _ := utf8.DecodeRuneInString(coating)
 	if !unicode.IsLetter(first) || hasStrayNumber(coating) || strayPart.MatchString(coating) ||
 		fifthSize.MatchString(rest) && !chrome.MatchString(rest) || utf8.RuneCountInString(coating) > maxCoatingRunes {
-		return "", fmt.Errorf("cannot read %.60q after the size; what may follow is a stack (series 6 parallel 2), "+
-			"a temperature (-100C) and last a coating (Хим.Окс.прм, Ц9.хр, zinc)", coating)
+		return "", message.Errorf("gost.unreadable_tail",
+			"cannot read {text:q} after the size; what may follow is a stack (series 6 parallel 2), "+
+				"a temperature (-100C) and last a coating (Хим.Окс.прм, Ц9.хр, zinc)", typed.Clip(coating, 60))
 	}
 	return coating, nil
 }

@@ -1,17 +1,17 @@
 package gost3057
 
 import (
-	"errors"
 	"fmt"
 	"regexp"
 	"strings"
 
 	"github.com/springbench/springbench/standards/internal/typed"
+	"github.com/springbench/springbench/standards/message"
 )
 
 const maxSections = 6
 
-// designation is clause 1.9, extended to stacks, rounded edges and row numbers.
+// designation is clause 1.9, extended to stacks, rounded edges, reduced thickness and row numbers.
 type designation struct {
 	class, kind, group int // kind is the type of 1.2
 	sections           []section
@@ -21,9 +21,13 @@ type designation struct {
 
 // section is a run of like discs: series packs of parallel discs each.
 type section struct {
-	size             size
-	number           string // the row, if the designation names it
-	radiusMM         float64
+	size     size
+	number   string // the row, if the designation names it
+	radiusMM float64
+	// reduced says that the disc has the reduced thickness t′ of its row, and the same free height.
+	reduced bool
+	// typedReducedMM is t′, if the designation gives the figure.
+	typedReducedMM   float64
 	series, parallel int
 	row              row // set by resolve
 }
@@ -42,7 +46,10 @@ var (
 	seriesPart      = typed.Pattern(`^,?`, typed.Dash, typed.Word("series"), `[ =]?`, typed.Whole)
 	parallelPart    = typed.Pattern(`^,?`, typed.Dash, typed.Word("parallel"), `[ =]?`, typed.Whole)
 	radiusPart      = typed.Pattern(`^`, typed.Dash, `r[ =]?`, typed.Decimal)
-	numberPart      = typed.Pattern(`^`, typed.Dash, `(?:`, typed.Word("no"), `[.,]?|#) ?`, typed.Whole)
+	// Cleaning has turned an apostrophe after the t into a space.
+	reducedPart = typed.Pattern(`^,?`, typed.Dash, `(?:`, typed.Word("reduced"), `|t(?:′|\b))`,
+		`(?: ?=? ?`, typed.Decimal, `)?`)
+	numberPart = typed.Pattern(`^`, typed.Dash, `(?:`, typed.Word("no"), `[.,]?|#) ?`, typed.Whole)
 )
 
 // Shaped reports whether text starts like this standard's designation, which no
@@ -63,7 +70,7 @@ func parse(text string) (designation, error) {
 	for more := true; more; more = typed.Take(&text, plusPart) != nil {
 		match := typed.Take(&text, sizePart)
 		if match == nil || len(d.sections) == maxSections {
-			return d, fmt.Errorf("a stack is at most %d sizes D1xD2xtxs3 joined by +", maxSections)
+			return d, message.Errorf("gost.stack_form", "a stack is at most {most} sizes D1xD2xtxs3 joined by +", maxSections)
 		}
 		part := section{size: sizeOf(match)}
 		if err := d.takeOptions(&text, &part); err != nil {
@@ -86,12 +93,13 @@ func sizeOf(match []string) size {
 // takeOptions reads what may follow a size, in any order. A repeated option is
 // left in the text, where readCoating refuses it.
 func (d *designation) takeOptions(text *string, part *section) error {
-	var series, parallel, radius, number, temperature []string
+	var series, parallel, radius, reduced, number, temperature []string
 	for before := ""; before != *text; {
 		before = *text
 		takeOnce(text, seriesPart, &series)
 		takeOnce(text, parallelPart, &parallel)
 		takeOnce(text, radiusPart, &radius)
+		takeOnce(text, reducedPart, &reduced)
 		takeOnce(text, numberPart, &number)
 		if d.temperatureC == 0 && takeOnce(text, temperaturePart, &temperature) {
 			d.temperatureC = typed.Number(temperature[1])
@@ -105,12 +113,15 @@ func (d *designation) takeOptions(text *string, part *section) error {
 	if parallel != nil {
 		part.parallel = typed.Int(parallel[1])
 	}
+	if reduced != nil {
+		part.reduced, part.typedReducedMM = true, typed.Number(reduced[1])
+	}
 	if number != nil {
 		part.number = fmt.Sprintf("%03d", typed.Int(number[1]))
 	}
 	if radius != nil {
 		if part.radiusMM = typed.Number(radius[1]); part.radiusMM == 0 {
-			return errors.New("the edge radius is zero; leave R out for plain edges")
+			return message.Errorf("gost.zero_radius", "the edge radius is zero; leave R out for plain edges")
 		}
 	}
 	return nil
@@ -128,7 +139,8 @@ var sizeAnywhere = typed.Pattern(sizePattern)
 
 // misshapen explains the form, and suggests designations if it can see a size.
 func misshapen(text string) error {
-	err := errors.New("expected class (I or II), type, accuracy group and D1xD2xtxs3, as in I-1-2-50x20x1.8x1.4 " + Name)
+	err := message.Errorf("gost.misshapen",
+		"expected class (I or II), type, accuracy group and D1xD2xtxs3, as in I-1-2-50x20x1.8x1.4 {standard}", Name)
 	match := sizeAnywhere.FindStringSubmatch(text)
 	if match == nil {
 		return err
@@ -159,6 +171,9 @@ func (p section) String() string {
 	text := typed.Size(p.size[:]...)
 	if p.number != "" {
 		text += " No." + p.number
+	}
+	if p.reduced {
+		text += " reduced"
 	}
 	if p.radiusMM > 0 {
 		text += " R" + typed.Size(p.radiusMM)

@@ -1,11 +1,12 @@
 package gost3057
 
 import (
-	"errors"
-	"fmt"
+	"cmp"
 	"slices"
 
+	"github.com/springbench/springbench/standards/internal/rule"
 	"github.com/springbench/springbench/standards/internal/typed"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -13,23 +14,44 @@ const (
 	maxServiceC = 120 // the standard's scope
 	maxSeries   = 200 // far beyond the advised L0 ≤ 3 D1 of any size
 
-	maxParallel   = len(friction) - 1
-	parallelRange = "appendix 3 gives the friction of up to 4 discs"
+	maxParallel = len(friction) - 1
 )
+
+// The faults that a designation and a job for Select share.
+
+func noType(kind int) message.Message {
+	return message.New("gost.no_type", "there is no type {code} (1.2 has types 1 to 4)", kind)
+}
+
+func noGroup(group int) message.Message {
+	return message.New("gost.no_group", "there is no accuracy group {code} (1.3 has groups 1 to 3)", group)
+}
+
+func noParallel(count int) message.Message {
+	return message.New("gost.no_parallel_count",
+		"there is no parallel count {code} (appendix 3 gives the friction of up to 4 discs)", count)
+}
+
+func tooThinFor(group int) message.Message {
+	return message.New("gost.too_thin_for_group",
+		"accuracy group {group} is only for discs thicker than {thickness:g} mm (1.3)",
+		group, groups[group].thickerThanMM)
+}
 
 // resolve finds each section's row and refuses what the standard does not allow.
 func (d *designation) resolve() error {
 	if d.temperatureC > maxServiceC {
-		return fmt.Errorf("the standard covers service up to %d °C, not %g °C; test such a spring through a [custom] plan",
-			maxServiceC, d.temperatureC)
+		return message.Errorf("gost.too_hot", "the standard covers service up to {hottest} °C, not {temperature:g} °C; "+
+			"test such a spring through a [custom] plan", maxServiceC, d.temperatureC)
 	}
 	var codes typed.Codes
-	codes.Within(&d.kind, 4, "type", "1.2 has types 1 to 4")
-	codes.Within(&d.group, 3, "accuracy group", "1.3 has groups 1 to 3")
+	codes.Within(&d.kind, 4, noType(d.kind))
+	codes.Within(&d.group, 3, noGroup(d.group))
 	for i := range d.sections {
 		part := &d.sections[i]
-		codes.Within(&part.series, maxSeries, "series count", fmt.Sprintf("give 1 to %d", maxSeries))
-		codes.Within(&part.parallel, maxParallel, "parallel count", parallelRange)
+		codes.Within(&part.series, maxSeries, message.New("gost.no_series_count",
+			"there is no series count {code} (give 1 to {most})", part.series, maxSeries))
+		codes.Within(&part.parallel, maxParallel, noParallel(part.parallel))
 	}
 	for i := range d.sections {
 		if err := d.resolveRow(i, &codes); err != nil {
@@ -40,7 +62,7 @@ func (d *designation) resolve() error {
 		return err
 	}
 	if group := d.allowedGroup(); group != d.group {
-		codes.Fault("accuracy group %d is only for discs thicker than %g mm (1.3)", d.group, groups[d.group].thickerThanMM)
+		codes.Fault(tooThinFor(d.group))
 		d.group = group
 	}
 	return codes.Err(d.String())
@@ -59,6 +81,12 @@ func (d designation) allowedGroup() int {
 
 func (d *designation) resolveRow(i int, codes *typed.Codes) error {
 	part := &d.sections[i]
+	if d.flats() {
+		part.readThinnedSize()
+	}
+	if part.reduced {
+		return d.resolveThinned(part)
+	}
 	governing, ok := find(part.size, d.flats())
 	if !ok {
 		return d.unlisted(i, codes)
@@ -72,7 +100,8 @@ func (d *designation) resolveRow(i int, codes *typed.Codes) error {
 			part.row = rows()[at]
 			return nil
 		}
-		codes.Fault("row %s does not list this size for type %d; row %s does", part.number, d.kind, governing.Number)
+		codes.Fault(message.New("gost.wrong_row", "row {given} does not list this size for type {type}; row {row} does",
+			part.number, d.kind, governing.Number))
 	}
 	part.number = ""
 	return nil
@@ -99,12 +128,15 @@ func (d designation) unlisted(i int, codes *typed.Codes) error {
 	for _, r := range nearestRows(serving, wanted) {
 		suggest(d.kind, r.size())
 	}
-	where := "tables 2 and 10 (1.5)"
+	name := typed.Size(wanted[:]...)
 	if d.flats() {
-		where = "tables 3 and 11 (1.6; rows 922 to 964 are missing from our copy)"
+		codes.Fault(message.New("gost.unlisted_size_with_flats",
+			"{size} is not a size of type {type} in tables 3 and 11 (1.6; rows 922 to 964 are missing from our copy); "+
+				"test a spring made to a drawing through a [custom] plan", name, d.kind))
+	} else {
+		codes.Fault(message.New("gost.unlisted_size", "{size} is not a size of type {type} in tables 2 and 10 (1.5); "+
+			"test a spring made to a drawing through a [custom] plan", name, d.kind))
 	}
-	codes.Fault("%s is not a size of type %d in %s; test a spring made to a drawing through a [custom] plan",
-		typed.Size(wanted[:]...), d.kind, where)
 	return codes.Err(mended...)
 }
 
@@ -123,14 +155,38 @@ func (d designation) checkShapes() error {
 		leastMM, mostMM := spec.Tidy(r.ThicknessMM/10), r.ThicknessMM/2
 		switch {
 		case part.radiusMM > 0 && d.flats():
-			return errors.New("appendix 1 has no formula for a disc with both bearing flats and rounded edges; give type 1 or 3, or leave R out")
+			return message.Errorf("gost.flats_and_radius",
+				"appendix 1 has no formula for a disc with both bearing flats and rounded edges; "+
+					"give type 1 or 3, or leave R out")
 		case part.radiusMM > 0 && (part.radiusMM < leastMM || part.radiusMM > mostMM):
-			return fmt.Errorf("the edge radius of %s must be from %g to %g mm (2.2.4), not %g", name, leastMM, mostMM, part.radiusMM)
+			return message.Errorf("gost.radius_range",
+				"the edge radius of {size} must be from {least:g} to {most:g} mm (2.2.4), not {given:g}",
+				name, leastMM, mostMM, part.radiusMM)
 		case r.OuterMM != first.OuterMM || r.InnerMM != first.InnerMM:
-			return fmt.Errorf("%s does not seat on %s; the discs of a stack must share both diameters", name, d.sections[0])
+			return message.Errorf("gost.stack_diameters",
+				"{size} does not seat on {first}; the discs of a stack must share both diameters", name, d.sections[0].String())
 		case len(d.sections) > 1 && r.disc(false).peaks():
-			return fmt.Errorf("%s passes its peak force before it is flat, so a mixed stack has no one curve; test it alone", name)
+			return message.Errorf("gost.mixed_stack_peaks",
+				"{size} passes its peak force before it is flat, so a mixed stack has no one curve; test it alone", name)
 		}
 	}
 	return nil
+}
+
+// geometryGroup is the accuracy group of the dimensions. By 2.3.1 it may be one coarser than that of the force,
+// and any group if the force is not controlled.
+func (d designation) geometryGroup(opts rule.Options) (int, error) {
+	asked := d
+	asked.group = cmp.Or(opts.GeometryGroup, d.group)
+	var codes typed.Codes
+	codes.Within(&asked.group, 3, noGroup(asked.group))
+	switch {
+	case asked.allowedGroup() != asked.group:
+		codes.Fault(tooThinFor(asked.group))
+	case asked.group > d.group+1 && !opts.UncontrolledForce:
+		codes.Fault(message.New("gost.geometry_too_coarse",
+			"the dimensions of a group {group} spring may be of group {most} at the coarsest (2.3.1), not {given}",
+			d.group, d.group+1, asked.group))
+	}
+	return asked.group, codes.Err()
 }

@@ -2,12 +2,12 @@ package gost3057
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/springbench/springbench/standards/internal/rule"
 	"github.com/springbench/springbench/standards/internal/typed"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // candidate is a stack that does a job, with what ranks it.
@@ -22,18 +22,19 @@ type candidate struct {
 // force, then the number in series by the stroke. Stacks without nested discs come
 // first, as item 4 of appendix 3 advises.
 func Select(job rule.Job) ([]rule.Choice, error) {
-	if err := job.Unused(Name, "stress limit"); err != nil {
+	if err := job.Unused(Name, rule.FieldStress); err != nil {
 		return nil, err
 	}
-	if job.TemperatureC > maxServiceC {
-		return nil, fmt.Errorf("the standard covers service up to %d °C, not %g °C", maxServiceC, job.TemperatureC)
+	if err := job.TooHot(maxServiceC); err != nil {
+		return nil, err
 	}
 	job.Class, job.Type = cmp.Or(job.Class, 2), cmp.Or(job.Type, 1)
 	var codes typed.Codes
-	codes.Within(&job.Class, 2, "class", "table 1 has classes 1 and 2")
-	codes.Within(&job.Type, 4, "type", "1.2 has types 1 to 4")
-	codes.Within(new(cmp.Or(job.Accuracy, 1)), 3, "accuracy group", "1.3 has groups 1 to 3")
-	codes.Within(new(cmp.Or(job.Parallel, 1)), maxParallel, "parallel count", parallelRange)
+	codes.Within(&job.Class, 2, message.New("gost.no_class",
+		"there is no class {code} (table 1 has classes 1 and 2)", job.Class))
+	codes.Within(&job.Type, 4, noType(job.Type))
+	codes.Within(new(cmp.Or(job.Accuracy, 1)), 3, noGroup(job.Accuracy))
+	codes.Within(new(cmp.Or(job.Parallel, 1)), maxParallel, noParallel(job.Parallel))
 	if err := codes.Err(); err != nil {
 		return nil, err
 	}
@@ -92,7 +93,8 @@ func (r row) fit(job rule.Job, parallel int) (candidate, bool, error) {
 	}
 	if preloadMM < preloadShare*r.StrokeMM {
 		c.flaws++
-		s.Warnings = append(s.Warnings, "the preload is under 0.2 s3, so the endurance of table 1 is not promised")
+		rule.Warn(&s, message.New("warning.low_preload",
+			"the preload is under 0.2 s3, so the endurance of table 1 is not promised"))
 	}
 	c.choice = rule.Choose(s, series*preloadMM, series*workingMM, rule.Figure("share_of_s3", workingMM/r.StrokeMM, "", "table 8"))
 	return c, true, nil

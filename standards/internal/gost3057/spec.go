@@ -2,11 +2,10 @@ package gost3057
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/springbench/springbench/standards/internal/rule"
-	"github.com/springbench/springbench/standards/internal/table"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -14,6 +13,9 @@ const (
 	coldUpToC       = 50 // 2.4.4
 	hourS           = 3600
 	advisedStackPer = 3 // free height over D1: appendix 3, item 6
+	// flatClimbPct is an engineering allowance and no figure of the standard, which sets no limit near flat. A real
+	// disc rolls onto its faces there, and its force climbs above the formula's.
+	flatClimbPct = 25
 )
 
 // Lookup reads a cleaned designation from which the standard's name has been cut.
@@ -34,6 +36,10 @@ func (d designation) spec(opts rule.Options) (spec.Spec, error) {
 	if err := d.resolve(); err != nil {
 		return spec.Spec{}, err
 	}
+	geometry, err := d.geometryGroup(opts)
+	if err != nil {
+		return spec.Spec{}, err
+	}
 	piles := d.stack()
 	solidMM, strokeMM := piles.sum(pile.solidMM), piles.sum(pile.strokeMM)
 	s := rule.Start(Name, spec.Disc, solidMM+strokeMM)
@@ -41,38 +47,66 @@ func (d designation) spec(opts rule.Options) (spec.Spec, error) {
 	if len(piles) == 1 {
 		s.Number = piles[0].row.Number
 	}
-	tolerance, err := opts.Tighten(&s, rule.Tolerance{Pct: groups[d.group].forcePct, Clause: "1.3"})
-	if err != nil {
+	working, preload := d.force(s, piles, classes[d.class].share), d.force(s, piles, preloadShare)
+	if err := d.addForces(&s, opts, working, preload); err != nil {
 		return spec.Spec{}, err
 	}
-	working, preload := d.force(s, piles, classes[d.class].share), d.force(s, piles, preloadShare)
-	preload.Name = "preload_force"
-	opts.Control(&s, working, tolerance)
-	s.Readings = []spec.Check{opts.Check(&s, preload, rule.Tolerance{Clause: "table 1"})}
-	if working.PrintedN == 0 {
-		s.Assumptions = append(s.Assumptions, "no table prints this force, so the nominal is from the formula of appendix 1")
+	if geometry != d.group {
+		s.GeometryGroup = geometry
+		rule.Assume(&s, message.New("assumed.geometry_group",
+			"the dimensions and the free height are of accuracy group {group}, by the user's choice (2.3.1)", geometry))
 	}
-	d.addFreeHeight(&s, piles)
+	addFreeHeight(&s, piles, geometry)
+	addFlatHeight(&s, piles, geometry)
 	d.addSetting(&s)
 	d.addInspections(&s)
+	s.BreakClause = "1.8"
 	s.Fatigue = &spec.FatigueRule{
 		Cycles: classes[d.class].cycles, PreloadHeightMM: preload.HeightMM, WorkingHeightMM: working.HeightMM,
-		Clause: "4.10, table 1", MaxSetMM: spec.Tidy(strokeMM / 10), SetClause: "1.8, 6.1",
+		FromOwnFreeHeight: true, Clause: "4.10, table 1", MaxSetMM: spec.Tidy(strokeMM / 10), SetClause: "1.8, 6.1",
 	}
 	if slices.ContainsFunc(piles, func(p pile) bool { return p.row.legacy() }) {
 		s.Fatigue.Cycles, s.Fatigue.Clause = 0, "4.10, appendix 2"
 	}
-	s.Dimensions, s.Figures = d.dimensions(), d.figures(piles)
+	s.Dimensions, s.Figures = d.dimensions(geometry), d.figures(piles)
 	d.addRowNotes(&s, piles)
 	addStackNotes(&s, piles)
 	return s, nil
 }
 
-// force gives the test point at a share of the stroke. A printed force holds only
-// for the edges that its table assumes.
+// addForces gives s the controlled force, and the preload force as a reading.
+func (d designation) addForces(s *spec.Spec, opts rule.Options, working, preload rule.Force) error {
+	switch {
+	case opts.UncontrolledForce && opts.TolerancePct != 0:
+		return message.Errorf("gost.uncontrolled_with_tolerance",
+			"an uncontrolled force has no tolerance; leave one of the two out")
+	case opts.UncontrolledForce:
+		working.Name = spec.NameWorkingForce
+		s.UncontrolledForce, s.Checks = true, []spec.Check{}
+		s.Readings = []spec.Check{opts.Check(s, working, rule.Tolerance{Clause: "1.3"})}
+		rule.Assume(s, message.New("assumed.uncontrolled_force",
+			"the force is recorded but not judged, which needs the customer's agreement (1.3)"))
+	default:
+		tolerance, err := opts.Tighten(s, rule.Tolerance{Pct: groups[d.group].forcePct, Clause: "1.3"})
+		if err != nil {
+			return err
+		}
+		opts.Control(s, working, tolerance)
+	}
+	preload.Name = "preload_force"
+	s.Readings = append(s.Readings, opts.Check(s, preload, rule.Tolerance{Clause: "table 1"}))
+	if working.PrintedN == 0 {
+		rule.Assume(s, message.New("assumed.force_not_printed",
+			"no table prints this force, so the nominal is from the formula of appendix 1"))
+	}
+	return nil
+}
+
+// force gives the test point at a share of the stroke. By 3.9 and 4.8 that is a deflection, so it counts from
+// each spring's own free height. A printed force holds only for the edges that its table assumes.
 func (d designation) force(s spec.Spec, piles stack, share float64) rule.Force {
 	first, deflectionMM := piles.at(share)
-	f := rule.Force{HeightMM: s.HeightAt(deflectionMM), FormulaN: first.forceN(share)}
+	f := rule.Force{HeightMM: s.HeightAt(deflectionMM), FromOwnFreeHeight: true, FormulaN: first.forceN(share)}
 	if first.row.hasFlats() == d.flats() && first.radiusMM == 0 {
 		printedN, _ := first.row.printed(share)
 		f.PrintedN = printedN * first.gain()
@@ -80,27 +114,44 @@ func (d designation) force(s spec.Spec, piles stack, share float64) rule.Force {
 	return f
 }
 
-func (d designation) addFreeHeight(s *spec.Spec, piles stack) {
+func addFreeHeight(s *spec.Spec, piles stack, group int) {
 	check := rule.FreeHeight(*s)
 	shallowest := slices.MinFunc(piles, func(a, b pile) int { return cmp.Compare(a.row.tallness(), b.row.tallness()) }).row
-	if shallowest.heightPlusMinusMM(d.group) == 0 {
+	if shallowest.heightPlusMinusMM(group) == 0 {
 		s.Readings = append(s.Readings, check)
-		s.Warnings = append(s.Warnings, fmt.Sprintf(
-			"table 6 has no tolerance for s3/t = %.2f, so the free height is recorded but not judged", shallowest.tallness()))
+		rule.Warn(s, message.New("warning.no_height_tolerance",
+			"table 6 has no tolerance for s3/t = {ratio:.2f}, so the free height is recorded but not judged",
+			shallowest.tallness()))
 		return
 	}
 	if shallowest.tallness() < leastTallness {
-		s.Assumptions = append(s.Assumptions, fmt.Sprintf(
-			"s3/t = %.3f is taken as the 0.3 at which the free-height tolerances of table 6 start", shallowest.tallness()))
+		rule.Assume(s, message.New("assumed.least_tallness",
+			"s3/t = {ratio:.3f} is taken as the 0.3 at which the free-height tolerances of table 6 start",
+			shallowest.tallness()))
 	}
 	plusMinusMM := piles.sum(func(p pile) float64 {
-		return float64(p.series) * (p.row.heightPlusMinusMM(d.group) + float64(p.parallel-1)*p.row.thicknessToleranceMM(d.group))
+		return float64(p.series) * (p.row.heightPlusMinusMM(group) + float64(p.parallel-1)*p.row.thicknessToleranceMM(group))
 	})
 	check.Limits, check.Clause = spec.Between(s.FreeHeightMM-plusMinusMM, s.FreeHeightMM+plusMinusMM), "2.3.4"
 	if piles.discs() > 1 {
 		check.Clause = "2.3.4, table 12"
 	}
 	s.Checks = append(s.Checks, check)
+}
+
+// addFlatHeight bounds the height at which the discs can turn solid. Table 4 gives the thickness tolerance no
+// position, so it counts whole either way.
+func addFlatHeight(s *spec.Spec, piles stack, group int) {
+	// This share of the stroke allows for a coating, and for faces that are not quite plane.
+	const slackShare = 0.02
+	plusMinusMM := piles.sum(func(p pile) float64 {
+		return float64(p.series*p.parallel)*p.row.thicknessToleranceMM(group) + slackShare*p.strokeMM()
+	})
+	s.FlatClimbPct = flatClimbPct
+	s.FlatHeight = &spec.Inspection{
+		Name: string(spec.SolidHeight), Unit: "mm", Clause: "2.3.2, 4.5",
+		Limits: spec.Between(s.SolidHeightMM-plusMinusMM, s.SolidHeightMM+plusMinusMM),
+	}
 }
 
 func (d designation) addSetting(s *spec.Spec) {
@@ -120,14 +171,17 @@ func (d designation) addSetting(s *spec.Spec) {
 	if coating != nonMetal {
 		plated := hold(24, "2.4.7")
 		if len(s.Setting) > 0 {
-			plated.Before = "plate the springs if that is not yet done, and bake them for 1 h at 180 to 240 °C"
+			plated.BeforeMessage = new(message.New("instruction.plate_and_bake",
+				"plate the springs if that is not yet done, and bake them for 1 h at 180 to 240 °C"))
+			plated.Before = plated.BeforeMessage.Text
 		}
 		s.Setting = append(s.Setting, plated)
 	}
 	if coating == unrecognised {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("the coating %q is not recognised; "+
-			"leave it out of the designation if it holds no metal", d.coating))
-		s.Assumptions = append(s.Assumptions, "the coating is taken to be a metal, which needs the 24 h setting of 2.4.7")
+		rule.Warn(s, message.New("warning.coating_unknown",
+			"the coating {coating:q} is not recognised; leave it out of the designation if it holds no metal", d.coating))
+		rule.Assume(s, message.New("assumed.coating_is_metal",
+			"the coating is taken to be a metal, which needs the 24 h setting of 2.4.7"))
 	}
 	s.Compression = &spec.CompressionRule{MinCycles: 3, MaxCycles: 10, Clause: "4.6", ReplaceClause: "2.4.5"}
 	if len(s.Setting) == 0 {
@@ -139,77 +193,23 @@ func (d designation) addSetting(s *spec.Spec) {
 }
 
 func (d designation) addInspections(s *spec.Spec) {
+	appearance := spec.Inspection{Name: spec.NameAppearance, Clause: "2.2.3, 2.2.4"}
+	if d.group < 3 {
+		appearance.EverySpringClause = "3.3"
+	}
 	s.Inspections = []spec.Inspection{
-		{Name: spec.NameAppearance, Clause: "2.2.3, 2.2.4"},
-		{Name: spec.NameHardness, Limits: spec.Between(46, 52), Unit: "HRC", Clause: "2.2.2"},
+		appearance, {Name: spec.NameHardness, Limits: spec.Between(46, 52), Unit: "HRC", Clause: "2.2.2"},
+	}
+	s.OptionalInspections = []spec.Inspection{
+		{Name: "hardness_hb", InPlaceOf: spec.NameHardness, Limits: spec.Between(420, 512), Unit: "HB", Clause: "2.2.2"},
+		// The limit is in the standard of the steel, so only the operator can say yes or no.
+		{Name: "decarburised_layer", Clause: "2.2.5"},
 	}
 	if d.coating != "" {
 		s.Inspections = append(s.Inspections, spec.Inspection{Name: spec.NameCoating, Clause: "3.6"})
 	}
-	s.Proving, s.SamplingClause = &spec.ProvingRule{RepeatOverBrokenPct: 10, Clause: "appendix 4, item 5"}, "3.3, 3.5, 3.9"
-}
-
-// figures gives the stresses of the pile that is worked hardest.
-func (d designation) figures(piles stack) []spec.Figure {
-	share := classes[d.class].share
-	first, _ := piles.at(share)
-	compliance := piles.sum(func(p pile) float64 {
-		discMM := min(p.shareAt(first.forceN(share)), share) * p.disc.strokeMM
-		return float64(p.series) / (p.gain() * p.disc.stiffnessNPerMM(discMM))
-	})
-	flatN := 0.0
-	for _, p := range piles {
-		flatN = max(flatN, p.forceN(1))
-	}
-	figures := []spec.Figure{
-		rule.Figure("flat_force", flatN, "N", "formulas 4-6"),
-		rule.Figure("working_stiffness", 1/compliance, "N/mm", "formulas 22-24"),
-	}
-	addStresses := func(where string, share float64) {
-		one, two, three := first.disc.stressesMPa(share * first.disc.strokeMM)
-		figures = append(figures,
-			rule.Figure(where+"_stress_edge_1", one, "MPa", "formulas 7-9"),
-			rule.Figure(where+"_stress_edge_2", two, "MPa", "formulas 10-12"),
-			rule.Figure(where+"_stress_edge_3", three, "MPa", "formulas 13-15"))
-	}
-	addStresses("working", share)
-	addStresses("flat", 1)
-	massKg := piles.sum(func(p pile) float64 { return float64(p.series*p.parallel) * p.disc.massKg() })
-	return append(figures, rule.Figure("mass", massKg*1000, "g", "formula 25"))
-}
-
-func (d designation) addRowNotes(s *spec.Spec, piles stack) {
-	for _, p := range piles {
-		_, column := p.row.printed(classes[d.class].share)
-		notes := table.Changes(errata(), p.row.Number, "inner_mm", "stroke_mm", "height_mm", column)
-		if p.row.legacy() {
-			notes = append(notes, fmt.Sprintf(
-				"row %s is a legacy size of table %s: not for new designs, and no endurance is promised", p.row.Number, p.row.Table))
-		}
-		if p.disc.peaks() {
-			notes = append(notes, fmt.Sprintf(
-				"row %s passes its peak force before it is flat; in series such discs deflect unevenly", p.row.Number))
-		}
-		for _, note := range notes {
-			if !slices.Contains(s.Warnings, note) {
-				s.Warnings = append(s.Warnings, note)
-			}
-		}
-	}
-}
-
-func addStackNotes(s *spec.Spec, piles stack) {
-	if mostMM := spec.Tidy(advisedStackPer * piles[0].disc.outerMM); s.FreeHeightMM > mostMM {
-		s.Warnings = append(s.Warnings, fmt.Sprintf(
-			"the stack is taller than the advised 3 D1 = %g mm, so its discs deflect unevenly (appendix 3, item 6)", mostMM))
-	}
-	if slices.ContainsFunc(piles, func(p pile) bool { return p.parallel > 1 }) {
-		s.Assumptions = append(s.Assumptions,
-			"the dry friction factor K, which table 12 gives for the flat stack, holds at every deflection",
-			"each nested disc may use its whole thickness tolerance either way, since table 4 gives no position")
-	}
-	if len(piles) > 1 {
-		s.Assumptions = append(s.Assumptions,
-			"a mixed stack has no stops, and is checked where its weakest discs reach their working deflection")
-	}
+	s.SamplingClause = "3.3, 3.5, 3.9"
+	s.Proving = &spec.ProvingRule{RepeatOverBrokenPct: 10, Clause: "appendix 4, item 5", Hardness: &spec.Inspection{
+		Name: spec.NameHardness, Limits: spec.Between(49, 53), Unit: "HRC", Clause: "appendix 4, item 2",
+	}}
 }

@@ -4,11 +4,20 @@ package gost3057
 import (
 	_ "embed" // the tables
 
+	"github.com/springbench/springbench/standards/internal/rule"
 	"github.com/springbench/springbench/standards/internal/table"
+	"github.com/springbench/springbench/standards/internal/typed"
 )
 
 // Name is the standard as a designation cites it.
 const Name = "GOST 3057-90"
+
+// Standard is the entry of this package in the register.
+var Standard = rule.Standard{
+	Key: "gost3057", Name: Name, Family: typed.Word("gost", "гост") + `[ -]?`, Number: "3057", Year: "90",
+	Shaped: Shaped, Agreements: true,
+	Lookup: Lookup, Catalog: Catalog, Select: Select,
+}
 
 const newtonsPerKgf = 9.80665
 
@@ -48,7 +57,7 @@ func (r row) size() size { return size{r.OuterMM, r.InnerMM, r.ThicknessMM, r.St
 func (r row) legacy() bool { return r.Table == "10" || r.Table == "11" }
 
 // hasFlats reports whether the row's forces are printed for types 2 and 4.
-func (r row) hasFlats() bool { return r.Table == "3" || r.Table == "11" }
+func (r row) hasFlats() bool { return r.Table == "3" || r.Table == "11" || r.isThinned() }
 
 // serves reports whether the row covers a disc with or without bearing flats.
 // Note 2 of table 10 allows flats on its sizes, where 1.2 does.
@@ -59,6 +68,9 @@ func (r row) serves(flats bool) bool {
 // printed gives the force at a share of the stroke and its column, or zero.
 func (r row) printed(share float64) (forceN float64, column string) {
 	switch {
+	case r.isThinned() && r.legacy():
+		// Unlike those of table 2, these forces do not fit the thinner disc at the same share of its stroke.
+		return 0, ""
 	case share == preloadShare:
 		return r.Force20N, "force_20_n"
 	case share == classes[1].share:

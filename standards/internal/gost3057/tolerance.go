@@ -53,7 +53,8 @@ var bands = []band{
 
 func (r row) band() band {
 	i := 0
-	for r.ThicknessMM > bands[i].upToMM {
+	// Only group 1 has a reduced thickness, and tables 4 and 6 have that group only over 3 mm. One t′ is just 3.
+	for r.ThicknessMM > bands[i].upToMM || r.isThinned() && bands[i].thickness[0] == 0 {
 		i++
 	}
 	return bands[i]
@@ -114,8 +115,8 @@ func formAt(diameterMM float64) form {
 }
 
 // dimensions lists the sizes of tables 4, 5 and 7. All discs of a stack share their diameters.
-func (d designation) dimensions() []spec.Dimension {
-	r, grade := d.sections[0].row, groups[d.group].diameterGrade
+func (d designation) dimensions(group int) []spec.Dimension {
+	r, grade := d.sections[0].row, groups[group].diameterGrade
 	list := []spec.Dimension{
 		rule.Limited(spec.NameOuterDiameter, r.OuterMM, -iso286.WidthMM(grade, r.OuterMM), 0, "2.3.3"),
 		rule.Limited(spec.NameInnerDiameter, r.InnerMM, 0, iso286.WidthMM(grade, r.InnerMM), "2.3.3"),
@@ -123,9 +124,9 @@ func (d designation) dimensions() []spec.Dimension {
 	for _, part := range d.sections {
 		list = append(list, spec.Dimension{
 			Name: spec.NameThickness, NominalMM: part.row.ThicknessMM,
-			ToleranceMM: part.row.thicknessToleranceMM(d.group), Clause: "2.3.2",
+			ToleranceMM: part.row.thicknessToleranceMM(group), Clause: "2.3.2",
 		})
-		if twin, ok := find(part.size, false); ok && d.flats() && d.group == 1 && twin.ReducedMM > 0 {
+		if twin, ok := find(part.size, false); ok && d.flats() && d.group == 1 && twin.ReducedMM > 0 && !part.reduced {
 			list = append(list, spec.Dimension{
 				Name: "advised_reduced_thickness", NominalMM: twin.ReducedMM, Clause: "table " + twin.Table + ", note 1",
 			})

@@ -2,10 +2,10 @@
 package helix
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/springbench/springbench/standards/internal/rule"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -67,8 +67,9 @@ func (c Coil) AddBuckling(s *spec.Spec) {
 	}
 	s.Figures = append(s.Figures, rule.Figure("buckling_deflection", bucklingMM, "mm", "EN 13906-1"))
 	if bucklingMM < s.Curve.StrokeMM() {
-		s.Warnings = append(s.Warnings, fmt.Sprintf(
-			"without a guide the spring buckles at a height of about %.1f mm; test it on a rod or in a sleeve", s.HeightAt(bucklingMM)))
+		rule.Warn(s, message.New("warning.buckles",
+			"without a guide the spring buckles at a height of about {height:.1f} mm; test it on a rod or in a sleeve",
+			s.HeightAt(bucklingMM)))
 	}
 }
 

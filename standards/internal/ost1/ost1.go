@@ -8,7 +8,11 @@ import (
 
 	"github.com/springbench/springbench/standards/internal/helix"
 	"github.com/springbench/springbench/standards/internal/typed"
+	"github.com/springbench/springbench/standards/message"
 )
+
+// Family is the pattern of the words that start the mark of either standard.
+var Family = typed.Word("ost", "ост") + `[ -]?(?:1[ .-]?)?`
 
 // MaxCoils keeps a mistyped height from passing for a spring.
 const MaxCoils = 500
@@ -61,22 +65,27 @@ func Plain(s Size, accuracy int, freeHeightMM float64) Codes {
 func (c *Codes) ReadCoating(match string, faults *typed.Codes) {
 	if match != "" {
 		c.Coating = typed.Int(match)
-		faults.Within(&c.Coating, 2, "coating", "1 is cadmium, 2 is oxide-phosphate")
+		faults.Within(&c.Coating, 2, message.New("ost.no_coating",
+			"there is no coating {code} (1 is cadmium, 2 is oxide-phosphate)", c.Coating))
 	}
 }
 
 // Mend brings the codes into range and records each fault.
 func (c *Codes) Mend(sizes int, faults *typed.Codes) {
-	faults.Within(&c.Size, sizes, "size", fmt.Sprintf("the sizes are 1 to %d", sizes))
-	faults.Within(&c.Accuracy, 3, "accuracy class", "the classes are 1 to 3")
-	faults.Within(&c.Hand, 2, "hand", "1 is right, 2 is left")
+	faults.Within(&c.Size, sizes, message.New("ost.no_size",
+		"there is no size {code} (the sizes are 1 to {most})", c.Size, sizes))
+	faults.Within(&c.Accuracy, 3, message.New("ost.no_class",
+		"there is no accuracy class {code} (the classes are 1 to 3)", c.Accuracy))
+	faults.Within(&c.Hand, 2, message.New("ost.no_hand", "there is no hand {code} (1 is right, 2 is left)", c.Hand))
 }
 
 // MendHeight brings the free height to one that has from 1 to MaxCoils active coils.
 func (c *Codes) MendHeight(heightAt func(coils float64) float64, faults *typed.Codes) {
 	if leastMM, mostMM := heightAt(1), heightAt(MaxCoils); c.FreeHeightMM < leastMM || c.FreeHeightMM > mostMM {
-		faults.Fault("a free height of %g mm is impossible for size %d, which has 1 to %d active coils from %g to %g mm",
-			c.FreeHeightMM, c.Size, MaxCoils, leastMM, mostMM)
+		faults.Fault(message.New("ost.impossible_height",
+			"a free height of {height:g} mm is impossible for size {size}, "+
+				"which has 1 to {coils} active coils from {least:g} to {most:g} mm",
+			c.FreeHeightMM, c.Size, MaxCoils, leastMM, mostMM))
 		c.FreeHeightMM = min(max(c.FreeHeightMM, leastMM), mostMM)
 	}
 }

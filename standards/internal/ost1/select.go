@@ -2,12 +2,11 @@ package ost1
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/springbench/springbench/standards/internal/rule"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // The worked examples take the nearest P2, even half a percent short of the need.
@@ -20,7 +19,8 @@ const (
 // temperature, nearest in force first.
 func candidates(sizes []Size, job rule.Job) ([]Size, error) {
 	if job.StrokeMM == 0 && job.FreeHeightMM == 0 {
-		return nil, errors.New("give the stroke or the free height, which sets the number of coils")
+		return nil, message.Errorf("select.no_stroke",
+			"give the stroke or the free height, which sets the number of coils")
 	}
 	serviceC, hottestC := math.Inf(1), 0.0
 	for _, s := range sizes {
@@ -28,8 +28,8 @@ func candidates(sizes []Size, job rule.Job) ([]Size, error) {
 			serviceC = min(serviceC, s.ServiceC)
 		}
 	}
-	if job.TemperatureC > hottestC {
-		return nil, fmt.Errorf("the standard covers service up to %g °C, not %g °C", hottestC, job.TemperatureC)
+	if err := job.TooHot(hottestC); err != nil {
+		return nil, err
 	}
 	near := slices.DeleteFunc(slices.Clone(sizes), func(s Size) bool {
 		return s.ServiceC != serviceC || s.ForceN < leastForceShare*job.ForceN || s.ForceN > mostForceShare*job.ForceN
@@ -56,7 +56,7 @@ func (s Size) Fit(job rule.Job, leastCoils float64, heightAt func(coils float64)
 // Select follows the worked examples of both standards: the size by force, then its coils.
 func Select(sizes []Size, job rule.Job, choose func(Size) (rule.Choice, bool, error)) ([]rule.Choice, error) {
 	if job.Accuracy > 3 {
-		return nil, fmt.Errorf("there is no accuracy class %d; give 1, 2 or 3", job.Accuracy)
+		return nil, message.Errorf("select.no_class", "there is no accuracy class {code}; give 1, 2 or 3", job.Accuracy)
 	}
 	near, err := candidates(sizes, job)
 	if err != nil {

@@ -1,9 +1,8 @@
 package ost11208
 
 import (
-	"fmt"
-
 	"github.com/springbench/springbench/standards/internal/rule"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -14,13 +13,21 @@ const (
 	setRangePct = 6
 )
 
-// regime is a line of the appendix's table 2. Where it gives a range of hours, this is the least.
+// regime is a line of the appendix's table 2.
 type regime struct {
 	serviceC, settingC float64
-	hours              [2]float64
+	// hours are the least times of the two stages.
+	hours [2]float64
+	// secondAtMostH is the end of the range that the table gives for the second stage. Where it gives a single
+	// time, that is taken as the least, and this is zero.
+	secondAtMostH float64
 }
 
-var regimes = [...]regime{{60, 110, [2]float64{2, 1}}, {180, 200, [2]float64{2, 1}}, {250, 260, [2]float64{3, 1.5}}}
+var regimes = [...]regime{
+	{60, 110, [2]float64{2, 1}, 1.5},
+	{180, 200, [2]float64{2, 1}, 1.5},
+	{250, 260, [2]float64{3, 1.5}, 0},
+}
 
 // sets is table 6: the least set in percent, by regime. The scan leaves three cells
 // empty, which read as merged with the line above.
@@ -53,8 +60,9 @@ func (r row) addSetting(s *spec.Spec, deflectionMM float64) {
 	hot, heightMM := regimes[r.regime()], s.HeightAt(settingShare*deflectionMM)
 	flat := heightMM <= s.SolidHeightMM
 	if flat {
-		s.Warnings = append(s.Warnings, fmt.Sprintf(
-			"the setting height H0 - 1.15 F2 = %.2f mm is not above solid, so the spring is set closed", heightMM))
+		rule.Warn(s, message.New("warning.set_closed",
+			"the setting height H0 - 1.15 F2 = {height:.2f} mm is not above solid, so the spring is set closed",
+			heightMM))
 		heightMM = s.SolidHeightMM
 	}
 	for _, hours := range hot.hours {
@@ -63,11 +71,16 @@ func (r row) addSetting(s *spec.Spec, deflectionMM float64) {
 			TemperatureC: hot.settingC, MaxTemperatureC: hot.settingC + 10, Clause: "appendix, table 2",
 		})
 	}
-	s.Setting[1].Before = "coat the springs, then temper them unloaded for 2 h at 190 to 200 °C"
+	second := &s.Setting[1]
+	second.MaxDurationS = hot.secondAtMostH * hourS
+	second.BeforeMessage = new(message.New("instruction.coat_and_temper",
+		"coat the springs, then temper them unloaded for 2 h at 190 to 200 °C"))
+	second.Before = second.BeforeMessage.Text
 	s.BreakCheck = &spec.Setting{DurationS: 72 * hourS, HeightMM: s.HeightAt(deflectionMM), Clause: "appendix, table 2, note 2"}
 	if r.regime() == len(regimes)-1 {
-		s.Warnings = append(s.Warnings,
-			"the second setting is taken at 260 °C, as the first is and as table 6 has it; the scan of table 2 reads 250 °C")
+		rule.Warn(s, message.New("warning.second_setting_at_260",
+			"the second setting is taken at 260 °C, as the first is and as table 6 has it; "+
+				"the scan of table 2 reads 250 °C"))
 	}
 }
 

@@ -1,7 +1,6 @@
 package ost11208
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/springbench/springbench/standards/internal/helix"
@@ -9,6 +8,7 @@ import (
 	"github.com/springbench/springbench/standards/internal/rule"
 	"github.com/springbench/springbench/standards/internal/table"
 	"github.com/springbench/springbench/standards/internal/typed"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -26,7 +26,8 @@ var pattern = typed.Pattern(`^`, typed.Whole, typed.Dash, typed.Whole, typed.Das
 func Lookup(text string, opts rule.Options) (spec.Spec, error) {
 	match := pattern.FindStringSubmatch(text)
 	if match == nil {
-		return spec.Spec{}, errors.New("expected size, accuracy class, hand, coating and free height, as in 129-1-1-1-54.2 " + Name)
+		return spec.Spec{}, message.Errorf("ost11208.misshapen",
+			"expected size, accuracy class, hand, coating and free height, as in 129-1-1-1-54.2 {standard}", Name)
 	}
 	var faults typed.Codes
 	c := ost1.Codes{Size: typed.Int(match[1]), Accuracy: typed.Int(match[2]), Hand: typed.Int(match[3]), FreeHeightMM: typed.Number(match[5])}
@@ -48,7 +49,7 @@ func Catalog() ([]spec.Spec, error) {
 
 // Select follows items 11 and 12 of the appendix.
 func Select(job rule.Job) ([]rule.Choice, error) {
-	if err := job.Unused(Name, "type", "class", "parallel count", "stress limit"); err != nil {
+	if err := job.Unused(Name, rule.FieldType, rule.FieldClass, rule.FieldParallel, rule.FieldStress); err != nil {
 		return nil, err
 	}
 	return ost1.Select(sizes(), job, func(size ost1.Size) (rule.Choice, bool, error) {
@@ -100,22 +101,26 @@ func build(c ost1.Codes, opts rule.Options) spec.Spec {
 	coil.AddBuckling(&s)
 
 	if slim := s.FreeHeightMM / coil.MeanMM; spec.Tidy(slim) > stableSlim {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("H0/D0 = %.2f is over 3, so the spring may need a guide (appendix, item 8)", slim))
+		rule.Warn(&s, message.New("warning.slender",
+			"H0/D0 = {ratio:.2f} is over 3, so the spring may need a guide (appendix, item 8)", slim))
 	}
 	if coils < advisedCoils {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("the spring has %.2f active coils; fewer than 3 are not advised (6)", coils))
+		rule.Warn(&s, message.New("warning.few_coils",
+			"the spring has {coils:.2f} active coils; fewer than 3 are not advised (6)", coils))
 	}
-	s.Warnings = append(s.Warnings, table.Changes(table.Rebuilds(errata()), r.Number, column, "deflection_mm", "pitch_mm")...)
+	rule.Warn(&s, table.Changes(table.Rebuilds(errata()), r.Number, column, "deflection_mm", "pitch_mm")...)
 	return s
 }
 
 // tolerance is never the standard's own: it leaves tolerances to OST 1 00845-77.
 func tolerance(s *spec.Spec, borrowedPct float64, opts rule.Options) rule.Tolerance {
-	t, source := rule.Tolerance{Pct: opts.TolerancePct, Clause: "7, tolerance given by the user"}, "the user's"
-	if t.Pct == 0 {
-		t, source = rule.Tolerance{Pct: borrowedPct, Clause: "7, assumed from OST 1 14001-81 table 2"}, "assumed from OST 1 14001-81, table 2"
+	if opts.TolerancePct != 0 {
+		rule.Assume(s, message.New("assumed.ost_tolerance_given", "the force tolerance of ±{tolerance:g} % is the user's; "+
+			"the standard leaves it to OST 1 00845-77, which is not built in", opts.TolerancePct))
+		return rule.Tolerance{Pct: opts.TolerancePct, Clause: "7, tolerance given by the user"}
 	}
-	s.Assumptions = append(s.Assumptions, fmt.Sprintf(
-		"the force tolerance of ±%g %% is %s; the standard leaves it to OST 1 00845-77, which is not built in", t.Pct, source))
-	return t
+	rule.Assume(s, message.New("assumed.ost_tolerance_borrowed",
+		"the force tolerance of ±{tolerance:g} % is assumed from OST 1 14001-81, table 2; "+
+			"the standard leaves it to OST 1 00845-77, which is not built in", borrowedPct))
+	return rule.Tolerance{Pct: borrowedPct, Clause: "7, assumed from OST 1 14001-81 table 2"}
 }

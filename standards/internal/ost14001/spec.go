@@ -2,7 +2,6 @@ package ost14001
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 
 	"github.com/springbench/springbench/standards/internal/helix"
@@ -10,6 +9,7 @@ import (
 	"github.com/springbench/springbench/standards/internal/rule"
 	"github.com/springbench/springbench/standards/internal/table"
 	"github.com/springbench/springbench/standards/internal/typed"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -38,13 +38,16 @@ func (d designation) String() string {
 func Lookup(text string, opts rule.Options) (spec.Spec, error) {
 	match := pattern.FindStringSubmatch(text)
 	if match == nil {
-		return spec.Spec{}, errors.New("expected hook style, size, accuracy class, hand, free length and coating, as in 1-53-1-1-42-1 " + Name)
+		return spec.Spec{}, message.Errorf("ost14001.misshapen",
+			"expected hook style, size, accuracy class, hand, free length and coating, "+
+				"as in 1-53-1-1-42-1 {standard}", Name)
 	}
 	var faults typed.Codes
 	d := designation{typed.Int(match[1]), ost1.Codes{
 		Size: typed.Int(match[2]), Accuracy: typed.Int(match[3]), Hand: typed.Int(match[4]), FreeHeightMM: typed.Number(match[5]),
 	}}
-	faults.Within(&d.style, 2, "hook style", "1 has the hooks at 90°, 2 in one plane")
+	faults.Within(&d.style, 2, message.New("ost14001.no_hook_style",
+		"there is no hook style {code} (1 has the hooks at 90°, 2 in one plane)", d.style))
 	d.Mend(len(rows()), &faults)
 	d.MendHeight(rows()[d.Size-1].heightAt, &faults)
 	d.ReadCoating(match[6], &faults)
@@ -63,11 +66,11 @@ func Catalog() ([]spec.Spec, error) {
 
 // Select follows item 4 of the appendix.
 func Select(job rule.Job) ([]rule.Choice, error) {
-	if err := job.Unused(Name, "class", "parallel count", "stress limit"); err != nil {
+	if err := job.Unused(Name, rule.FieldClass, rule.FieldParallel, rule.FieldStress); err != nil {
 		return nil, err
 	}
 	if job.Type >= len(hookCoils) {
-		return nil, fmt.Errorf("there is no hook style %d; give 1 or 2", job.Type)
+		return nil, message.Errorf("select.no_hook_style", "there is no hook style {code}; give 1 or 2", job.Type)
 	}
 	return ost1.Select(sizes(), job, func(size ost1.Size) (rule.Choice, bool, error) {
 		r := rows()[typed.Int(size.Number)-1]
@@ -89,7 +92,8 @@ func (d designation) spec(opts rule.Options) (spec.Spec, error) {
 	s.Designation, s.Number = d.String(), r.Number
 	s.Ambient, s.Inspections = ost1.Ambient("table 1"), []spec.Inspection{{Name: spec.NameCoating}}
 	s.MaxLengthMM = s.HeightAt(deflectionMM * (1 + overtravelPct/100.0))
-	s.Assumptions = []string{fmt.Sprintf("the travel limit lies %d %% of F2 beyond the test length; the standard gives none", overtravelPct)}
+	rule.Assume(&s, message.New("assumed.travel_limit",
+		"the travel limit lies {share} % of F2 beyond the test length; the standard gives none", overtravelPct))
 	// The standard's formulas know no initial tension.
 	s.Curve = helix.Line(rateNPerMM, s.DeflectionAt(s.MaxLengthMM))
 	tolerance, err := opts.Tighten(&s, rule.Tolerance{Pct: r.ForcePct(d.Accuracy), Clause: "8, table 2"})
@@ -115,9 +119,10 @@ func (d designation) spec(opts rule.Options) (spec.Spec, error) {
 		rule.Figure("mass", r.CoilMassG*(coils+hookCoils[d.style]), "g", formulas),
 	}
 	if d.Coating == 2 && r.WireMM <= 1 {
-		s.Warnings = append(s.Warnings, "wire of 1 mm or less is cadmium-plated (6), but the designation gives oxide-phosphate")
+		rule.Warn(&s, message.New("warning.fine_wire_coating",
+			"wire of 1 mm or less is cadmium-plated (6), but the designation gives oxide-phosphate"))
 	}
-	s.Warnings = append(s.Warnings, table.Changes(errata(), r.Number, column, "deflection_mm")...)
+	rule.Warn(&s, table.Changes(errata(), r.Number, column, "deflection_mm")...)
 	return s, nil
 }
 

@@ -5,12 +5,19 @@ import (
 	_ "embed" // the tables
 
 	"github.com/springbench/springbench/standards/internal/ost1"
+	"github.com/springbench/springbench/standards/internal/rule"
 	"github.com/springbench/springbench/standards/internal/table"
 	"github.com/springbench/springbench/standards/spec"
 )
 
 // Name is the standard as a designation cites it.
 const Name = "OST 1 14001-81"
+
+// Standard is the entry of this package in the register.
+var Standard = rule.Standard{
+	Key: "ost14001", Name: Name, Family: ost1.Family, Number: "14001", Year: "81",
+	Lookup: Lookup, Catalog: Catalog, Select: Select,
+}
 
 const shearMPa = 78400
 

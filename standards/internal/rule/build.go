@@ -1,6 +1,11 @@
 package rule
 
-import "github.com/springbench/springbench/standards/spec"
+import (
+	"slices"
+
+	"github.com/springbench/springbench/standards/message"
+	"github.com/springbench/springbench/standards/spec"
+)
 
 // Start gives a Spec that only measures force, with empty lists where JSON must not show null.
 func Start(standard string, kind spec.Kind, freeHeightMM float64) spec.Spec {
@@ -8,6 +13,21 @@ func Start(standard string, kind spec.Kind, freeHeightMM float64) spec.Spec {
 		Standard: standard, Kind: kind, FreeHeightMM: spec.Tidy(freeHeightMM),
 		Steps: []spec.Step{spec.StepForce}, Setting: []spec.Setting{}, Warnings: []string{},
 	}
+}
+
+// Warn adds warnings to s, but none twice.
+func Warn(s *spec.Spec, warnings ...message.Message) {
+	for _, warning := range warnings {
+		if !slices.Contains(s.Warnings, warning.Text) {
+			s.Warnings, s.WarningMessages = append(s.Warnings, warning.Text), append(s.WarningMessages, warning)
+		}
+	}
+}
+
+// Assume adds an assumption to s.
+func Assume(s *spec.Spec, assumption message.Message) {
+	s.Assumptions = append(s.Assumptions, assumption.Text)
+	s.AssumptionMessages = append(s.AssumptionMessages, assumption)
 }
 
 // FreeHeight gives the free height as a reading, without limits.

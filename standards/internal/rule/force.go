@@ -3,10 +3,10 @@
 package rule
 
 import (
-	"fmt"
 	"math"
 	"strconv"
 
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -17,6 +17,8 @@ const WarnOverPct = 2
 type Options struct {
 	TolerancePct       float64
 	NominalFromFormula bool
+	UncontrolledForce  bool
+	GeometryGroup      int
 }
 
 // Tolerance is a force tolerance and where it comes from.
@@ -28,15 +30,19 @@ type Tolerance struct {
 // Tighten applies the user's tolerance to one that the standard sets. A looser
 // one is refused, since the result would still carry the standard's name.
 func (o Options) Tighten(s *spec.Spec, own Tolerance) (Tolerance, error) {
+	s.WidestTolerancePct = own.Pct
 	switch {
 	case o.TolerancePct == 0 || o.TolerancePct == own.Pct:
 		return own, nil
 	case o.TolerancePct > own.Pct:
-		return own, fmt.Errorf("a tolerance of ±%g %% is looser than the ±%g %% of %s (%s); "+
-			"give %g or less, or designate a coarser accuracy", o.TolerancePct, own.Pct, s.Standard, own.Clause, own.Pct)
+		return own, message.Errorf("designation.tolerance_looser",
+			"a tolerance of ±{given:g} % is looser than the ±{own:g} % of {standard} ({clause}); "+
+				"give {most:g} or less, or designate a coarser accuracy",
+			o.TolerancePct, own.Pct, s.Standard, own.Clause, own.Pct)
 	}
-	s.Assumptions = append(s.Assumptions, fmt.Sprintf(
-		"the force tolerance of ±%g %% is the user's, tighter than the standard's ±%g %%", o.TolerancePct, own.Pct))
+	Assume(s, message.New("assumed.tolerance_tightened",
+		"the force tolerance of ±{given:g} % is the user's, tighter than the standard's ±{own:g} %",
+		o.TolerancePct, own.Pct))
 	return Tolerance{o.TolerancePct, own.Clause + ", tightened by the user"}, nil
 }
 
@@ -44,36 +50,47 @@ func (o Options) Tighten(s *spec.Spec, own Tolerance) (Tolerance, error) {
 type Force struct {
 	Name     string
 	HeightMM float64
-	PrintedN float64 // zero if no table prints one
-	FormulaN float64
+	// FromOwnFreeHeight makes the height a deflection.
+	FromOwnFreeHeight bool
+	PrintedN          float64 // zero if no table prints one
+	FormulaN          float64
 }
 
 // Check gives the check of a force, and warns on s if print and formula disagree.
 func (o Options) Check(s *spec.Spec, f Force, tolerance Tolerance) spec.Check {
 	printedN, formulaN := spec.Tidy(f.PrintedN), Round(f.FormulaN)
-	nominalN, used := printedN, "printed"
+	nominalN := printedN
 	if o.NominalFromFormula || printedN == 0 {
-		nominalN, used = formulaN, "formula"
+		nominalN = formulaN
 	}
 	if printedN != 0 {
-		offPct := (formulaN/printedN - 1) * 100
-		outside := spec.Around(printedN, tolerance.Pct).Margin(formulaN) < 0
-		if outside || math.Abs(offPct) > WarnOverPct {
-			warning := fmt.Sprintf("%s is printed as %s N but the formula gives %s N (%+.1f %%); the %s value is the nominal",
-				f.Name, plain(printedN), plain(formulaN), offPct, used)
-			if outside && !o.NominalFromFormula {
-				warning += `, so a spring made to size fails; a plan may choose nominal = "formula"`
-			}
-			s.Warnings = append(s.Warnings, warning)
-		}
+		o.warnOfDeparture(s, f.Name, printedN, formulaN, tolerance.Pct)
 	}
 	if o.NominalFromFormula && printedN != 0 && f.Name == spec.NameWorkingForce {
-		s.Assumptions = append(s.Assumptions, fmt.Sprintf(
-			"the nominal force is the formula's, by the user's choice, in place of the printed %s N", plain(printedN)))
+		Assume(s, message.New("assumed.nominal_by_formula",
+			"the nominal force is the formula's, by the user's choice, in place of the printed {printed} N", plain(printedN)))
 	}
 	return spec.Check{
-		Name: f.Name, Quantity: spec.Force, HeightMM: f.HeightMM, Nominal: nominalN,
-		Limits: spec.Around(nominalN, tolerance.Pct), Unit: spec.Force.Unit(), Clause: tolerance.Clause,
+		Name: f.Name, Quantity: spec.Force, HeightMM: f.HeightMM, FromOwnFreeHeight: f.FromOwnFreeHeight,
+		Nominal: nominalN, Limits: spec.Around(nominalN, tolerance.Pct), Unit: spec.Force.Unit(), Clause: tolerance.Clause,
+	}
+}
+
+func (o Options) warnOfDeparture(s *spec.Spec, name string, printedN, formulaN, tolerancePct float64) {
+	offPct := (formulaN/printedN - 1) * 100
+	outside := spec.Around(printedN, tolerancePct).Margin(formulaN) < 0
+	departure := message.New("warning.print_departs",
+		"{check} is printed as {printed} N but the formula gives {formula} N ({off:+.1f} %)",
+		name, plain(printedN), plain(formulaN), offPct)
+	switch {
+	case !outside && math.Abs(offPct) <= WarnOverPct:
+	case o.NominalFromFormula:
+		Warn(s, message.New("warning.formula_governs", "{departure}; the formula value is the nominal", departure))
+	case outside:
+		Warn(s, message.New("warning.print_fails_good_springs", "{departure}; the printed value is the nominal, "+
+			`so a spring made to size fails; a plan may choose nominal = "formula"`, departure))
+	default:
+		Warn(s, message.New("warning.print_governs", "{departure}; the printed value is the nominal", departure))
 	}
 }
 
@@ -93,4 +110,7 @@ func Round(value float64) float64 {
 	return rounded
 }
 
-func plain(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
+// plain is a number that is written in full, never with an exponent.
+type plain float64
+
+func (p plain) String() string { return strconv.FormatFloat(float64(p), 'f', -1, 64) }

@@ -1,9 +1,7 @@
 package rule
 
 import (
-	"fmt"
-	"slices"
-
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -27,21 +25,42 @@ type Choice struct {
 	Duty []spec.Figure
 }
 
+// The fields of a Job, as a refusal names them.
+var (
+	FieldForce      = message.New("field.force", "force")
+	FieldPreload    = message.New("field.preload", "preload")
+	FieldStroke     = message.New("field.stroke", "stroke")
+	FieldFreeHeight = message.New("field.free_height", "free height")
+	FieldStress     = message.New("field.stress_limit", "stress limit")
+	FieldAccuracy   = message.New("field.accuracy", "accuracy")
+	FieldType       = message.New("field.type", "type")
+	FieldClass      = message.New("field.class", "class")
+	FieldParallel   = message.New("field.parallel_count", "parallel count")
+)
+
 // Unused refuses a job that sets any of some fields, which the method would
 // otherwise pass over in silence.
-func (j Job) Unused(standard string, fields ...string) error {
-	for _, field := range []struct {
-		name string
-		set  bool
-	}{
-		{"accuracy", j.Accuracy != 0}, {"type", j.Type != 0}, {"class", j.Class != 0},
-		{"parallel count", j.Parallel != 0}, {"stress limit", j.MaxStressMPa != 0},
-	} {
-		if field.set && slices.Contains(fields, field.name) {
-			return fmt.Errorf("selection by %s takes no %s; leave it out", standard, field.name)
+func (j Job) Unused(standard string, fields ...message.Message) error {
+	isSet := map[string]bool{
+		FieldAccuracy.Code: j.Accuracy != 0, FieldType.Code: j.Type != 0, FieldClass.Code: j.Class != 0,
+		FieldParallel.Code: j.Parallel != 0, FieldStress.Code: j.MaxStressMPa != 0,
+	}
+	for _, field := range fields {
+		if isSet[field.Code] {
+			return message.Errorf("select.unused_field", "selection by {standard} takes no {field}; leave it out",
+				standard, field)
 		}
 	}
 	return nil
+}
+
+// TooHot refuses a job that is hotter than a standard covers.
+func (j Job) TooHot(hottestC float64) error {
+	if j.TemperatureC <= hottestC {
+		return nil
+	}
+	return message.Errorf("select.too_hot", "the standard covers service up to {hottest:g} °C, not {temperature:g} °C",
+		hottestC, j.TemperatureC)
 }
 
 // DeflectionMM is the deflection under the job's force at which a linear spring

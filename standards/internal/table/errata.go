@@ -1,8 +1,9 @@
 package table
 
 import (
-	"fmt"
 	"slices"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Action says what was done about a doubtful cell.
@@ -26,14 +27,21 @@ type Erratum struct {
 	Evidence string `csv:"evidence"`
 }
 
-// Changes words a warning for each of a row's named cells that is not as scanned,
+// Changes gives a warning for each of a row's named cells that is not as scanned,
 // since a customer's copy may show the other figure.
-func Changes(errata []Erratum, number string, columns ...string) []string {
-	var warnings []string
+func Changes(errata []Erratum, number string, columns ...string) []message.Message {
+	var warnings []message.Message
 	for _, e := range errata {
-		if e.Number == number && e.Scan != e.Value && slices.Contains(columns, e.Column) {
-			warnings = append(warnings, fmt.Sprintf("row %s: %s is %s as %s where the scan has %q (%s)",
-				number, e.Column, e.Action, e.Value, e.Scan, e.Evidence))
+		switch {
+		case e.Number != number || e.Scan == e.Value || !slices.Contains(columns, e.Column):
+		case e.Action == Rebuilt:
+			warnings = append(warnings, message.New("warning.cell_rebuilt",
+				"row {row}: {column} is rebuilt as {value} by calculation, where the scan has {scan:q}",
+				number, e.Column, e.Value, e.Scan))
+		default:
+			warnings = append(warnings, message.New("warning.cell_corrected",
+				"row {row}: {column} is corrected as {value} from other printed figures, where the scan has {scan:q}",
+				number, e.Column, e.Value, e.Scan))
 		}
 	}
 	return warnings

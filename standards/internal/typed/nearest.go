@@ -2,12 +2,13 @@ package typed
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 const (
@@ -48,30 +49,29 @@ func Suggest(err error, designations ...string) error {
 	if len(designations) == 0 {
 		return err
 	}
-	return fmt.Errorf("%w\nnearest valid:\n  %s", err, strings.Join(designations, "\n  "))
+	return message.Errorf("designation.nearest", "{cause}\nnearest valid:\n  {designations}",
+		err, strings.Join(designations, "\n  "))
 }
 
 // Codes gathers the faults in a designation's numbered fields and mends each, so
 // that what is left can be suggested.
-type Codes struct{ faults []string }
+type Codes struct{ faults []message.Message }
 
-// Within brings a code into 1..most; meaning tells the user what the codes are.
-func (c *Codes) Within(code *int, most int, name, meaning string) {
+// Within brings a code into 1..most. If it lay outside, the fault is recorded.
+func (c *Codes) Within(code *int, most int, fault message.Message) {
 	if *code < 1 || *code > most {
-		c.Fault("there is no %s %d (%s)", name, *code, meaning)
+		c.Fault(fault)
 		*code = min(max(*code, 1), most)
 	}
 }
 
 // Fault records a fault that the caller mends.
-func (c *Codes) Fault(format string, args ...any) {
-	c.faults = append(c.faults, fmt.Sprintf(format, args...))
-}
+func (c *Codes) Fault(fault message.Message) { c.faults = append(c.faults, fault) }
 
 // Err gives the faults with the mended designations, or nil if there was none.
 func (c *Codes) Err(mended ...string) error {
 	if len(c.faults) == 0 {
 		return nil
 	}
-	return Suggest(fmt.Errorf("%s", strings.Join(c.faults, "; ")), mended...)
+	return Suggest(message.Errorf("designation.faults", "{faults}", message.Join("; ", c.faults...)), mended...)
 }

@@ -2,7 +2,6 @@
 package typed
 
 import (
-	"errors"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -11,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // maxBytes bounds the work done on one input. The longest stack takes half of it.
@@ -34,10 +35,12 @@ var (
 // invisible marks. Letters keep their case and script.
 func Clean(text string) (string, error) {
 	if len(text) > maxBytes {
-		return "", fmt.Errorf("it is %d bytes long; give one designation of at most %d", len(text), maxBytes)
+		return "", message.Errorf("designation.too_long",
+			"it is {length} bytes long; give one designation of at most {most}", len(text), maxBytes)
 	}
 	if !utf8.ValidString(text) {
-		return "", errors.New("it is not UTF-8 text; set the terminal or scanner to UTF-8, or type it in Latin letters")
+		return "", message.Errorf("designation.not_utf8",
+			"it is not UTF-8 text; set the terminal or scanner to UTF-8, or type it in Latin letters")
 	}
 	// Compatibility forms would split the ring that stands in for a degree sign.
 	text = strings.NewReplacer("˚", "°", "º", "°").Replace(text)
@@ -56,6 +59,9 @@ func plain(r rune) rune {
 	}
 	return r
 }
+
+// Clip shortens what was typed to a number of letters, so that a refusal can quote it.
+func Clip(text string, letters int) string { return fmt.Sprintf("%.*s", letters, text) }
 
 // Word gives a pattern for any of some lower-case words, in which each letter
 // also matches its look-alike in the other script.
