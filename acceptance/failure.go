@@ -15,27 +15,42 @@ func (b badSpring) Error() string { return b.reason.Text }
 
 // classifyFailure tells a bad spring from a bad run, and gives the reason for a bad spring.
 func (p *procedure) classifyFailure(err error) (reason message.Message, bad bool) {
-	out := &p.outcome
 	if why, ok := errors.AsType[badSpring](err); ok {
 		return why.reason, true
 	}
 	switch {
-	case errors.Is(err, bench.ErrBroken) && out.HeldS > 0:
-		return message.New("spring.broke_in_hold", "broke after {time} of {step}", timeSpan(out.HeldS), out.Kind), true
-	case errors.Is(err, bench.ErrBroken) && out.Cycles > 0:
-		return message.New("spring.broke_in_cycles", "broke after {cycles} cycles of {step}",
-			out.Cycles, out.Kind), true
-	case errors.Is(err, bench.ErrBroken):
-		return message.New("spring.broke", "broke in the {step} step", out.Kind), true
-	case errors.Is(err, bench.ErrForceLimit):
-		return message.New("spring.too_stiff", "reached the force limit of {limit:g} N early, at {height:.3f} mm: "+
-			"too stiff, the wrong part, or an obstruction between the platens",
-			out.ForceLimitN, p.bench.Live().HeightMM), true
+	case isBreak(err):
+		return message.Join("", p.breakReason(), message.Clause(p.plan.Spec.BreakClause)), true
 	case errors.Is(err, bench.ErrTravelLimit):
 		return message.New("spring.too_long",
 			"reached its greatest length before the test point: too weak, too long, or the wrong part"), true
 	}
 	return message.Message{}, false
+}
+
+// breakReason says how long the spring lasted or, if it broke at once, how little force it has left.
+func (p *procedure) breakReason() message.Message {
+	switch out := &p.outcome; {
+	case out.HeldS > 0:
+		return message.New("spring.broke_in_hold", "broke after {time} of {step}", timeSpan(out.HeldS), out.Kind)
+	case out.Cycles > 0:
+		return message.New("spring.broke_in_cycles", "broke after {cycles} cycles of {step}", out.Cycles, out.Kind)
+	}
+	return message.New("spring.broke_at", "broke in the {step} step, and gives only {force:.4g} N at {height:.3f} mm",
+		p.outcome.Kind, max(p.ended.ForceN, 0), p.ended.HeightMM)
+}
+
+// explain takes the error that has ended a step's work, before the rig moves on. It notes where the rig stands, and
+// settles whose fault a force limit is.
+func (p *procedure) explain(err error) error {
+	if err == nil || p.ended != nil {
+		return err
+	}
+	p.ended = new(p.bench.Live())
+	if errors.Is(err, bench.ErrForceLimit) {
+		return p.explainForceLimit()
+	}
+	return err
 }
 
 // measuredFailures picks the checks that were measured and are outside their limits.

@@ -78,7 +78,7 @@ func (p *procedure) checkpoint() {
 func doubtsInstruments(err error) bool {
 	fault, ok := errors.AsType[*bench.Fault](err)
 	if !ok {
-		return !errors.Is(err, context.Canceled)
+		return !errors.Is(err, context.Canceled) && !errors.Is(err, errRigLimit)
 	}
 	return !slices.Contains([]bench.Code{
 		bench.CodeEmergencyStop, bench.CodeGuardOpen, bench.CodeHalted, bench.CodeLimitSwitch,

@@ -3,11 +3,13 @@
 package acceptance
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -30,6 +32,16 @@ const (
 	Sine     Law = "sine"
 )
 
+// Reference says from where the heights of a step count.
+type Reference string
+
+const (
+	// ByHeight keeps the heights fixed for every spring.
+	ByHeight Reference = "height"
+	// ByDeflection shifts them by each spring's departure from the nominal free height, which makes them deflections.
+	ByDeflection Reference = "deflection"
+)
+
 // Plan is a spring's specification and the steps that test it. Make one with NewPlan.
 type Plan struct {
 	Spec  spec.Spec `json:"spec"`
@@ -46,14 +58,19 @@ type Step struct {
 	ForceLimitN float64 `json:"force_limit_n,omitempty"`
 	// Sample limits the step to springs drawn at random, of which none may fail.
 	Sample *Sampling `json:"sample,omitempty"`
+	// Reference overrides the way in which the step's heights count. In a completed hold or cycling step, anything
+	// but ByDeflection means fixed heights; in a force step, each check says so for itself.
+	Reference Reference `json:"reference,omitempty"`
 
 	// Stage picks one of a standard's several stages of setting, counting from one.
 	Stage     int     `json:"stage,omitempty"`
 	DurationS float64 `json:"duration_s,omitempty"`
-	HeightMM  float64 `json:"height_mm,omitempty"`
-	Flat      bool    `json:"flat,omitempty"`
-	MinC      float64 `json:"min_c,omitempty"`
-	MaxC      float64 `json:"max_c,omitempty"`
+	// MaxDurationS is the longest that the standard allows the hold to last; zero if it sets no limit.
+	MaxDurationS float64 `json:"max_duration_s,omitempty"`
+	HeightMM     float64 `json:"height_mm,omitempty"`
+	Flat         bool    `json:"flat,omitempty"`
+	MinC         float64 `json:"min_c,omitempty"`
+	MaxC         float64 `json:"max_c,omitempty"`
 	// Places is how many springs one fixture takes; zero means the whole batch.
 	Places int `json:"places,omitempty"`
 
@@ -69,6 +86,8 @@ type Step struct {
 	Items []spec.Inspection `json:"items,omitempty"`
 	// Instruction tells the operator what an operation is.
 	Instruction string `json:"instruction,omitempty"`
+	// InstructionMessage is a standard's Instruction with its code. A user's own text has none.
+	InstructionMessage *message.Message `json:"instruction_message,omitempty"`
 }
 
 // Cycling is a stroke between two heights or between two forces, and what ends it.
@@ -94,12 +113,42 @@ type StepError struct {
 	// Key is the plan file's key at fault, if one is.
 	Key     string
 	Message string
+	coded   *message.Message
 }
 
 func (e *StepError) Error() string { return e.Message }
 
+// Coded gives the Message with its code and arguments.
+func (e *StepError) Coded() message.Message {
+	if e.coded == nil {
+		return message.Plain(e.Message)
+	}
+	return *e.coded
+}
+
+// refuseKey gives the StepError for a key of the plan file.
+func refuseKey(key, code, english string, args ...any) error {
+	m := message.New(code, english, args...)
+	return &StepError{Key: key, Message: m.Text, coded: &m}
+}
+
 func refuse(key, format string, args ...any) error {
 	return &StepError{Key: key, Message: fmt.Sprintf(format, args...)}
+}
+
+func inStep(index int, err error) error {
+	if stepErr, ok := errors.AsType[*StepError](err); ok {
+		stepErr.Step = index
+	}
+	return err
+}
+
+// source names what gives a spring's limits.
+func source(s spec.Spec) message.Message {
+	if s.Standard == "" {
+		return message.New("plan.the_drawing", "the drawing")
+	}
+	return message.New("plan.the_standard", "{standard}", s.Standard)
 }
 
 // maxSteps bounds a plan, and with it a record.
@@ -109,13 +158,15 @@ const maxSteps = 50
 // standard forbids. Without steps it takes the standard's acceptance sequence.
 func NewPlan(s spec.Spec, rule Rule, steps []Step) (Plan, error) {
 	if len(s.Curve) < 2 {
-		return Plan{}, errors.New("the specification has no force curve: take it from standards.Lookup or from a plan file")
+		return Plan{}, message.Errorf("plan.no_curve",
+			"the specification has no force curve: take it from standards.Lookup or from a plan file")
 	}
 	if rule == "" {
 		rule = Simple
 	}
 	if rule != Simple && rule != Guarded {
-		return Plan{}, fmt.Errorf("the decision rule %q is unknown: use %q or %q", rule, Simple, Guarded)
+		return Plan{}, message.Errorf("plan.unknown_rule",
+			`the decision rule {rule:q} is unknown: use "simple" or "guarded"`, rule)
 	}
 	if len(steps) == 0 {
 		for _, kind := range s.Steps {
@@ -123,20 +174,24 @@ func NewPlan(s spec.Spec, rule Rule, steps []Step) (Plan, error) {
 		}
 	}
 	if len(steps) == 0 || len(steps) > maxSteps {
-		return Plan{}, fmt.Errorf("a plan takes 1 to %d steps, and this one has %d", maxSteps, len(steps))
+		return Plan{}, message.Errorf("plan.step_count",
+			"a plan takes 1 to {most} steps, and this one has {count}", maxSteps, len(steps))
 	}
 	plan := Plan{Spec: s, Rule: rule}
 	planned := Plan{Steps: steps}.Kinds()
 	for i, step := range steps {
 		completed, err := completeStep(s, step, planned)
-		if stepErr, ok := errors.AsType[*StepError](err); ok {
-			stepErr.Step = i
-		}
-		if err != nil {
-			return Plan{}, err
+		if err = cmp.Or(checkReference(step), err); err != nil {
+			return Plan{}, inStep(i, err)
 		}
 		plan.Steps = append(plan.Steps, completed...)
 	}
+	for i := range steps {
+		if err := checkOrder(s, steps, i); err != nil {
+			return Plan{}, inStep(i, err)
+		}
+	}
+	plan.noteDepartures()
 	return plan, nil
 }
 
@@ -180,35 +235,6 @@ func (p *Plan) UnmarshalJSON(data []byte) error {
 		p.Spec.Curve = append(p.Spec.Curve, spec.Point{DeflectionMM: point[0], ForceN: point[1]})
 	}
 	return nil
-}
-
-// NotChecked lists what the spring's standard provides for and the plan leaves out.
-func (p Plan) NotChecked() []string {
-	var missing []string
-	note := func(name string, checked bool) {
-		if !checked {
-			missing = append(missing, name)
-		}
-	}
-	var checked []string
-	for _, step := range p.Steps {
-		for _, check := range slices.Concat(step.Checks, step.Readings) {
-			checked = append(checked, check.Name)
-		}
-		for _, item := range step.Items {
-			checked = append(checked, item.Name)
-		}
-	}
-	s := p.Spec
-	note(string(spec.StepSetting), len(s.Setting) == 0 || p.has(spec.StepSetting) || p.compressesInstead())
-	for _, check := range s.Checks {
-		note(check.Name, slices.Contains(checked, check.Name))
-	}
-	note(string(spec.StepFatigue), s.Fatigue == nil || s.Fatigue.Cycles == 0 || p.has(spec.StepFatigue))
-	for _, item := range standardItems(s) {
-		note(item.Name, slices.Contains(checked, item.Name))
-	}
-	return missing
 }
 
 // compressesInstead reports whether compression takes the place of setting, which calls for a control sample.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/springbench/springbench/bench"
 	"github.com/springbench/springbench/standards/message"
-	"github.com/springbench/springbench/standards/spec"
 )
 
 // Outcome is all that one step found of one spring.
@@ -38,6 +37,8 @@ type procedure struct {
 	// milestone, if set, is told of progress that a power cut must not undo. It may block.
 	milestone func(StepRecord)
 	outcome   Outcome
+	// ended is where the rig stood when an error ended the step's work.
+	ended *bench.Live
 }
 
 // run carries the step out, starting from an interrupted one if before has a kind.
@@ -49,7 +50,7 @@ func (p *procedure) run(ctx context.Context, before StepRecord) (Outcome, error)
 	p.begin(before)
 	start := p.bench.Now()
 
-	err := kindOf(p.step.Kind).perform(ctx, p)
+	err := p.explain(kindOf(p.step.Kind).perform(ctx, p))
 	if reason, bad := p.classifyFailure(err); bad {
 		out.conclude(Fail, reason)
 		out.Broken, err = errors.Is(err, bench.ErrBroken), nil
@@ -96,39 +97,22 @@ func (p *procedure) afterTouch(ctx context.Context, work func(context.Context) e
 	return work(ctx)
 }
 
-// pressFlat closes the spring, and fails one that turns solid where it should still work.
-func (p *procedure) pressFlat(ctx context.Context) (bench.Flat, error) {
-	flat, err := p.specimen.FindFlat(ctx)
-	if err != nil {
-		return flat, err
+// departureMM is how much taller than nominal the spring is. A step that records the free height at its start keeps
+// to that one, also after an interruption, so that its stroke does not follow the spring's set.
+func (p *procedure) departureMM() float64 {
+	freeMM := p.outcome.FreeHeightBeforeMM
+	if curve := p.specimen.Curve(); freeMM == 0 && len(curve) > 0 {
+		freeMM = recorded(curve[0].HeightMM)
 	}
-	p.outcome.FlatHeightMM = recorded(flat.HeightMM)
-	if err := p.checkSolid(flat); err != nil {
-		return flat, err
-	}
-	// The last points of the curve may already bear on solid steel.
-	curve := p.specimen.Curve()
-	return flat, p.checkStrength(curve[max(len(curve)-3, 0)])
+	return cmp.Or(freeMM, p.plan.Spec.FreeHeightMM) - p.plan.Spec.FreeHeightMM
 }
 
-func (p *procedure) checkSolid(flat bench.Flat) error {
-	if workingMM := workingHeightMM(p.plan.Spec); flat.Reached && workingMM > 0 && flat.HeightMM > workingMM {
-		return badSpring{message.New("spring.solid_early", "turns solid at {height:.3f} mm, above its working "+
-			"height of {working:.5g} mm: the wrong part, or an obstruction between the platens",
-			flat.HeightMM, workingMM)}
+// ownHeightMM places one of the step's heights for the spring in the rig. Zero stands for no height.
+func (p *procedure) ownHeightMM(nominalMM float64) float64 {
+	if p.step.Reference != ByDeflection || nominalMM == 0 {
+		return nominalMM
 	}
-	return nil
-}
-
-// checkStrength catches a spring that came in broken, in a step that judges no force.
-func (p *procedure) checkStrength(at bench.Point) error {
-	const weakestShare = 0.4
-	s := p.plan.Spec
-	if nominalN := s.Curve.ForceAt(min(s.DeflectionAt(at.HeightMM), s.Curve.StrokeMM())); p.step.Kind != spec.StepForce && at.ForceN < weakestShare*nominalN {
-		return badSpring{message.New("spring.weak", "gives {force:.4g} N at {height:.3f} mm, where {nominal:.4g} N "+
-			"is nominal: already broken, or the wrong part", at.ForceN, at.HeightMM, nominalN)}
-	}
-	return nil
+	return recorded(nominalMM + p.departureMM())
 }
 
 // retouch unloads the spring and touches it again, which shows its set and any break.

@@ -2,11 +2,11 @@ package acceptance
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -69,10 +69,15 @@ func (p Plan) Spring() bench.Spring {
 	const touchShare = 0.05
 	spring := bench.Spring{
 		Direction: bench.Direction(s.Kind.Sign()), FreeHeightMM: s.FreeHeightMM, EndHeightMM: s.HeightAt(strokeMM),
-		ToleranceShare: p.toleranceShare(),
-		RateNPerMM:     (s.Curve.ForceAt(touchShare*strokeMM) - s.Curve[0].ForceN) / (touchShare * strokeMM),
+		ToleranceShare: p.toleranceShare(), Disc: s.Kind == spec.Disc, ClimbShare: s.FlatClimbPct / 100,
+		RateNPerMM: (s.Curve.ForceAt(touchShare*strokeMM) - s.Curve[0].ForceN) / (touchShare * strokeMM),
 		// A plan that only touches the spring still needs a scale for the touch.
 		ForceN: s.Curve.PeakUpTo(strokeMM / 4),
+	}
+	for _, check := range s.Checks {
+		if check.Quantity == spec.FreeHeight && check.Max != nil {
+			spring.TallestMM = *check.Max
+		}
 	}
 	for _, step := range p.Steps {
 		spring.ForceN = max(spring.ForceN, step.nominalForceN(s))
@@ -114,6 +119,9 @@ func (p Plan) Forecasts(in bench.Instrument) []Forecast {
 			reading := bench.Reading{Point: bench.Point{HeightMM: s.HeightAt(deflectionMM), ForceN: s.Curve.ForceAt(deflectionMM)}}
 			reading.RateNPerMM = (reading.ForceN - s.Curve.ForceAt(deflectionMM-spanMM)) / spanMM
 			budget := in.ExpectedBudget(p.Spring(), reading)
+			if check.FromOwnFreeHeight && restsOnOneForce(check) {
+				budget = withFreeHeightTerm(budget, reading.RateNPerMM, in.ExpectedFreeHeightBudget(p.Spring()))
+			}
 			forecasts = append(forecasts, Forecast{
 				Name: check.Name, Nominal: recorded(reading.ForceN), Budget: budget,
 				Uncertainty: rounded(budget.Expanded(), 3), UncertaintyPct: rounded(100*budget.Expanded()/reading.ForceN, 3),
@@ -134,9 +142,10 @@ func (p Plan) Capable(in bench.Instrument) error {
 	}
 	for _, f := range p.Forecasts(in) {
 		if !(f.UncertaintyPct <= MaxErrorPct) {
-			term, cure := f.Budget.Largest()
-			return fmt.Errorf("uncertainty: %s of %.4g N would be known to ±%.3g %%, and ±%d %% is allowed; the largest term is %s: %s",
-				f.Name, f.Nominal, f.UncertaintyPct, MaxErrorPct, term, cure)
+			term, _ := f.Budget.Largest()
+			return message.Errorf("gate.uncertainty", "uncertainty: {check} of {nominal:.4g} N would be known to "+
+				"±{uncertainty:.3g} %, and ±{allowed} % is allowed; the largest term is {term}: {cure}",
+				f.Name, f.Nominal, f.UncertaintyPct, MaxErrorPct, term, cureFor(term))
 		}
 	}
 	if err := in.CanHold(spring); err != nil {
@@ -144,11 +153,27 @@ func (p Plan) Capable(in bench.Instrument) error {
 	}
 	for _, step := range p.Steps {
 		if step.MaxC > 0 && step.Where != InFixture && !in.HasOven {
-			return fmt.Errorf("oven: the %s at %g °C needs one, and the rig has none; set the springs in a fixture (where = %q) and enter the temperature",
-				step.Kind, step.MinC, InFixture)
+			return message.Errorf("gate.no_oven", "oven: the {step} at {celsius:g} °C needs one, and the rig has none; "+
+				`set the springs in a fixture (where = "fixture") and enter the temperature`, step.Kind, step.MinC)
 		}
 	}
 	return nil
+}
+
+// cureFor says what would shrink a term of a force's budget.
+func cureFor(term string) message.Message {
+	switch term {
+	case "calibration":
+		return message.New("gate.cure_calibration",
+			"fit a smaller load cell, or calibrate this one at lower forces with a better reference")
+	case "height":
+		return message.New("gate.cure_height", "fit a finer encoder, or calibrate length and frame more closely")
+	case "noise":
+		return message.New("gate.cure_noise", "fit a smaller load cell or a quieter ADC")
+	case "drift":
+		return message.New("gate.cure_drift", "fit a smaller load cell")
+	}
+	return message.New("gate.cure_resolution", "fit a smaller load cell, or raise the ADC's gain")
 }
 
 // ReachableHz foretells the highest frequency of a fatigue or proving step.

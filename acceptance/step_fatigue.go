@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -22,7 +23,9 @@ const (
 type fatigueStep struct{ withoutBatchRule }
 
 // cyclingKeys are shared with the proving step.
-var cyclingKeys = []string{"cycles", "heights_mm", "forces_n", "law", "frequency_hz", "where", "force_limit_n"}
+var cyclingKeys = []string{
+	"cycles", "heights_mm", "forces_n", "reference", "law", "frequency_hz", "where", "force_limit_n",
+}
 
 var fatigueTraits = stepTraits{
 	name: spec.StepFatigue, action: Test, resumes: true,
@@ -69,7 +72,9 @@ func completeCycling(s spec.Spec, step Step) (Step, error) {
 	if step.Kind == spec.StepFatigue {
 		step.Clause, step.Cycles = rule.Clause, cmp.Or(step.Cycles, rule.Cycles)
 		if rule.MaxSetMM > 0 && c.MaxSetMM > rule.MaxSetMM {
-			return step, refuse("max_set_mm", "%s allows a set of at most %.4g mm%s", s.Standard, rule.MaxSetMM, byClause(rule.SetClause))
+			return step, refuseKey("max_set_mm", "cycling.set_too_large",
+				"{standard} allows a set of at most {most:.4g} mm{clause}",
+				s.Standard, rule.MaxSetMM, message.Clause(rule.SetClause))
 		}
 		c.MaxSetMM, c.MinCycles = cmp.Or(c.MaxSetMM, rule.MaxSetMM), cmp.Or(c.MinCycles, step.Cycles)
 	} else if s.Proving != nil {
@@ -79,45 +84,63 @@ func completeCycling(s spec.Spec, step Step) (Step, error) {
 	c.InspectEvery = cmp.Or(c.InspectEvery, max(step.Cycles/10, 1000))
 	switch {
 	case step.Cycles < 1 || step.Cycles > maxCycles:
-		return step, refuse("cycles", "this %s step needs its count, from 1 to %d: write it in a plan file as cycles = 10000", step.Kind, maxCycles)
+		return step, refuseKey("cycles", "cycling.no_count",
+			"this {step} step needs its count, from 1 to {most}: write it in a plan file as cycles = 10000",
+			step.Kind, maxCycles)
 	case step.Where != OnRig && (step.Where != UnderHammer || step.Kind != StepProving):
-		return step, refuse("where", "a %s step cannot be done at %q: use %q, or %q for proving", step.Kind, step.Where, OnRig, UnderHammer)
+		return step, refuseKey("where", "cycling.wrong_place",
+			`a {step} step cannot be done at {place:q}: use "rig", or "hammer" for proving`, step.Kind, step.Where)
 	case c.Law != Triangle && c.Law != Sine:
-		return step, refuse("law", "the law %q is unknown: use %q or %q", c.Law, Triangle, Sine)
+		return step, refuseKey("law", "cycling.unknown_law",
+			`the law {law:q} is unknown: use "triangle" or "sine"`, c.Law)
 	case !(c.FrequencyHz == 0 || c.FrequencyHz >= 0.01 && c.FrequencyHz <= maxFrequencyHz):
-		return step, refuse("frequency_hz", "give a frequency from 0.01 to %d Hz, or none for the fastest that the rig can reach", maxFrequencyHz)
+		return step, refuseKey("frequency_hz", "cycling.frequency_range",
+			"give a frequency from 0.01 to {most} Hz, or none for the fastest that the rig can reach", maxFrequencyHz)
 	case c.InspectEvery < 1 || step.Cycles/c.InspectEvery > maxInspections:
-		return step, refuse("inspect_every", "a run has at most %d inspections: give at least %d cycles", maxInspections, step.Cycles/maxInspections+1)
+		return step, refuseKey("inspect_every", "cycling.too_many_inspections",
+			"a run has at most {most} inspections: give at least {least} cycles",
+			maxInspections, step.Cycles/maxInspections+1)
 	case c.MinCycles < 0 || c.MinCycles > step.Cycles:
-		return step, refuse("min_cycles", "the life that passes must lie within the run of %d cycles", step.Cycles)
+		return step, refuseKey("min_cycles", "cycling.life_beyond_run",
+			"the life that passes must lie within the run of {cycles} cycles", step.Cycles)
 	case c.MaxSetMM < 0 || c.MaxForceLossPct < 0 || c.MaxForceLossPct >= 50:
-		return step, refuse("max_force_loss_pct", "a limit of set or force loss is positive, and a loss of 50 %% is a break")
+		return step, refuseKey("max_force_loss_pct", "cycling.loss_range",
+			"a limit of set or force loss is positive, and a loss of 50 % is a break")
 	case step.Where == UnderHammer:
 		return step, nil
 	}
-	return step, completeStroke(s, c, rule)
+	if c.RelaxedMM == 0 && c.LoadedMM == 0 && c.LoadedN == 0 && rule.FromOwnFreeHeight {
+		// The standard's stroke counts as the standard counts it. A plan's own heights are fixed, unless it says so.
+		step.Reference = cmp.Or(step.Reference, ByDeflection)
+	}
+	err := completeStroke(s, c, rule)
+	return step, err
 }
 
 func completeStroke(s spec.Spec, c *Cycling, rule *spec.FatigueRule) error {
 	var err error
 	if c.LoadedN != 0 || c.RelaxedN != 0 {
 		if c.LoadedMM != 0 || c.RelaxedMM != 0 {
-			return refuse("forces_n", "give two heights or two forces, not both")
+			return refuseKey("forces_n", "cycling.heights_and_forces", "give two heights or two forces, not both")
 		}
 		if c.MaxForceLossPct > 0 {
-			return refuse("max_force_loss_pct", "between two forces no force is lost: limit the set with max_set_mm")
+			return refuseKey("max_force_loss_pct", "cycling.no_loss_between_forces",
+				"between two forces no force is lost: limit the set with max_set_mm")
 		}
 		err = cmp.Or(checkForce(s, "forces_n", c.RelaxedN), checkForce(s, "forces_n", c.LoadedN))
 	} else {
 		c.RelaxedMM, c.LoadedMM = cmp.Or(c.RelaxedMM, rule.PreloadHeightMM), cmp.Or(c.LoadedMM, rule.WorkingHeightMM)
 		if c.RelaxedMM == 0 || c.LoadedMM == 0 {
-			return refuse("heights_mm", "%s gives no stroke for cycling: write it in a plan file as heights_mm = [relaxed, loaded] or forces_n = [low, high]",
-				cmp.Or(s.Standard, "the drawing"))
+			return refuseKey("heights_mm", "cycling.no_stroke", "{source} gives no stroke for cycling: "+
+				"write it in a plan file as heights_mm = [relaxed, loaded] or forces_n = [low, high]", source(s))
 		}
 		err = cmp.Or(checkHeight(s, "heights_mm", c.RelaxedMM), checkHeight(s, "heights_mm", c.LoadedMM))
 	}
-	if relaxedMM, loadedMM := c.deflectionsMM(s); err == nil && loadedMM-relaxedMM < minSpanShare*s.Curve.StrokeMM() {
-		return refuse("heights_mm", "the stroke must go from the relaxed end to the loaded one, and be at least %.3g mm long", minSpanShare*s.Curve.StrokeMM())
+	relaxedMM, loadedMM := c.deflectionsMM(s)
+	if err == nil && loadedMM-relaxedMM < minSpanShare*s.Curve.StrokeMM() {
+		return refuseKey("heights_mm", "cycling.stroke_too_short",
+			"the stroke must go from the relaxed end to the loaded one, and be at least {least:.3g} mm long",
+			minSpanShare*s.Curve.StrokeMM())
 	}
 	return err
 }
@@ -166,8 +189,8 @@ func (p *procedure) cycle(ctx context.Context) error {
 	for !out.WornOut && progress.InspectedAt < p.step.Cycles {
 		var err error
 		cycled, err = p.specimen.Cycle(ctx, bench.Cycling{
-			Relaxed: bench.Point{HeightMM: c.RelaxedMM, ForceN: c.RelaxedN},
-			Loaded:  bench.Point{HeightMM: c.LoadedMM, ForceN: c.LoadedN},
+			Relaxed: bench.Point{HeightMM: p.ownHeightMM(c.RelaxedMM), ForceN: c.RelaxedN},
+			Loaded:  bench.Point{HeightMM: p.ownHeightMM(c.LoadedMM), ForceN: c.LoadedN},
 			Sine:    c.Law == Sine, FrequencyHz: c.FrequencyHz, Before: cycled, Until: max(until, p.nextInspection()),
 			Progress: func(cycled bench.Cycled) {
 				note(cycled)
@@ -225,7 +248,7 @@ func (p *procedure) inspect(ctx context.Context, cycled bench.Cycled) error {
 		rateNPerMM := first.ForceN / s.DeflectionAt(c.LoadedMM)
 		peak := p.specimen.Budget(bench.Reading{Point: bench.Point{HeightMM: first.HeightMM, ForceN: first.ForceN}, RateNPerMM: rateNPerMM})
 		lossBudget := bench.Combine(100/first.ForceN, peak, -100/first.ForceN, peak)
-		loss := spec.Check{Name: "force_loss", HeightMM: c.LoadedMM, Unit: "%", Limits: atMost(c.MaxForceLossPct)}
+		loss := spec.Check{Name: "force_loss", HeightMM: p.ownHeightMM(c.LoadedMM), Unit: "%", Limits: atMost(c.MaxForceLossPct)}
 		results = append(results, p.plan.Rule.Judge(loss, 100*(1-cycled.Last.ForceN/first.ForceN), &lossBudget))
 	}
 	out.WornOut = slices.ContainsFunc(results, func(r Result) bool { return r.Verdict == Fail })

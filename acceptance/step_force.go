@@ -36,18 +36,22 @@ func completeForce(s spec.Spec, step Step) (Step, error) {
 	if len(step.Checks) == 0 && len(step.Readings) == 0 {
 		step.Checks, step.Readings = s.Checks, s.Readings
 	}
-	if len(step.Checks) == 0 {
-		return step, refuse("point", "the force step has nothing to judge: give a point with limits")
+	step = step.withFreeHeight(s)
+	step.Checks, step.Readings = referred(step.Checks, step.Reference), referred(step.Readings, step.Reference)
+	if len(step.Checks) == 0 && !s.UncontrolledForce {
+		return step, refuseKey("point", "force.nothing_to_judge",
+			"the force step has nothing to judge: give a point with limits")
 	}
 	step.Flat = s.PressFlatFirst
 	var names []string
 	for i, check := range slices.Concat(step.Checks, step.Readings) {
 		if i < len(step.Checks) && !check.Given() {
-			return step, refuse("point", "%s gives no tolerance for %s: agree one with the supplier and give it as --tolerance PCT, or as tolerance_pct in a plan file",
-				cmp.Or(s.Standard, "the drawing"), check.Name)
+			return step, refuseKey("point", "force.no_tolerance", "{source} gives no tolerance for {check}: agree one "+
+				"with the supplier and give it as --tolerance PCT, or as tolerance_pct in a plan file", source(s), check.Name)
 		}
 		if slices.Contains(names, check.Name) {
-			return step, refuse("point", "two points are named %q: give each its own name", check.Name)
+			return step, refuseKey("point", "force.name_twice",
+				"two points are named {name:q}: give each its own name", check.Name)
 		}
 		names = append(names, check.Name)
 		if err := CheckPoint(s, check); err != nil {
@@ -55,7 +59,20 @@ func completeForce(s spec.Spec, step Step) (Step, error) {
 		}
 		step.Flat = step.Flat || check.Quantity == spec.SolidHeight
 	}
-	return step, nil
+	return step, checkPointsTogether(s, step)
+}
+
+// referred gives the checks with their heights counted from a reference, if there is one.
+func referred(checks []spec.Check, reference Reference) []spec.Check {
+	if reference == "" {
+		return checks
+	}
+	checks = slices.Clone(checks)
+	for i, check := range checks {
+		isPlaced := check.HeightMM != 0 || check.Quantity == spec.Height
+		checks[i].FromOwnFreeHeight = isPlaced && reference == ByDeflection
+	}
+	return checks
 }
 
 // stop is a place on the loading curve where the rig pauses: a height, or else a force.
@@ -73,11 +90,7 @@ type measurements struct {
 // measure is the force step. Points are approached in order of depth, so one loading serves them all.
 func (p *procedure) measure(ctx context.Context) error {
 	found := measurements{loading: map[stop]bench.Reading{}, returning: map[string]bench.Reading{}}
-	err := p.takeMeasurements(ctx, &found)
-	// The reason for a failure names the height, so it is worded before the spring is unloaded.
-	if reason, bad := p.classifyFailure(err); bad && !isBreak(err) {
-		err = badSpring{reason}
-	}
+	err := p.explain(p.takeMeasurements(ctx, &found))
 	// Budgets wait for the zero after the measurement. What has been measured is judged even if the step
 	// was interrupted, since a point that is out of its limits must not get a second chance by a stop.
 	err = cmp.Or(err, p.unload(ctx))
@@ -119,6 +132,12 @@ func (p *procedure) takeMeasurements(ctx context.Context, found *measurements) e
 		return err
 	}
 	found.touch = &touch
+	if found.flat != nil {
+		// Only now is the free height known well, and as the pressing has left it.
+		if err := p.checkSolid(*found.flat); err != nil {
+			return err
+		}
+	}
 	checks := slices.Concat(p.step.Checks, p.step.Readings)
 	for _, at := range p.stops(checks, touch) {
 		var reading bench.Reading
@@ -180,17 +199,7 @@ func (p *procedure) noteCurve() {
 
 // placed moves a check that counts from the spring's own free height.
 func (p *procedure) placed(check spec.Check, touch bench.Touch) spec.Check {
-	if !check.FromOwnFreeHeight {
-		return check
-	}
-	shiftMM := touch.FreeHeightMM - p.plan.Spec.FreeHeightMM
-	if check.HeightMM != 0 {
-		check.HeightMM = recorded(check.HeightMM + shiftMM)
-	}
-	if check.ToHeightMM != 0 {
-		check.ToHeightMM = recorded(check.ToHeightMM + shiftMM)
-	}
-	return check
+	return check.Shifted(recorded(touch.FreeHeightMM) - p.plan.Spec.FreeHeightMM)
 }
 
 func (p *procedure) stops(checks []spec.Check, touch bench.Touch) []stop {
@@ -238,13 +247,13 @@ func (p *procedure) value(check spec.Check, found *measurements) (value float64,
 	second, hasSecond := found.loading[stop{heightMM: check.ToHeightMM}]
 	firstBudget, secondBudget := p.specimen.Budget(first), p.specimen.Budget(second)
 	spanMM := sign * (check.HeightMM - check.ToHeightMM)
+	if check.FromOwnFreeHeight && restsOnOneForce(check) {
+		firstBudget = withFreeHeightTerm(firstBudget, first.RateNPerMM, touch.Budget)
+	}
 	switch check.Quantity {
 	case spec.FreeHeight:
 		return touch.FreeHeightMM, touch.Budget, true
 	case spec.Force:
-		if check.FromOwnFreeHeight {
-			firstBudget = bench.Combine(1, firstBudget, first.RateNPerMM, bench.Budget{Height: touch.Budget.Expanded() / 2})
-		}
 		return first.ForceN, firstBudget, hasFirst
 	case spec.Height:
 		return first.HeightMM, firstBudget.Times(1 / first.RateNPerMM), hasFirst
@@ -254,7 +263,7 @@ func (p *procedure) value(check spec.Check, found *measurements) (value float64,
 		back := sign * (touch.FreeHeightMM - check.HeightMM) / spanMM
 		rateNPerMM := (second.ForceN - first.ForceN) / spanMM
 		budget = bench.Combine(1+back, firstBudget, -back, secondBudget)
-		budget = bench.Combine(1, budget, rateNPerMM, bench.Budget{Height: touch.Budget.Expanded() / 2})
+		budget = withFreeHeightTerm(budget, rateNPerMM, touch.Budget)
 		return first.ForceN - back*(second.ForceN-first.ForceN), budget, hasFirst && hasSecond
 	case spec.Hysteresis:
 		back, hasBack := found.returning[check.Name]
@@ -262,4 +271,9 @@ func (p *procedure) value(check spec.Check, found *measurements) (value float64,
 		return 100 * (1 - back.ForceN/first.ForceN), budget, hasFirst && hasBack
 	}
 	return 0, bench.Budget{}, false
+}
+
+// withFreeHeightTerm adds to the budget of a force that of the free height from which its deflection counts.
+func withFreeHeightTerm(force bench.Budget, rateNPerMM float64, freeHeight bench.Budget) bench.Budget {
+	return bench.Combine(1, force, rateNPerMM, bench.Budget{Height: freeHeight.Expanded() / 2})
 }

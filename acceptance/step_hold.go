@@ -30,13 +30,17 @@ var holdingKeys = []string{
 
 var holdTraits = stepTraits{
 	name: StepHold, action: Test, resumes: true,
-	keys: slices.Concat(holdingKeys, []string{"sample"}),
+	keys: slices.Concat(holdingKeys, []string{"reference", "sample"}),
 }
 
 func (holdStep) traits() stepTraits { return holdTraits }
 
 func (holdStep) complete(s spec.Spec, step Step, _ []spec.Step) ([]Step, error) {
-	return alone(completeHold(s, step, cmp.Or(s.BreakCheck, &spec.Setting{HeightMM: workingHeightMM(s)})))
+	working, _ := workingCheck(s)
+	if step.HeightMM == 0 && s.BreakCheck == nil && working.FromOwnFreeHeight {
+		step.Reference = cmp.Or(step.Reference, ByDeflection)
+	}
+	return alone(completeHold(s, step, cmp.Or(s.BreakCheck, &spec.Setting{HeightMM: working.HeightMM})))
 }
 
 func (holdStep) perform(ctx context.Context, p *procedure) error {
@@ -52,26 +56,36 @@ func (holdStep) rigTime(plan Plan, step Step, in bench.Instrument) time.Duration
 }
 
 func completeHold(s spec.Spec, step Step, rule *spec.Setting) (Step, error) {
-	step.Clause = rule.Clause
+	step.Clause, step.MaxDurationS = rule.Clause, rule.MaxDurationS
 	step.DurationS = cmp.Or(step.DurationS, rule.DurationS)
 	switch {
 	case step.DurationS == 0:
-		return step, refuse("duration", "%s gives no time for this %s: take it from the drawing, and write it in a plan file as duration = \"12h\"",
-			cmp.Or(s.Standard, "the drawing"), step.Kind)
+		return step, refuseKey("duration", "hold.no_time", "{source} gives no time for this {step}: "+
+			`take it from the drawing, and write it in a plan file as duration = "12h"`, source(s), step.Kind)
 	case step.DurationS < rule.DurationS:
-		return step, refuse("duration", "%s is too short: %s demands at least %s (%s)", hours(step.DurationS), s.Standard, hours(rule.DurationS), rule.Clause)
+		return step, refuseKey("duration", "hold.too_short",
+			"{time} is too short: {standard} demands at least {least} ({clause})",
+			timeSpan(step.DurationS), s.Standard, timeSpan(rule.DurationS), rule.Clause)
+	case rule.MaxDurationS > 0 && step.DurationS > rule.MaxDurationS:
+		return step, refuseKey("duration", "hold.too_long",
+			"{time} is too long: {standard} allows at most {most} ({clause})",
+			timeSpan(step.DurationS), s.Standard, timeSpan(rule.MaxDurationS), rule.Clause)
 	case !(step.DurationS >= 1 && step.DurationS <= maxHold.Seconds()):
-		return step, refuse("duration", "a hold lasts from 1 s to %s", hours(maxHold.Seconds()))
+		return step, refuseKey("duration", "hold.time_range", "a hold lasts from 1 s to {most}", timeSpan(maxHold.Seconds()))
 	case step.Where != "" && step.Where != OnRig && step.Where != InFixture:
-		return step, refuse("where", "a hold cannot be done at %q: use %q or %q", step.Where, OnRig, InFixture)
+		return step, refuseKey("where", "hold.wrong_place",
+			`a hold cannot be done at {place:q}: use "rig" or "fixture"`, step.Where)
 	case step.Places < 0:
-		return step, refuse("places", "a fixture takes at least one spring")
+		return step, refuseKey("places", "hold.no_places", "a fixture takes at least one spring")
 	case step.HeightMM != 0 && rule.Clause != "" && s.DeflectionAt(step.HeightMM) < s.DeflectionAt(rule.HeightMM):
-		return step, refuse("height_mm", "%g mm is not deep enough: %s holds at %.5g mm (%s); remove the key", step.HeightMM, s.Standard, rule.HeightMM, rule.Clause)
+		return step, refuseKey("height_mm", "hold.too_shallow",
+			"{height:g} mm is not deep enough: {standard} holds at {own:.5g} mm ({clause}); remove the key",
+			step.HeightMM, s.Standard, rule.HeightMM, rule.Clause)
 	}
 	step.HeightMM, step.Flat = cmp.Or(step.HeightMM, rule.HeightMM), rule.Flat
 	if step.HeightMM == 0 {
-		return step, refuse("height_mm", "this spring has no flat position: give the length to hold it at, as height_mm in a plan file")
+		return step, refuseKey("height_mm", "hold.no_height",
+			"this spring has no flat position: give the length to hold it at, as height_mm in a plan file")
 	}
 	if err := checkHeight(s, "height_mm", step.HeightMM); err != nil && !step.Flat && step.HeightMM != rule.HeightMM {
 		return step, err
@@ -88,11 +102,12 @@ func completeHeat(s spec.Spec, step Step, rule *spec.Setting) (Step, error) {
 	}
 	step.MaxC = cmp.Or(step.MaxC, max(min(step.MinC+defaultBandC, cmp.Or(rule.MaxTemperatureC, maxOvenC)), step.MinC))
 	if !(step.MinC > 40 && step.MinC < step.MaxC && step.MaxC <= maxOvenC) {
-		return step, refuse("temperature_c", "%g to %g °C is no band for a hot hold: give a lowest temperature over 40 °C, and a higher one up to %d °C",
-			step.MinC, step.MaxC, maxOvenC)
+		return step, refuseKey("temperature_c", "hold.no_band", "{min:g} to {max:g} °C is no band for a hot hold: "+
+			"give a lowest temperature over 40 °C, and a higher one up to {most} °C", step.MinC, step.MaxC, maxOvenC)
 	}
 	if rule.TemperatureC > 0 && (step.MinC < rule.TemperatureC || rule.MaxTemperatureC > 0 && step.MaxC > rule.MaxTemperatureC) {
-		return step, refuse("temperature_c", "%g to %g °C is outside the %g to %g °C of %s (%s)",
+		return step, refuseKey("temperature_c", "hold.band_outside",
+			"{min:g} to {max:g} °C is outside the {least:g} to {most:g} °C of {standard} ({clause})",
 			step.MinC, step.MaxC, rule.TemperatureC, rule.MaxTemperatureC, s.Standard, rule.Clause)
 	}
 	return step, nil
@@ -100,19 +115,20 @@ func completeHeat(s spec.Spec, step Step, rule *spec.Setting) (Step, error) {
 
 // holdHeightMM presses the spring as far as the hold asks, and gives the height at which to keep it.
 func (p *procedure) holdHeightMM(ctx context.Context) (float64, error) {
+	heightMM := p.ownHeightMM(p.step.HeightMM)
 	if p.plan.Spec.Kind == spec.Extension {
-		return p.step.HeightMM, nil
+		return heightMM, nil
 	}
 	var flat bench.Flat
 	var err error
 	if p.step.Flat {
 		flat, err = p.pressFlat(ctx)
-	} else if flat, err = p.specimen.CloseTo(ctx, p.step.HeightMM); err == nil {
+	} else if flat, err = p.specimen.CloseTo(ctx, heightMM); err == nil {
 		// A setting height can lie within a hair of solid, so force has the last word.
 		err = p.checkSolid(flat)
 	}
 	if err != nil || !flat.Reached {
-		return p.step.HeightMM, err
+		return heightMM, err
 	}
 	return p.specimen.BackOff(ctx, flat)
 }

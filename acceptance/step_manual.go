@@ -1,8 +1,11 @@
 package acceptance
 
 import (
+	"cmp"
 	"slices"
+	"strings"
 
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -21,8 +24,28 @@ var manualTraits = stepTraits{
 
 func (manualStep) traits() stepTraits { return manualTraits }
 
-func (manualStep) complete(s spec.Spec, step Step, _ []spec.Step) ([]Step, error) {
+func (manualStep) complete(s spec.Spec, step Step, planned []spec.Step) ([]Step, error) {
+	if slices.Contains(planned, StepProving) {
+		s = asProved(s)
+	}
 	return alone(completeManual(s, step))
+}
+
+// asProved gives the Spec with the hardness that its standard demands of springs that are proved for impact.
+func asProved(s spec.Spec) spec.Spec {
+	if s.Proving == nil || s.Proving.Hardness == nil {
+		return s
+	}
+	s.Inspections, s.OptionalInspections = slices.Clone(s.Inspections), slices.Clone(s.OptionalInspections)
+	for _, list := range [][]spec.Inspection{s.Inspections, s.OptionalInspections} {
+		for i, item := range list {
+			if item.Name == spec.NameHardness || item.InPlaceOf == spec.NameHardness {
+				list[i] = *s.Proving.Hardness
+				list[i].Name, list[i].InPlaceOf = item.Name, item.InPlaceOf
+			}
+		}
+	}
+	return s
 }
 
 // nameDimensions stands for every dimension that the standard tolerates.
@@ -37,11 +60,16 @@ func standardItems(s spec.Spec) []spec.Inspection {
 			item.Unit = "mm"
 		}
 		// Where the standard leaves the tolerance's position open, only the operator can say yes or no.
-		if item.Given() || d.ToleranceMM > 0 {
+		// One answer covers the several thicknesses of a mixed stack.
+		if (item.Given() || d.ToleranceMM > 0) && !slices.ContainsFunc(items, itemNamed(d.Name)) {
 			items = append(items, item)
 		}
 	}
 	return items
+}
+
+func itemNamed(name string) func(spec.Inspection) bool {
+	return func(item spec.Inspection) bool { return item.Name == name }
 }
 
 // completeManual gives each item without limits those of the standard, if it has any for that name.
@@ -53,28 +81,99 @@ func completeManual(s spec.Spec, step Step) (Step, error) {
 		step.Items = known
 	}
 	for _, item := range asked {
-		if err := checkLimits("item", item.Name, item.Limits); err != nil {
+		if item.Name == nameDimensions && !item.Given() && len(known) > len(s.Inspections) {
+			step.Items = append(step.Items, known[len(s.Inspections):]...)
+			continue
+		}
+		completed, err := completeItem(s, item)
+		if err != nil {
 			return step, err
 		}
-		at := slices.IndexFunc(known, func(k spec.Inspection) bool { return k.Name == item.Name })
-		switch {
-		case item.Name == "":
-			return step, refuse("item", "an item of a manual step needs a name")
-		case item.Name == nameDimensions && !item.Given() && len(known) > len(s.Inspections):
-			step.Items = append(step.Items, known[len(s.Inspections):]...)
-		case at >= 0 && !item.Given():
-			step.Items = append(step.Items, known[at])
-		default:
-			step.Items = append(step.Items, item)
-		}
+		step.Items = append(step.Items, completed)
 	}
 	if len(step.Items) == 0 {
-		return step, refuse("items", "the manual step asks for nothing: list its items, as in items = [\"appearance\"]")
+		return step, refuseKey("items", "manual.no_items",
+			`the manual step asks for nothing: list its items, as in items = ["appearance"]`)
 	}
 	for i, item := range step.Items {
-		if slices.ContainsFunc(step.Items[:i], func(other spec.Inspection) bool { return other.Name == item.Name }) {
-			return step, refuse("items", "%s is asked for twice: remove one", item.Name)
+		if slices.ContainsFunc(step.Items[:i], itemNamed(item.Name)) {
+			return step, refuseKey("items", "manual.item_twice", "{name} is asked for twice: remove one", item.Name)
+		}
+		if step.Sample != nil && item.EverySpringClause != "" {
+			return step, refuseKey("sample", "manual.not_by_sample",
+				"{name} must be checked on every spring of this accuracy group{clause}: "+
+					"give it a manual step of its own, without a sample", item.Name, message.Clause(item.EverySpringClause))
 		}
 	}
 	return step, nil
+}
+
+// completeItem holds an item against the standard's of that name, if there is one.
+func completeItem(s spec.Spec, item spec.Inspection) (spec.Inspection, error) {
+	if item.Name == "" {
+		return item, refuseKey("item", "manual.item_unnamed", "an item of a manual step needs a name")
+	}
+	if err := checkLimits("item", item.Name, item.Limits); err != nil {
+		return item, err
+	}
+	known := slices.Concat(standardItems(s), s.OptionalInspections)
+	// A unit picks among the scales on which the standard gives one property.
+	at := slices.IndexFunc(known, func(own spec.Inspection) bool {
+		return own.InPlaceOf == item.Name && strings.EqualFold(own.Unit, item.Unit)
+	})
+	if at < 0 {
+		at = slices.IndexFunc(known, itemNamed(item.Name))
+	}
+	if at < 0 {
+		return item, nil
+	}
+	own := known[at]
+	if err := checkScale(s, item, own); err != nil {
+		return item, err
+	}
+	own.Name = item.Name
+	if !item.Given() {
+		return own, nil
+	}
+	item.Unit, item.Clause = cmp.Or(item.Unit, own.Unit), cmp.Or(item.Clause, own.Clause)
+	item.EverySpringClause, item.InPlaceOf = own.EverySpringClause, own.InPlaceOf
+	return item, cmp.Or(checkTighter(s, "item", item.Name, item.Limits, own), checkBand(s, item))
+}
+
+// checkScale refuses another scale for a property that the standard, for this spring, gives on one only.
+func checkScale(s spec.Spec, item, own spec.Inspection) error {
+	if own.Name != spec.NameHardness && own.InPlaceOf != spec.NameHardness {
+		return nil
+	}
+	// The Russian texts write HRC with a letter after it.
+	otherUnit := item.Unit != "" && !strings.HasPrefix(strings.ToUpper(item.Unit), own.Unit)
+	lostItsScale := own.InPlaceOf != "" && slices.ContainsFunc(s.Inspections, func(usual spec.Inspection) bool {
+		return usual.Name == own.InPlaceOf && usual.Unit == own.Unit
+	})
+	if lostItsScale || otherUnit && !item.Given() {
+		return refuseKey("items", "manual.other_scale",
+			"{standard} gives the hardness of this spring in {unit}{clause}: ask for hardness in that unit",
+			s.Standard, own.Unit, message.Clause(own.Clause))
+	}
+	return nil
+}
+
+// checkBand refuses limits that do not fit a tolerance whose position the standard leaves open.
+func checkBand(s spec.Spec, item spec.Inspection) error {
+	var err error
+	for _, d := range s.Dimensions {
+		if d.Name != item.Name || d.ToleranceMM == 0 {
+			continue
+		}
+		around := spec.Between(d.NominalMM-d.ToleranceMM, d.NominalMM+d.ToleranceMM)
+		if item.Min != nil && item.Max != nil && spec.Tidy(*item.Max-*item.Min) <= d.ToleranceMM &&
+			around.Margin(*item.Min) >= 0 && around.Margin(*item.Max) >= 0 {
+			return nil
+		}
+		err = refuseKey("item", "manual.band_too_wide",
+			"{standard} gives {name} a band of {band:g} mm at {nominal:g} mm{clause}: give min and max within it; "+
+				"test to looser limits through a [custom] plan",
+			s.Standard, item.Name, d.ToleranceMM, d.NominalMM, message.Clause(d.Clause))
+	}
+	return err
 }

@@ -23,7 +23,8 @@ func (operationStep) traits() stepTraits { return operationTraits }
 
 func (operationStep) complete(_ spec.Spec, step Step, _ []spec.Step) ([]Step, error) {
 	if strings.TrimSpace(step.Instruction) == "" {
-		return nil, refuse("instruction", "an operation needs an instruction: say what the operator must do")
+		return nil, refuseKey("instruction", "operation.no_instruction",
+			"an operation needs an instruction: say what the operator must do")
 	}
 	return []Step{step}, nil
 }

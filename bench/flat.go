@@ -21,6 +21,11 @@ const (
 	kneeFactor = 5
 	// kneeWindowShare of the force is the rise over which stiffness is judged.
 	kneeWindowShare = 0.02
+	// A disc that rolls onto its faces can be stiffer than kneeFactor while it is still open. It counts as flat only
+	// at discFactor times its mean stiffness, shown over a rise of leastProofShare to mostProofShare of the force.
+	discFactor      = 25
+	leastProofShare = 0.04
+	mostProofShare  = 0.15
 	// The last slowShare of the stroke is crossed so that flat adds no more than slowLeadShare of the force.
 	slowShare     = 0.2
 	slowLeadShare = 0.08
@@ -37,9 +42,14 @@ type knee struct {
 
 func (k *knee) windowN(at Point) float64 { return max(k.minRiseN, kneeWindowShare*at.ForceN) }
 
-func (k *knee) isRigid(lower, higher Point) bool {
+// yieldMM is how far a spring that is factor times as stiff as its mean so far would yield between two points.
+func (k *knee) yieldMM(lower, higher Point, factor float64) float64 {
 	meanRate := higher.ForceN / (k.freeHeightMM - higher.HeightMM)
-	return (lower.HeightMM-higher.HeightMM)*kneeFactor*meanRate <= higher.ForceN-lower.ForceN
+	return (higher.ForceN - lower.ForceN) / (factor * meanRate)
+}
+
+func (k *knee) isRigid(lower, higher Point) bool {
+	return lower.HeightMM-higher.HeightMM <= k.yieldMM(lower, higher, kneeFactor)
 }
 
 func (k *knee) add(p Point) {
@@ -96,6 +106,13 @@ func (s *Specimen) confirmFlat(ctx context.Context, k *knee, atLimit bool, lowes
 	if atLimit = atLimit || lower.ForceN+2*windowN > s.limitN; err != nil {
 		return Flat{}, err
 	}
+	riseN := windowN / 2
+	// Two heights that differ by less than this cannot be told apart.
+	finestMM := 1.2 * max(b.devices.Encoder.ResolutionMM(), heightNoiseMM)
+	if s.spring.Disc {
+		share := min(max(discFactor*finestMM/s.spring.strokeMM(), leastProofShare), mostProofShare)
+		riseN = max(riseN, min(share*lower.ForceN, s.limitN-lower.ForceN-1.5*windowN))
+	}
 	moved := &higher
 	if atLimit {
 		// There is no room above, so the window lies below.
@@ -103,19 +120,20 @@ func (s *Specimen) confirmFlat(ctx context.Context, k *knee, atLimit bool, lowes
 		err = b.driveFree(ctx, move{toward: -1}, func() float64 { return b.toForce(-1, windowN-higher.ForceN, b.frame.StiffnessNPerMM) })
 	} else {
 		err = s.load(ctx, move{}, func() float64 {
-			if s.forceN() >= lower.ForceN+windowN/2 {
+			if s.forceN() >= lower.ForceN+riseN {
 				return 0
 			}
-			return min(s.leadMM(windowN), b.toHeight(1, lowestMM))
+			return min(s.leadMM(max(windowN, lower.ForceN+riseN-s.forceN())), b.toHeight(1, lowestMM))
 		})
 	}
 	if err == nil || errors.Is(err, ErrForceLimit) {
 		*moved, err = s.read(ctx)
 	}
+	stillOpen := s.spring.Disc && lower.HeightMM-higher.HeightMM > max(k.yieldMM(lower, higher, discFactor), finestMM)
 	switch {
 	case err != nil:
 		return Flat{}, err
-	case higher.ForceN-lower.ForceN > windowN/4 && k.isRigid(lower, higher):
+	case higher.ForceN-lower.ForceN > windowN/4 && k.isRigid(lower, higher) && !stillOpen:
 		return Flat{HeightMM: higher.HeightMM, Reached: true, Budget: b.Instrument().heightBudget(s.spring, higher.HeightMM)}, nil
 	case atLimit:
 		return Flat{}, ErrForceLimit

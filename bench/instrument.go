@@ -31,6 +31,7 @@ func (in Instrument) CanHold(spring Spring) error {
 	if spring.Closed {
 		neededN *= 1 + 2*kneeWindowShare
 	}
+	closingN := neededN * (1 + spring.ClimbShare) * (1 + leastProofShare)
 	switch {
 	case neededN > in.Motor.strongestN()/ceilingShare && neededN <= usableShare*in.CapacityN:
 		return drivers.Errorf("gate.motor_force",
@@ -40,6 +41,11 @@ func (in Instrument) CanHold(spring Spring) error {
 		return drivers.Errorf("gate.cell_force",
 			"force range: a spring at its upper limit needs {needed:.5g} N, and the {capacity:g} N load cell "+
 				"can be used up to {usable:.5g} N; fit a larger cell", neededN, in.CapacityN, in.UsableForceN())
+	case spring.Closed && spring.ClimbShare > 0 && closingN > in.UsableForceN():
+		return drivers.Errorf("gate.closing_force",
+			"force range: a disc at its upper limit may need {needed:.5g} N to be pressed flat, since its force climbs "+
+				"there, and the rig with its {capacity:g} N load cell can be used up to {usable:.5g} N; "+
+				"fit a larger cell, or a stronger drive", closingN, in.CapacityN, in.UsableForceN())
 	case openingMM > in.OpeningMM:
 		return drivers.Errorf("gate.opening",
 			"opening: the spring needs {needed:.5g} mm and the rig has {opening:.5g} mm; use a taller frame",
@@ -99,6 +105,11 @@ func (in Instrument) samples(spring Spring) int {
 
 func (in Instrument) meanNoiseN(spring Spring) float64 {
 	return in.Force.NoiseN * meanNoiseFactor / math.Sqrt(float64(in.samples(spring)))
+}
+
+// ExpectedFreeHeightBudget foretells the budget of a touch before anything moves.
+func (in Instrument) ExpectedFreeHeightBudget(spring Spring) Budget {
+	return in.freeHeightBudget(spring, spring.FreeHeightMM, spring.RateNPerMM)
 }
 
 // StrokeTime foretells a move over a share of the spring's stroke, with the given force left below the limit.

@@ -22,6 +22,12 @@ type Spring struct {
 	RateNPerMM float64
 	// Closed says that the test presses the spring flat.
 	Closed bool
+	// Disc says that the spring's force may climb steeply before it is flat.
+	Disc bool
+	// ClimbShare is how much more than ForceN the rig must have in hand for that.
+	ClimbShare float64
+	// TallestMM, if known, is the greatest free height of a good spring.
+	TallestMM float64
 }
 
 func (s Spring) strokeMM() float64 { return math.Abs(s.FreeHeightMM - s.EndHeightMM) }
@@ -31,7 +37,7 @@ func (s Spring) LoadingHeightMM() float64 {
 	if s.Direction == Pull {
 		return 0.75 * s.FreeHeightMM
 	}
-	return s.FreeHeightMM + max(2, 0.15*s.FreeHeightMM)
+	return max(s.FreeHeightMM+max(2, 0.15*s.FreeHeightMM), s.TallestMM+1)
 }
 
 // Specimen is the bench at work on one spring. Its forces are positive in the spring's direction.

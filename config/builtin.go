@@ -19,9 +19,15 @@ func BuiltInRig(spring bench.Spring, scenario Scenario) Rig {
 		topSpeedMMPerS   = 20
 		accelMMPerS2     = 200
 		capacityHeadroom = 1.65
+		// closingHeadroom covers the part of a cell that cannot be used, and the force that proves a disc flat.
+		closingHeadroom = 1.18
 	)
 	strokeMM := math.Abs(spring.FreeHeightMM - spring.EndHeightMM)
-	capacityN := or(scenario.LoadCell.CapacityN, roundUp(capacityHeadroom*max(1, (1+spring.ToleranceShare)/1.3)*spring.ForceN))
+	headroom := capacityHeadroom * max(1, (1+spring.ToleranceShare)/1.3)
+	if spring.Closed {
+		headroom = max(headroom, closingHeadroom*(1+spring.ToleranceShare)*(1+spring.ClimbShare))
+	}
+	capacityN := or(scenario.LoadCell.CapacityN, roundUp(headroom*spring.ForceN))
 	stiffness := or(scenario.Frame.StiffnessNPerMM, min(capacityN/yieldMM, stiffestNPerMM))
 
 	// Against solid steel one step must add little force; a cell far too large for the spring is not made up for.

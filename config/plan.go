@@ -15,13 +15,15 @@ import (
 )
 
 type planFile struct {
-	Spring       string          `toml:"spring"`
-	Custom       *customFile     `toml:"custom"`
-	DecisionRule acceptance.Rule `toml:"decision_rule"`
-	TolerancePct *float64        `toml:"tolerance_pct"`
-	Nominal      string          `toml:"nominal"`
-	Reference    string          `toml:"reference"`
-	Steps        []stepFile      `toml:"step"`
+	Spring        string               `toml:"spring"`
+	Custom        *customFile          `toml:"custom"`
+	DecisionRule  acceptance.Rule      `toml:"decision_rule"`
+	TolerancePct  *float64             `toml:"tolerance_pct"`
+	Nominal       string               `toml:"nominal"`
+	Force         string               `toml:"force"`
+	GeometryGroup *int                 `toml:"geometry_group"`
+	Reference     acceptance.Reference `toml:"reference"`
+	Steps         []stepFile           `toml:"step"`
 }
 
 type stepFile struct {
@@ -47,8 +49,8 @@ type stepFile struct {
 	MaxForceLossPct *float64       `toml:"max_force_loss_pct"`
 	MinCycles       *int           `toml:"min_cycles"`
 
-	Reference string      `toml:"reference"`
-	Points    []pointFile `toml:"point"`
+	Reference acceptance.Reference `toml:"reference"`
+	Points    []pointFile          `toml:"point"`
 
 	ItemNames   []string   `toml:"items"`
 	Items       []itemFile `toml:"item"`
@@ -125,7 +127,8 @@ func ParsePlan(name string, data []byte, choices Choices) (acceptance.Plan, erro
 	c := &checker{document: d}
 	oneOf(c, "decision_rule", file.DecisionRule, acceptance.Simple, acceptance.Guarded)
 	oneOf(c, "nominal", file.Nominal, "printed", "formula")
-	oneOf(c, "reference", file.Reference, byHeight, byDeflection)
+	oneOf(c, "force", file.Force, "controlled", "uncontrolled")
+	oneOf(c, "reference", file.Reference, acceptance.ByHeight, acceptance.ByDeflection)
 	tolerancePct := cmp.Or(choices.TolerancePct, within(c, "tolerance_pct", file.TolerancePct, 0.01, 99))
 	s := file.spec(c, tolerancePct)
 	if c.err != nil {
@@ -151,12 +154,17 @@ func (f planFile) spec(c *checker, tolerancePct float64) spec.Spec {
 		return spec.Spec{}
 	case f.Custom != nil && f.Spring != "":
 		c.fail("custom", "the plan has both spring and [custom]: keep one")
+	case f.Custom != nil && (f.Force != "" || f.GeometryGroup != nil):
+		c.fail("custom", "force and geometry_group are choices within a standard: remove them from a [custom] plan")
 	case f.Custom != nil:
 		return f.customSpec(c, tolerancePct)
 	case f.Spring == "":
 		c.fail("", "the plan names no spring: start it with spring = \"DESIGNATION\", or describe one in a [custom] table")
 	}
-	s, err := standards.Lookup(f.Spring, standards.Options{TolerancePct: tolerancePct, NominalFromFormula: f.Nominal == "formula"})
+	s, err := standards.Lookup(f.Spring, standards.Options{
+		TolerancePct: tolerancePct, NominalFromFormula: f.Nominal == "formula",
+		UncontrolledForce: f.Force == "uncontrolled", GeometryGroup: within(c, "geometry_group", f.GeometryGroup, 1, 3),
+	})
 	if err != nil {
 		c.fail("spring", "%v", err)
 	}
@@ -229,9 +237,16 @@ func (f planFile) step(c *checker, s spec.Spec, path string, file stepFile) acce
 	for _, i := range file.Items {
 		step.Items = append(step.Items, spec.Inspection{Name: i.Name, Unit: i.Unit, Limits: spec.Limits{Min: i.Min, Max: i.Max}})
 	}
-	if file.Kind == spec.StepForce {
-		reference := cmp.Or(oneOf(c, at("reference"), file.Reference, byHeight, byDeflection), f.Reference)
-		step.Checks, step.Readings = forceStepPoints(c, s, at("point"), file.Points, reference)
+	step.Reference = oneOf(c, at("reference"), file.Reference, acceptance.ByHeight, acceptance.ByDeflection)
+	switch {
+	case file.Kind == spec.StepForce && len(file.Points) > 0:
+		// Each point gets its own reference here, so the step needs none.
+		step.Checks, step.Readings = readPoints(c, s, at("point"), file.Points, cmp.Or(step.Reference, f.Reference))
+		step.Reference = ""
+	case file.Kind == spec.StepForce && f.Custom == nil,
+		f.Reference == acceptance.ByHeight && slices.Contains(acceptance.StepKeys(file.Kind), "reference"):
+		// The plan's "deflection" is about test points: it does not move the heights of a hold or a stroke.
+		step.Reference = cmp.Or(step.Reference, f.Reference)
 	}
 	return step
 }

@@ -11,12 +11,6 @@ import (
 	"github.com/springbench/springbench/standards/spec"
 )
 
-// The references from which a test point counts.
-const (
-	byHeight     = "height"
-	byDeflection = "deflection"
-)
-
 const (
 	maxHeightMM = 10_000
 	maxForceN   = 1e8
@@ -43,7 +37,7 @@ type pointFile struct {
 }
 
 // placed gives the point's quantity and place, and its nominal if the file gives or implies one.
-func (p pointFile) placed(c *checker, s spec.Spec, path, reference string) spec.Check {
+func (p pointFile) placed(c *checker, s spec.Spec, path string, reference acceptance.Reference) spec.Check {
 	at := func(key string) string { return join(path, key) }
 	height := func(heightKey string, heightMM *float64, deflectionKey string, deflectionMM *float64) float64 {
 		if heightMM != nil && deflectionMM != nil {
@@ -56,10 +50,9 @@ func (p pointFile) placed(c *checker, s spec.Spec, path, reference string) spec.
 	}
 	check := spec.Check{
 		Name: p.Name, Nominal: within(c, at("nominal"), p.Nominal, 0, maxForceN),
-		HeightMM:          height("height_mm", p.HeightMM, "deflection_mm", p.DeflectionMM),
-		ToHeightMM:        height("to_height_mm", p.ToHeightMM, "to_deflection_mm", p.ToDeflectionMM),
-		ForceN:            within(c, at("force_n"), p.ForceN, 0.001, maxForceN),
-		FromOwnFreeHeight: reference == byDeflection || reference == "" && p.DeflectionMM != nil,
+		HeightMM:   height("height_mm", p.HeightMM, "deflection_mm", p.DeflectionMM),
+		ToHeightMM: height("to_height_mm", p.ToHeightMM, "to_deflection_mm", p.ToDeflectionMM),
+		ForceN:     within(c, at("force_n"), p.ForceN, 0.001, maxForceN),
 		Quantity: oneOf(c, at("measure"), p.Measure,
 			spec.Force, spec.Height, spec.Rate, spec.Hysteresis, spec.InitialTension, spec.FreeHeight, spec.SolidHeight),
 	}
@@ -74,12 +67,41 @@ func (p pointFile) placed(c *checker, s spec.Spec, path, reference string) spec.
 	if hasHeight != (twoHeights || check.Quantity == spec.Force) || hasSecond != twoHeights || hasForce != (check.Quantity == spec.Height) {
 		c.fail(path, "a point that measures %s %s", check.Quantity, placeOf(check.Quantity))
 	}
-	check.FromOwnFreeHeight = check.FromOwnFreeHeight && hasHeight
+	check.FromOwnFreeHeight = p.countsFromOwnFreeHeight(s, check, reference)
 	check.Unit = check.Quantity.Unit()
 	if p.Nominal == nil && p.Min != nil && p.Max != nil {
 		check.Nominal = spec.Tidy((*p.Min + *p.Max) / 2)
 	}
 	return check
+}
+
+// countsFromOwnFreeHeight follows the plan's reference, if it has one. Otherwise a point counts in the way that it is
+// written; but the standard's own points, and a tolerance on a deflection, count as the standard counts them.
+func (p pointFile) countsFromOwnFreeHeight(s spec.Spec, check spec.Check, reference acceptance.Reference) bool {
+	switch twin, _ := twinOf(s, check); {
+	case check.Quantity == spec.Height && s.Standard != "" && reference == "":
+		return p.Min == nil && p.Max == nil && slices.ContainsFunc(slices.Concat(s.Checks, s.Readings),
+			func(own spec.Check) bool { return own.FromOwnFreeHeight })
+	case check.Quantity == spec.Height:
+		return s.Standard != "" && reference == acceptance.ByDeflection
+	case check.HeightMM == 0:
+		return false
+	case reference == "":
+		return p.DeflectionMM != nil || s.Standard != "" && twin.FromOwnFreeHeight
+	}
+	return reference == acceptance.ByDeflection
+}
+
+// around gives the limits that lie some percent below and above a point's nominal. Where a standard controls the
+// height at a force, its tolerance is on the deflection (GOST 3057-90, 1.3).
+func around(s spec.Spec, check spec.Check, minusPct, plusPct float64) spec.Limits {
+	low, high := 1-minusPct/100, 1+plusPct/100
+	if check.Quantity != spec.Height || s.Standard == "" {
+		return spec.Between(check.Nominal*low, check.Nominal*high)
+	}
+	deflectionMM := s.DeflectionAt(check.Nominal)
+	a, b := s.HeightAt(deflectionMM*low), s.HeightAt(deflectionMM*high)
+	return spec.Between(min(a, b), max(a, b))
 }
 
 func placeOf(quantity spec.Quantity) string {
@@ -105,6 +127,11 @@ func nominalOf(s spec.Spec, check spec.Check) float64 {
 	case spec.Force:
 		return spec.Tidy(forceN)
 	case spec.Height:
+		for _, own := range slices.Concat(s.Checks, s.Readings) {
+			if s.Standard != "" && own.Quantity == spec.Force && own.Nominal == check.ForceN {
+				return own.HeightMM
+			}
+		}
 		deflectionMM, _ := s.Curve.DeflectionAt(check.ForceN)
 		return s.HeightAt(deflectionMM)
 	case spec.Rate:
@@ -154,16 +181,16 @@ func (p pointFile) limited(c *checker, s spec.Spec, path string, check spec.Chec
 	case check.Nominal == 0:
 		c.fail(path, "this point has no nominal: give min or max")
 	case bothPct > 0:
-		check.Limits = spec.Around(check.Nominal, bothPct)
+		check.Limits = around(s, check, bothPct, bothPct)
 	case relative:
-		check.Limits = spec.Between(check.Nominal*(1-minusPct/100), check.Nominal*(1+plusPct/100))
+		check.Limits = around(s, check, minusPct, plusPct)
 		if p.PlusPct == nil || p.MinusPct == nil {
 			c.fail(path, "give both plus_pct and minus_pct; for a limit on one side only, give min or max")
 		}
 	case twin.Given() && p.Nominal == nil:
 		check.Limits, check.Clause = twin.Limits, twin.Clause
-	case check.Quantity == spec.Force && s.TolerancePct > 0:
-		check.Limits = spec.Around(check.Nominal, s.TolerancePct)
+	case s.TolerancePct > 0 && (check.Quantity == spec.Force || check.Quantity == spec.Height && s.Standard != ""):
+		check.Limits = around(s, check, s.TolerancePct, s.TolerancePct)
 		if s.Standard != "" {
 			check.Clause = s.Checks[0].Clause
 		}
@@ -171,7 +198,10 @@ func (p pointFile) limited(c *checker, s spec.Spec, path string, check spec.Chec
 		c.fail(path, "this point has no limits: give min and max, or tolerance_pct, or record_only = true")
 	}
 	if stepErr, ok := errors.AsType[*acceptance.StepError](acceptance.CheckPoint(s, check)); ok {
-		c.fail(at(stepErr.Key), "%s", stepErr.Message)
+		if stepErr.Key != "point" {
+			path = at(stepErr.Key)
+		}
+		c.fail(path, "%s", stepErr.Message)
 	}
 	return check
 }
@@ -193,7 +223,7 @@ func defaultName(check spec.Check) string {
 }
 
 // readPoints sorts a list of points into those that are judged and those that are only recorded.
-func readPoints(c *checker, s spec.Spec, path string, points []pointFile, reference string) (checks, readings []spec.Check) {
+func readPoints(c *checker, s spec.Spec, path string, points []pointFile, reference acceptance.Reference) (checks, readings []spec.Check) {
 	if len(points) > maxPoints {
 		c.fail(path, "%d points are too many: a step takes %d", len(points), maxPoints)
 	}
@@ -209,33 +239,4 @@ func readPoints(c *checker, s spec.Spec, path string, points []pointFile, refere
 		}
 	}
 	return checks, readings
-}
-
-// forceStepPoints gives a force step the points that it lists, or else the spring's own, and the free height in either case.
-func forceStepPoints(c *checker, s spec.Spec, path string, points []pointFile, reference string) (checks, readings []spec.Check) {
-	if len(points) == 0 {
-		own := func(list []spec.Check) []spec.Check {
-			list = slices.Clone(list)
-			for i, check := range list {
-				list[i].FromOwnFreeHeight = check.HeightMM != 0 && (reference == byDeflection || reference == "" && check.FromOwnFreeHeight)
-			}
-			return list
-		}
-		return own(s.Checks), own(s.Readings)
-	}
-	checks, readings = readPoints(c, s, path, points, reference)
-	isFreeHeight := func(check spec.Check) bool { return check.Quantity == spec.FreeHeight }
-	if slices.ContainsFunc(slices.Concat(checks, readings), isFreeHeight) {
-		return checks, readings
-	}
-	free, _ := twinOf(s, spec.Check{Quantity: spec.FreeHeight})
-	forces := len(slices.DeleteFunc(slices.Clone(checks), func(check spec.Check) bool {
-		return check.Quantity != spec.Force && check.Quantity != spec.Height
-	}))
-	// The note to table 6 of GOST 3057 makes the free height a reference size once two forces carry tolerances.
-	if !free.Given() || s.Kind == spec.Disc && s.Standard != "" && forces >= 2 {
-		free.Limits = spec.Limits{}
-		return checks, append(readings, free)
-	}
-	return append(checks, free), readings
 }

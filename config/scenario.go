@@ -22,6 +22,8 @@ type Scenario struct {
 	Faults []FaultScenario `toml:"fault" json:"-"`
 }
 
+const maxClimbPct = 1000
+
 // FrameScenario is a scenario's [frame].
 type FrameScenario struct {
 	StiffnessNPerMM *float64 `toml:"stiffness_n_per_mm" json:"stiffness_n_per_mm,omitempty"`
@@ -60,6 +62,7 @@ type ScatterScenario struct {
 	HeightMM   *float64 `toml:"height_mm" json:"height_mm,omitempty"`
 	FlawedPct  *float64 `toml:"flawed_pct" json:"flawed_pct,omitempty"`
 	LifeCycles *int     `toml:"life_cycles" json:"life_cycles,omitempty"`
+	ClimbPct   *float64 `toml:"climb_pct" json:"climb_pct,omitempty"`
 }
 
 // SpringScenario is one [[spring]] of a scenario.
@@ -68,6 +71,7 @@ type SpringScenario struct {
 	// Curve lists [height, force]. Without one the spring has the nominal curve, times StrengthPct.
 	Curve             [][]float64 `toml:"curve" json:"curve,omitempty"`
 	StrengthPct       *float64    `toml:"strength_pct" json:"strength_pct,omitempty"`
+	ClimbPct          float64     `toml:"climb_pct" json:"climb_pct,omitempty"`
 	FrictionPct       float64     `toml:"friction_pct" json:"friction_pct,omitempty"`
 	SetMM             float64     `toml:"set_mm" json:"set_mm,omitempty"`
 	RelaxationPct     float64     `toml:"relaxation_pct" json:"relaxation_pct,omitempty"`
@@ -134,6 +138,7 @@ func ParseScenario(name string, data []byte) (Scenario, error) {
 	within(c, "scatter.force_pct", s.Scatter.ForcePct, 0, 30)
 	within(c, "scatter.height_mm", s.Scatter.HeightMM, 0, 100)
 	within(c, "scatter.flawed_pct", s.Scatter.FlawedPct, 0, 100)
+	within(c, "scatter.climb_pct", s.Scatter.ClimbPct, 0, maxClimbPct)
 	within(c, "scatter.life_cycles", s.Scatter.LifeCycles, 0, 1_000_000_000)
 
 	seen := map[string]bool{}
@@ -166,6 +171,7 @@ func ParseScenario(name string, data []byte) (Scenario, error) {
 func (s SpringScenario) check(c *checker, path string) {
 	at := func(key string) string { return join(path, key) }
 	within(c, at("strength_pct"), s.StrengthPct, 1, 1000)
+	within(c, at("climb_pct"), &s.ClimbPct, 0, maxClimbPct)
 	within(c, at("friction_pct"), &s.FrictionPct, 0, 50)
 	within(c, at("set_mm"), &s.SetMM, 0, maxHeightMM)
 	within(c, at("relaxation_pct"), &s.RelaxationPct, 0, 40)

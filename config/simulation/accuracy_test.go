@@ -70,7 +70,10 @@ func TestForceAndFreeHeightAreTrueOnAnyFrame(t *testing.T) {
 
 func TestWithoutFrameCorrectionAGoodSpringFails(t *testing.T) {
 	for _, corrected := range []bool{true, false} {
-		s := must(simulation.New(simulation.Options{Plan: forcePlan(t, disc), Scenario: config.Scenario{
+		// Without the correction the rig could not even tell that the disc is flat.
+		plan := forcePlan(t, disc)
+		plan.Steps[0].Flat = false
+		s := must(simulation.New(simulation.Options{Plan: plan, Scenario: config.Scenario{
 			Frame: config.FrameScenario{StiffnessNPerMM: new(20_000.0)}, Springs: []config.SpringScenario{{Curve: printedCurve}},
 		}}))(t)
 		if err := s.Start(t.Context()); err != nil {

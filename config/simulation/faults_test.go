@@ -135,7 +135,9 @@ func (d dying) Next() (drivers.Conversion, error) {
 }
 
 func TestTheRigStopsByItselfIfTheProcessDies(t *testing.T) {
+	// Without room for a climb near flat, the gate takes a cell so small that it sets the force limit.
 	plan := forcePlan(t, disc)
+	plan.Spec.FlatClimbPct = 0
 	for _, d := range depths[1:] {
 		t.Run(d.name, func(t *testing.T) {
 			t.Parallel()

@@ -107,7 +107,7 @@ func TestWrongPartsFailWithoutHarm(t *testing.T) {
 		"too tall to load": {[][]float64{{9, 0}, {1.8, 4000}}, "force", "does not fit"},
 		"tall":             {[][]float64{{4.5, 0}, {2.36, 2765}, {1.8, 3941}}, "force", "free_height"},
 		"already cracked":  {[][]float64{{3.2, 0}, {1.8, 700}}, "compression", "already broken"},
-		"nearly flat":      {[][]float64{{2, 0}, {1.8, 500}}, "force", "working_force"},
+		"nearly flat":      {[][]float64{{2, 0}, {1.8, 500}}, "force", "turns solid at 1.800 mm, above its working height of 1.1"},
 	} {
 		o := run(t, simulation.Options{Plan: planOf(t, disc, `step = [{kind = "`+c.steps+`"}]`), Scenario: one(config.SpringScenario{Curve: c.curve})})
 		r, truth := o.springs[0], o.Machine.Truth()
@@ -277,7 +277,8 @@ func TestForceIsNotMeasuredOutsideTheStandardsTemperatures(t *testing.T) {
 }
 
 func TestCancellingUnloadsTheSpringAtAnyMoment(t *testing.T) {
-	plan := planOf(t, disc, `step = [{kind = "compression"}, {kind = "hold", duration = "5s"}, {kind = "force"}, {kind = "fatigue", cycles = 10}, {kind = "setting", where = "fixture"}]`)
+	plan := planOf(t, disc, `step = [{kind = "compression"}, {kind = "hold", duration = "5s"}, {kind = "force"}, 
+		{kind = "fatigue", cycles = 10}, {kind = "setting", where = "fixture"}, {kind = "force"}]`)
 	for after := 100 * time.Millisecond; after < 20*time.Second; after += 700 * time.Millisecond {
 		ctx, cancel := context.WithCancel(t.Context())
 		var s *simulation.Simulation
@@ -302,7 +303,8 @@ func TestCancellingUnloadsTheSpringAtAnyMoment(t *testing.T) {
 func TestTheGateNamesItsReason(t *testing.T) {
 	rig := must(config.ParseRig("example", must(config.Example("rig"))(t)))(t)
 	for designation, want := range map[string]string{
-		"DIN 2098 5704": "uncertainty: working_force", "II-1-2-140x71x8x2.9 GOST 3057-90": "force range", "DIN 2098 6312": "opening", disc: "",
+		"DIN 2098 5704": "uncertainty: working_force", "II-1-2-140x71x8x2.9 GOST 3057-90": "force range", "DIN 2098 6312": "opening",
+"I-1-2-25x10x1.4x0.55 GOST 3057-90": "",
 	} {
 		plan, err := config.PlanFor(designation, config.Choices{TolerancePct: 10})
 		if err != nil {

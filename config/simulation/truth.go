@@ -64,6 +64,7 @@ func (s *Simulation) Spring(serial string) sim.Spring {
 		spring = listedSpring(nominal, scenario.Springs[place])
 	} else {
 		spring = scatter(nominal, scenario.Scatter).Draw(typicalSpring(nominal), s.seed, place)
+		spring.ClimbPct = or(scenario.Scatter.ClimbPct, 0)
 	}
 	spring.Serial, spring.Wear = serial, s.Wear(serial)
 	return spring
@@ -71,7 +72,7 @@ func (s *Simulation) Spring(serial string) sim.Spring {
 
 func listedSpring(nominal spec.Spec, listed config.SpringScenario) sim.Spring {
 	spring := sim.Spring{
-		FrictionPct: listed.FrictionPct, SetMM: listed.SetMM, RelaxationPct: listed.RelaxationPct,
+		ClimbPct: listed.ClimbPct, FrictionPct: listed.FrictionPct, SetMM: listed.SetMM, RelaxationPct: listed.RelaxationPct,
 		FatigueLossPct: listed.FatigueLossPct, FatigueSetMM: listed.FatigueSetMM,
 		BreaksAfterHoldS: or(listed.BreaksAfterHoldS, 0), BreaksAfterCycles: or(listed.BreaksAfterCycles, 0),
 	}

@@ -16,6 +16,9 @@ type Spring struct {
 	// extension spring they rise, a force at the first is initial tension, and a
 	// pull past the last stretches it for good.
 	Curve []Point
+	// ClimbPct is how much more than the Curve's force it takes to reach flat. A real disc rolls onto its faces in
+	// the last quarter of its stroke, which shortens its lever; the excess grows there with the square of the travel.
+	ClimbPct float64
 	// FrictionPct is how much lower the force is on unloading.
 	FrictionPct float64
 	// SetMM is the free height lost the first time that the spring is closed.
@@ -87,6 +90,7 @@ const (
 	holdShare    = 0.5  // beyond which a spring at rest relaxes
 	settingShare = 0.7  // beyond which it takes its set
 	cycleShare   = 0.25 // beyond which a loading counts as a cycle
+	climbShare   = 0.75 // beyond which a disc's force climbs
 	turnShare    = 0.02 // of travel back that makes a turn
 )
 
@@ -137,7 +141,15 @@ func (s *specimen) curveAt(deflectionMM float64) (forceN, stiffness float64) {
 	}
 	a, b := s.Curve[s.segment], s.Curve[s.segment+1]
 	stiffness = s.sign * (b.ForceN - a.ForceN) / (a.HeightMM - b.HeightMM)
-	return a.ForceN + stiffness*s.sign*(a.HeightMM-heightMM), stiffness
+	forceN = a.ForceN + stiffness*s.sign*(a.HeightMM-heightMM)
+	if s.ClimbPct == 0 || s.sign < 0 {
+		return forceN, stiffness
+	}
+	// The climb belongs to the last of the way to flat, however much set the spring has taken.
+	spanMM := (1 - climbShare) * s.strokeMM
+	into := max(0, 1-(s.strokeMM-s.setMM-deflectionMM)/spanMM)
+	factor, slope := 1+s.ClimbPct/100*into*into, 2*s.ClimbPct/100*into/spanMM
+	return forceN * factor, stiffness*factor + forceN*slope
 }
 
 // forceAt gives the force and stiffness after a move from the present deflection.

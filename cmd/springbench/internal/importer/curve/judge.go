@@ -52,10 +52,7 @@ func (c *Curve) result(s spec.Spec, check spec.Check) (acceptance.Result, error)
 		if c.FreeHeightMM == nil {
 			return acceptance.Unmeasured(check), errors.New("it counts from the spring's own free height: give that with --free-height")
 		}
-		check.HeightMM += *c.FreeHeightMM - s.FreeHeightMM
-		if check.ToHeightMM != 0 {
-			check.ToHeightMM += *c.FreeHeightMM - s.FreeHeightMM
-		}
+		check = check.Shifted(*c.FreeHeightMM - s.FreeHeightMM)
 	}
 	value, err := c.value(check)
 	if err != nil {

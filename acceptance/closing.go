@@ -1,0 +1,161 @@
+package acceptance
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/standards/message"
+	"github.com/springbench/springbench/standards/spec"
+)
+
+// This file presses a spring flat, and decides whose fault it is when a force limit is reached.
+
+// closingLimitFactor times the usual limit is the most that a disc gets on its way to flat. No standard limits the
+// force there, and a real disc may need three times the formula's. The bound only keeps a large rig from crushing it.
+const closingLimitFactor = 3
+
+// errRigLimit marks a step that a limit of force has cut short, although nothing is known against the spring.
+var errRigLimit = message.Errorf("run.force_limit", "the test could not be finished")
+
+// pressFlat closes the spring, and fails one that turns solid where it cannot be flat.
+func (p *procedure) pressFlat(ctx context.Context) (bench.Flat, error) {
+	flat, err := p.specimen.FindFlat(ctx)
+	if errors.Is(err, bench.ErrForceLimit) && p.raiseLimitToClose() {
+		flat, err = p.specimen.FindFlat(ctx)
+	}
+	if err != nil {
+		return flat, err
+	}
+	p.outcome.FlatHeightMM = recorded(flat.HeightMM)
+	if err := p.checkSolid(flat); err != nil {
+		return flat, err
+	}
+	if err := p.checkThickness(flat); err != nil {
+		return flat, err
+	}
+	// The last points of the curve may already bear on solid steel.
+	curve := p.specimen.Curve()
+	return flat, p.checkStrength(curve[max(len(curve)-3, 0)])
+}
+
+// raiseLimitToClose gives more force to a disc that was sound as far as its working point, and reports whether it did.
+// A limit that the plan gives is kept.
+func (p *procedure) raiseLimitToClose() bool {
+	if p.step.ForceLimitN != 0 || !p.closingDisc() || p.checkStiffness() != nil {
+		return false
+	}
+	beforeN := p.outcome.ForceLimitN
+	p.outcome.ForceLimitN = rounded(p.specimen.LimitForce(closingLimitFactor*p.plan.forceLimitN(p.step)), 5)
+	return p.outcome.ForceLimitN > 1.01*beforeN
+}
+
+// closingDisc reports whether a disc is between its working point and flat.
+func (p *procedure) closingDisc() bool {
+	working, known := p.working()
+	return p.plan.Spec.Kind == spec.Disc && p.step.Flat && (!known || p.bench.Live().HeightMM < working.HeightMM)
+}
+
+// working is the controlled force, placed for the spring in the rig in the way that the plan judges it.
+func (p *procedure) working() (spec.Check, bool) {
+	working, known := workingCheck(p.plan.Spec)
+	for _, step := range p.plan.Steps {
+		if at := slices.IndexFunc(step.Checks, func(c spec.Check) bool { return samePlace(c, working) }); at >= 0 {
+			working.FromOwnFreeHeight = step.Checks[at].FromOwnFreeHeight
+		}
+	}
+	return working.Shifted(p.departureMM()), known
+}
+
+func (p *procedure) checkSolid(flat bench.Flat) error {
+	if working, known := p.working(); flat.Reached && known && flat.HeightMM > working.HeightMM {
+		return badSpring{message.Join("", message.New("spring.solid_early", "turns solid at {height:.3f} mm, above its "+
+			"working height of {working:.5g} mm: the wrong part, or an obstruction between the platens",
+			flat.HeightMM, working.HeightMM), message.Clause(working.Clause))}
+	}
+	return nil
+}
+
+// checkThickness keeps a stop on something else, or the wrong disc, from counting as a setting or a compression.
+// The force step needs no such check: it measures the force itself.
+func (p *procedure) checkThickness(flat bench.Flat) error {
+	rule := p.plan.Spec.FlatHeight
+	if rule == nil || p.step.Kind == spec.StepForce || rule.Margin(flat.HeightMM) >= -flat.Budget.Expanded() {
+		return nil
+	}
+	return badSpring{message.New("spring.flat_implausible", "turns solid at {height:.3f} mm, but its thickness puts "+
+		"flat between {min:.5g} and {max:.5g} mm{clause}: the wrong part, or an obstruction between the platens",
+		flat.HeightMM, *rule.Min, *rule.Max, message.Clause(rule.Clause))}
+}
+
+// checkStrength catches a spring that came in broken, in a step that judges no force.
+func (p *procedure) checkStrength(at bench.Point) error {
+	const weakestShare = 0.4
+	s := p.plan.Spec
+	deflectionMM := s.DeflectionAt(at.HeightMM)
+	if working, _ := workingCheck(s); working.FromOwnFreeHeight || p.step.Reference == ByDeflection {
+		deflectionMM = s.DeflectionAt(at.HeightMM - p.departureMM())
+	}
+	nominalN := s.Curve.ForceAt(min(deflectionMM, s.Curve.StrokeMM()))
+	if p.step.Kind == spec.StepForce || at.ForceN >= weakestShare*nominalN {
+		return nil
+	}
+	return badSpring{message.Join("", message.New("spring.weak", "gives {force:.4g} N at {height:.3f} mm, where "+
+		"{nominal:.4g} N is nominal: already broken, or the wrong part", at.ForceN, at.HeightMM, nominalN),
+		message.Clause(s.BreakClause))}
+}
+
+// checkStiffness fails a spring that gave far too much force on its way to a controlled point.
+func (p *procedure) checkStiffness() error {
+	s, live := p.plan.Spec, p.bench.Live()
+	// A force read in motion is rougher than one at rest. Before the force step, a spring has not had its set either.
+	checks, margin := p.step.Checks, 1.05
+	if p.step.Kind != spec.StepForce {
+		checks, margin = s.Checks, max(forceLimitFactor/(1+p.plan.toleranceShare()), 1.1)
+	}
+	seen := append(slices.Clone(p.specimen.Curve()), bench.Point{HeightMM: live.HeightMM, ForceN: live.ForceN})
+	for _, check := range checks {
+		if check.Quantity != spec.Force || check.Max == nil {
+			continue
+		}
+		// A tall disc passes its peak before the point.
+		deflectionMM := s.DeflectionAt(check.HeightMM)
+		mostN := margin * *check.Max * s.Curve.PeakUpTo(deflectionMM) / s.Curve.ForceAt(deflectionMM)
+		check = check.Shifted(p.departureMM())
+		for _, at := range slices.Backward(seen) {
+			if s.Kind.Sign()*(at.HeightMM-check.HeightMM) >= 0 && at.ForceN > mostN {
+				return badSpring{message.New("spring.stiff_early", "gives {force:.4g} N already at {height:.3f} mm, "+
+					"over the limit of {max:.5g} N for {check}{clause}: "+
+					"too stiff, the wrong part, or an obstruction between the platens",
+					at.ForceN, at.HeightMM, *check.Max, check.Name, message.Clause(check.Clause))}
+			}
+		}
+	}
+	return nil
+}
+
+// explainForceLimit turns ErrForceLimit into a bad spring or a bad run.
+// The step's own limit lies well above what a good spring gives, so reaching it fails the spring. That does not hold
+// where the rig has lowered the limit, nor for a disc near flat. Then only a measured force can fail it.
+func (p *procedure) explainForceLimit() error {
+	limitN, heightMM := p.outcome.ForceLimitN, p.bench.Live().HeightMM
+	ownN := rounded(p.plan.forceLimitN(p.step), 5)
+	if limitN >= ownN && !p.closingDisc() {
+		working, _ := p.working()
+		return badSpring{message.Join("", message.New("spring.too_stiff", "reached the force limit of {limit:g} N early, "+
+			"at {height:.3f} mm: too stiff, the wrong part, or an obstruction between the platens", limitN, heightMM),
+			message.Clause(working.Clause))}
+	}
+	if stiff := p.checkStiffness(); stiff != nil {
+		return stiff
+	}
+	if limitN < ownN || p.step.ForceLimitN == 0 && limitN < 0.99*closingLimitFactor*ownN {
+		return message.Errorf("run.cell_limit", "{cause}: the spring needs more than the {limit:g} N that this rig "+
+			"can be used up to, reached at {height:.3f} mm; that says nothing against the spring: "+
+			"fit a larger cell, or a stronger drive, and resume", errRigLimit, limitN, heightMM)
+	}
+	return message.Errorf("run.not_flat", "{cause}: the disc is not yet flat at {height:.3f} mm, under the step's limit "+
+		"of {limit:g} N; its standard sets no limit there: check the part and the platens, "+
+		"or test it under a plan with a higher force_limit_n", errRigLimit, heightMM, limitN)
+}
