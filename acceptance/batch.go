@@ -2,40 +2,16 @@ package acceptance
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"slices"
-	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/springbench/springbench/acceptance/stats"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
-// Bounds on a batch and on what people type into it.
-const (
-	MaxBatchSize = 100_000
-	maxNameChars = 100
-	maxNoteChars = 500
-)
-
-// Order is all that is fixed when a batch is opened.
-type Order struct {
-	Name    string   `json:"name"`
-	Plan    Plan     `json:"plan"`
-	Serials []string `json:"serials"`
-	Origin
-	// HoldsAt is where holds are done unless their step says otherwise.
-	HoldsAt Place `json:"holds_at,omitempty"`
-	// Seed decides every random draw.
-	Seed      string `json:"seed"`
-	Simulated bool   `json:"simulated"`
-}
-
 // Batch is the pure logic of a batch. It says what comes next, and entries tell
-// it what happened. Applying the same entries to the same Order rebuilds it, so
-// a batch lives across restarts in whatever stores its entries.
+// it what happened. Replaying its entries on its Order rebuilds it, so a batch
+// lives across restarts in whatever stores those.
 type Batch struct {
 	order    Order
 	plan     Plan
@@ -54,8 +30,13 @@ type Batch struct {
 	clamped   int
 	rulings   []Ruling
 	draws     []Draw
+	// corrections say how the standard's limits have been corrected since the batch was opened.
+	corrections []message.Message
+	// confirmedHolds warn of each hold whose time rests on an operator's word.
+	confirmedHolds []message.Message
 	// issued collects the records that the entry being applied brings about.
-	issued []*SpringRecord
+	issued  []*SpringRecord
+	journal journal
 }
 
 // spring is one spring's way through the stages.
@@ -68,85 +49,24 @@ type spring struct {
 	// tested and retestFrom are set with the verdict. retestFrom is nil if there is nothing to repeat.
 	tested     bool
 	retestFrom *stage
+	// sentBackFrom is the stage at which the spring stood when a late ruling last sent it back.
+	sentBackFrom *stage
 	// entered holds the manual values so far of the stage at hand.
 	entered []Result
 	clamped bool
 	// spent says that the spring has been run to its end of life, and passed.
-	spent    bool
-	verdict  Verdict
-	broken   bool
-	retests  int
-	reason   string
+	spent   bool
+	verdict Verdict
+	broken  bool
+	retests int
+	// reason is why the spring was last opened again.
+	reason   message.Message
 	operator string
 	life     *stats.Life
 }
 
-// CheckText refuses a name that could not be shown, or told apart from another. Everything else stays as typed.
-func CheckText(what, text string, maxChars int) error {
-	switch {
-	case strings.TrimSpace(text) == "":
-		return fmt.Errorf("the %s is empty: give one", what)
-	case !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl):
-		return fmt.Errorf("the %s %q holds a control character or is not UTF-8: type it again", what, text)
-	case strings.TrimSpace(text) != text:
-		return fmt.Errorf("the %s %q starts or ends with a space: remove it", what, text)
-	case utf8.RuneCountInString(text) > maxChars:
-		return fmt.Errorf("the %s is longer than %d characters: shorten it", what, maxChars)
-	}
-	return nil
-}
-
-func (o Order) check() error {
-	if err := CheckText("batch name", o.Name, maxNameChars); err != nil {
-		return err
-	}
-	for _, field := range [][2]string{{"heat number", o.Heat}, {"steel", o.Steel}, {"maker", o.Maker}} {
-		if err := CheckText(field[0], field[1], maxNoteChars); field[1] != "" && err != nil {
-			return err
-		}
-	}
-	switch {
-	case len(o.Serials) < 1 || len(o.Serials) > MaxBatchSize:
-		return fmt.Errorf("a batch holds 1 to %d springs, not %d", MaxBatchSize, len(o.Serials))
-	case len(o.Plan.Steps) == 0:
-		return errors.New("the plan has no steps: make it with NewPlan")
-	case o.HoldsAt != "" && o.HoldsAt != OnRig && o.HoldsAt != InFixture:
-		return fmt.Errorf("holds cannot be done at %q: use %q or %q", o.HoldsAt, OnRig, InFixture)
-	}
-	return nil
-}
-
-// NewBatch opens a batch.
-func NewBatch(order Order) (*Batch, error) {
-	if err := order.check(); err != nil {
-		return nil, err
-	}
-	b := &Batch{order: order, plan: order.Plan.HoldingAt(cmp.Or(order.HoldsAt, OnRig)), bySerial: map[string]*spring{}}
-	for _, serial := range order.Serials {
-		if err := b.addSpring(serial); err != nil {
-			return nil, err
-		}
-	}
-	b.planStages()
-	b.decisionPoint = b.decisionPointFrom(0)
-	b.advance(b.springs)
-	return b, nil
-}
-
-func (b *Batch) addSpring(serial string) error {
-	if err := CheckText("serial number", serial, maxNameChars); err != nil {
-		return err
-	}
-	if b.bySerial[serial] != nil {
-		return fmt.Errorf("the serial number %q stands twice: give each spring its own", serial)
-	}
-	if len(b.springs) == MaxBatchSize {
-		return fmt.Errorf("a batch holds at most %d springs: open another", MaxBatchSize)
-	}
-	s := &spring{serial: serial}
-	b.springs, b.bySerial[serial] = append(b.springs, s), s
-	return nil
-}
+// inBatch reports whether the spring may still be delivered: it has not failed, and no life test has used it up.
+func (s *spring) inBatch() bool { return (s.verdict == "" || s.verdict == Pass) && !s.spent }
 
 // HoldingAt is the plan with a place for each hold that names none.
 func (p Plan) HoldingAt(place Place) Plan {
@@ -185,11 +105,11 @@ func (b *Batch) stageAt(s *spring) *stage {
 func (b *Batch) advance(moved []*spring) {
 	for {
 		for _, s := range moved {
-			for at := b.stageAt(s); at != nil && (at.draw != nil || s.spent || at.members != nil && !at.members[s.serial]); at = b.stageAt(s) {
+			for at := b.stageAt(s); at != nil && !at.isFor(s); at = b.stageAt(s) {
 				s.next++
 			}
 			if s.verdict == "" && s.next >= len(b.stages) && (b.decisionPoint >= len(b.stages) || b.provedItself(s)) {
-				b.close(s, Pass, "")
+				b.close(s, Pass, message.Message{})
 			}
 		}
 		for b.firstOpen < len(b.springs) && b.springs[b.firstOpen].verdict != "" {
@@ -206,7 +126,8 @@ func (b *Batch) advance(moved []*spring) {
 // provedItself reports whether a spring's own verdict no longer depends on the last decision point, as in a sample.
 func (b *Batch) provedItself(s *spring) bool {
 	last := b.stages[len(b.stages)-1]
-	return last.step.Sample != nil && len(s.stageOf) > 0 && s.stageOf[len(s.stageOf)-1] == last
+	return b.decisionPoint == len(b.stages)-1 && last.step.Sample != nil &&
+		len(s.stageOf) > 0 && s.stageOf[len(s.stageOf)-1] == last
 }
 
 func (b *Batch) allPastDecisionPoint() bool {
@@ -217,25 +138,6 @@ func (b *Batch) allPastDecisionPoint() bool {
 		}
 	}
 	return true
-}
-
-func (b *Batch) decide() {
-	gate := b.stages[b.decisionPoint]
-	if gate.draw != nil {
-		gate.draw()
-	} else if b.firstOpen < len(b.springs) {
-		added := gate.rule(gate.tally)
-		at := b.decisionPoint + 1
-		if at < len(b.stages) && b.stages[at].after && len(added) > 0 {
-			// The measurement after the first hold is also the one before the next.
-			at++
-			if added[0].step.Kind == stepHeight {
-				added = added[1:]
-			}
-		}
-		b.stages = slices.Insert(b.stages, at, added...)
-	}
-	b.decisionPoint = b.decisionPointFrom(b.decisionPoint + 1)
 }
 
 // finish takes a spring through the stage at hand.
@@ -256,12 +158,19 @@ func (b *Batch) finish(s *spring, outcome Outcome) {
 	s.broken = outcome.Broken
 	s.spent = outcome.WornOut
 	if outcome.Verdict != Pass {
-		b.close(s, outcome.Verdict, outcome.Reason)
+		b.close(s, outcome.Verdict, outcome.reason())
 	}
-	if at.fatal != nil && b.rejection == nil {
-		if ruling, fatal := at.fatal(s.serial, outcome.StepRecord); fatal {
-			b.rejection, b.rulings = &ruling, append(b.rulings, ruling)
+	if at.fatal == nil || b.rejection != nil {
+		return
+	}
+	rejection := b.decision(at, true, func() *Decision {
+		if ruling := at.fatal(s.serial, outcome.StepRecord); ruling != nil {
+			return &Decision{Kind: decideReject, Ruling: ruling}
 		}
+		return nil
+	})
+	if rejection != nil {
+		b.carryOut(at, *rejection)
 	}
 }
 
@@ -273,21 +182,25 @@ func (b *Batch) closeIfRejected() {
 	b.clampings = nil
 	for _, s := range b.springs[b.firstOpen:] {
 		if s.verdict == "" {
-			b.close(s, Aborted, "not finished, because the batch has failed"+byClause(b.rejection.Clause))
+			b.close(s, Aborted, message.New("spring.batch_failed", "not finished, because the batch has failed{clause}",
+				message.Clause(b.rejection.Clause)))
 		}
 	}
 	b.firstOpen = len(b.springs)
 }
 
 // close gives a spring its verdict. One that no step was for, being outside every sample, gets no record.
-func (b *Batch) close(s *spring, verdict Verdict, reason string) {
+func (b *Batch) close(s *spring, verdict Verdict, reason message.Message) {
 	s.verdict = verdict
 	if len(s.outcomes) > 0 {
-		b.issued = append(b.issued, b.springRecord(s, s.outcomes, verdict, reason))
+		b.issue(s, s.outcomes, verdict, reason)
 	}
 	// A retest needs only the outline of the steps that it does not repeat, and a large batch must not keep the rest.
 	s.tested, s.retestFrom = len(s.outcomes) > 0, nil
-	if from := slices.IndexFunc(s.outcomes, func(o Outcome) bool { return o.Kind == spec.StepForce || o.Verdict != Pass }); from >= 0 {
+	if from := slices.IndexFunc(
+		s.outcomes,
+		func(o Outcome) bool { return o.Kind == spec.StepForce || o.Verdict != Pass },
+	); from >= 0 {
 		s.retestFrom = s.stageOf[from]
 		s.outcomes, s.stageOf = slices.Clone(s.outcomes[:from]), s.stageOf[:from]
 	}
@@ -295,4 +208,18 @@ func (b *Batch) close(s *spring, verdict Verdict, reason string) {
 		o := &s.outcomes[i]
 		o.Curve, o.Relaxation, o.Peaks, o.Inspections = nil, nil, nil, nil
 	}
+}
+
+// issue makes a spring's record. A replay needs none, since its records are stored already.
+func (b *Batch) issue(s *spring, outcomes []Outcome, verdict Verdict, reason message.Message) {
+	if !b.journal.replaying {
+		b.issued = append(b.issued, b.springRecord(s, outcomes, verdict, reason))
+	}
+}
+
+// reopen takes a spring's verdict back, and sends it to a stage for a new attempt.
+func (b *Batch) reopen(s *spring, place int, reason message.Message) {
+	s.next, s.verdict, s.reason, s.life = place, "", reason, nil
+	s.retests++
+	b.firstOpen = 0
 }

@@ -55,7 +55,7 @@ func newDesk(t *testing.T, designation string, size int, steps ...acceptance.Ste
 
 func (d *desk) try(entry acceptance.Entry) error {
 	entry.At.UnixMS = d.now.Milliseconds()
-	records, err := d.Apply(entry)
+	entry, records, err := d.Take(entry)
 	if err == nil {
 		d.entries, d.records = append(d.entries, entry), append(d.records, records...)
 	}
@@ -72,7 +72,10 @@ func (d *desk) do(entry acceptance.Entry) {
 func (d *desk) refuses(entry acceptance.Entry, want string) {
 	d.Helper()
 	before := d.Tasks()
-	if err := d.try(entry); err == nil || !strings.Contains(err.Error(), want) || !reflect.DeepEqual(before, d.Tasks()) {
+	if err := d.try(
+		entry,
+	); err == nil || !strings.Contains(err.Error(), want) ||
+		!reflect.DeepEqual(before, d.Tasks()) {
 		d.Errorf("got %v, want a refusal with %q that changes nothing", err, want)
 	}
 }
@@ -85,7 +88,13 @@ func (d *desk) test(fate fate) string {
 	counts := map[int]int{}
 	var steps []acceptance.Task
 	for task, ok := d.NextTest(); ok; task, ok = d.NextTest() {
-		outcome := acceptance.Outcome{StepRecord: acceptance.StepRecord{Kind: task.Step.Kind, Verdict: acceptance.Pass, HeldS: task.Step.DurationS}}
+		outcome := acceptance.Outcome{
+			StepRecord: acceptance.StepRecord{
+				Kind:    task.Step.Kind,
+				Verdict: acceptance.Pass,
+				HeldS:   task.Step.DurationS,
+			},
+		}
 		if fate != nil {
 			if what := fate(task.Step, counts[task.Stage]); what != "" {
 				outcome.Verdict, outcome.Broken, outcome.Reason = acceptance.Fail, what == "break", what
@@ -98,7 +107,10 @@ func (d *desk) test(fate fate) string {
 	}
 	var story []string
 	for _, task := range steps {
-		amount := strings.TrimSuffix(fmt.Sprint(task.Step.Kind, " ", int(task.Step.DurationS/3600)+task.Step.Cycles), " 0")
+		amount := strings.TrimSuffix(
+			fmt.Sprint(task.Step.Kind, " ", int(task.Step.DurationS/3600)+task.Step.Cycles),
+			" 0",
+		)
 		story = append(story, fmt.Sprintf("%s ×%d", amount, counts[task.Stage]))
 	}
 	return strings.Join(story, ", ")
@@ -147,21 +159,27 @@ func TestBatchRulesOnBothSidesOfTheirBoundaries(t *testing.T) {
 		want   acceptance.Disposition
 		clause string
 	}{
-		"3.7 none broken":        {20, set, nil, "setting 12 ×20, force ×20", acceptance.Accepted, ""},
-		"3.7 exactly 10 %":       {20, set, first("setting 12 2 break"), "setting 12 ×20, force ×18", acceptance.Sorted, ""},
-		"3.7 just over":          {19, set, first("setting 12 2 break"), "setting 12 ×19, setting 24 ×17, force ×17", acceptance.Sorted, "3.7"},
+		"3.7 none broken":  {20, set, nil, "setting 12 ×20, force ×20", acceptance.Accepted, ""},
+		"3.7 exactly 10 %": {20, set, first("setting 12 2 break"), "setting 12 ×20, force ×18", acceptance.Sorted, ""},
+		"3.7 just over": {19, set, first("setting 12 2 break"), "setting 12 ×19, setting 24 ×17, force " +
+			"×17", acceptance.Sorted, "3.7"},
 		"3.7 counts only breaks": {20, set, first("setting 12 5 fail"), "setting 12 ×20, force ×15", acceptance.Sorted, ""},
-		"3.7 one more break":     {20, set, first("setting 12 3 break", "setting 24 1 break"), "setting 12 ×20, setting 24 ×1", acceptance.Rejected, "3.7"},
-		"nothing conforms":       {2, set, first("force 0 2 fail"), "setting 12 ×2, force ×2", acceptance.Rejected, ""},
+		"3.7 one more break": {20, set, first("setting 12 3 break", "setting 24 1 break"), "setting 12 ×20, " +
+			"setting 24 ×1", acceptance.Rejected, "3.7"},
+		"nothing conforms": {2, set, first("force 0 2 fail"), "setting 12 ×2, force ×2", acceptance.Rejected, ""},
 
-		"2.4.5 5 % of 40":  {40, compress, nil, "compression 3 ×40, setting 12 ×2, force ×2, force ×40", acceptance.Accepted, ""},
-		"2.4.5 5 % of 41":  {41, compress, nil, "compression 3 ×41, setting 12 ×3, force ×3, force ×41", acceptance.Accepted, ""},
-		"3.8 exactly 10 %": {20, compress, first("compression 3 2 break"), "compression 3 ×20, setting 12 ×1, force ×1, force ×18", acceptance.Sorted, ""},
-		"3.8 just over":    {19, compress, first("compression 3 2 break"), "compression 3 ×19, setting 12 ×17, force ×17", acceptance.Sorted, "3.8"},
-		"3.8 then a break": {19, compress, first("compression 3 2 break", "setting 12 1 break"), "compression 3 ×19, setting 12 ×1", acceptance.Rejected, "3.8"},
+		"2.4.5 5 % of 40": {40, compress, nil, "compression 3 ×40, setting 12 ×2, force ×2, force ×40", acceptance.Accepted, ""},
+		"2.4.5 5 % of 41": {41, compress, nil, "compression 3 ×41, setting 12 ×3, force ×3, force ×41", acceptance.Accepted, ""},
+		"3.8 exactly 10 %": {20, compress, first("compression 3 2 break"), "compression 3 ×20, setting 12 ×1, " +
+			"force ×1, force ×18", acceptance.Sorted, ""},
+		"3.8 just over": {19, compress, first("compression 3 2 break"), "compression 3 ×19, setting 12 ×17, " +
+			"force ×17", acceptance.Sorted, "3.8"},
+		"3.8 then a break": {19, compress, first("compression 3 2 break", "setting 12 1 break"), "compression 3 " +
+			"×19, setting 12 ×1", acceptance.Rejected, "3.8"},
 		"3.8 sample breaks": {20, compress, inControlSample(spec.StepSetting, "break", first()),
 			"compression 3 ×20, setting 12 ×1, setting 12 ×19, force ×19", acceptance.Sorted, "3.8"},
-		"3.8 sample breaks, then another": {20, compress, first("setting 12 1 break"), "compression 3 ×20, setting 12 ×1, setting 12 ×1", acceptance.Rejected, "3.8"},
+		"3.8 sample breaks, then another": {20, compress, first("setting 12 1 break"), "compression 3 ×20, " +
+			"setting 12 ×1, setting 12 ×1", acceptance.Rejected, "3.8"},
 		"3.8 sample out of limits, then a break": {20, compress, inControlSample(spec.StepForce, "fail", func() fate {
 			calls := 0
 			return func(step acceptance.Step, _ int) string {
@@ -172,9 +190,11 @@ func TestBatchRulesOnBothSidesOfTheirBoundaries(t *testing.T) {
 			}
 		}()), "compression 3 ×20, setting 12 ×1, force ×1, setting 12 ×19, force ×18", acceptance.Sorted, "3.8"},
 
-		"proving exactly 10 %":   {10, prove, first("proving 100 1 break"), "proving 100 ×10, force ×9", acceptance.Sorted, ""},
-		"proving just over":      {9, prove, first("proving 100 1 break"), "proving 100 ×9, proving 200 ×8, force ×8", acceptance.Sorted, "appendix 4, item 5"},
-		"proving one more break": {9, prove, first("proving 100 1 break", "proving 200 1 break"), "proving 100 ×9, proving 200 ×1", acceptance.Rejected, "appendix 4, item 5"},
+		"proving exactly 10 %": {10, prove, first("proving 100 1 break"), "proving 100 ×10, force ×9", acceptance.Sorted, ""},
+		"proving just over": {9, prove, first("proving 100 1 break"), "proving 100 ×9, proving 200 ×8, " +
+			"force ×8", acceptance.Sorted, "appendix 4, item 5"},
+		"proving one more break": {9, prove, first("proving 100 1 break", "proving 200 1 break"), "proving 100 " +
+			"×9, proving 200 ×1", acceptance.Rejected, "appendix 4, item 5"},
 
 		"sample with none bad": {50, sample, nil, "force ×5", acceptance.Accepted, ""},
 		"sample with one bad":  {50, sample, first("force 0 1 fail"), "force ×1", acceptance.Rejected, "3.3, 3.5, 3.9"},
@@ -187,7 +207,15 @@ func TestBatchRulesOnBothSidesOfTheirBoundaries(t *testing.T) {
 				clause = ruling.Clause
 			}
 			if story != c.story || record.Disposition != c.want || clause != c.clause || len(d.Tasks()) > 0 {
-				t.Errorf("%s, %s by %q; want %s, %s by %q", story, record.Disposition, clause, c.story, c.want, c.clause)
+				t.Errorf(
+					"%s, %s by %q; want %s, %s by %q",
+					story,
+					record.Disposition,
+					clause,
+					c.story,
+					c.want,
+					c.clause,
+				)
 			}
 			d.checkReplay()
 		})
@@ -215,7 +243,8 @@ func (d *desk) checkReplay() {
 		again.now = time.Duration(entry.At.UnixMS) * time.Millisecond
 		again.do(entry)
 	}
-	if !reflect.DeepEqual(again.Record(), d.Record()) || !reflect.DeepEqual(again.records, d.records) || !reflect.DeepEqual(batch.Plan().Spec.Curve, d.Plan().Spec.Curve) {
+	if !reflect.DeepEqual(again.Record(), d.Record()) || !reflect.DeepEqual(again.records, d.records) ||
+		!reflect.DeepEqual(batch.Plan().Spec.Curve, d.Plan().Spec.Curve) {
 		d.Errorf("rebuilt, the batch is %+v; it was %+v", again.Record(), d.Record())
 	}
 }
@@ -239,7 +268,9 @@ func TestSampleSizesFollowTheOperatingCharacteristic(t *testing.T) {
 		riskPct, defectivePct float64
 		lot, want             int
 	}{{10, 1, 100_000, 230}, {5, 1, 100_000, 300}, {10, 5, 100, 37}, {5, 1, 10, 10}} {
-		if got := (acceptance.Sampling{RiskPct: c.riskPct, DefectivePct: c.defectivePct}).SizeFor(c.lot); got != c.want {
+		if got := (acceptance.Sampling{RiskPct: c.riskPct, DefectivePct: c.defectivePct}).SizeFor(
+			c.lot,
+		); got != c.want {
 			t.Errorf("%+v: got %d", c, got)
 		}
 	}
@@ -261,7 +292,13 @@ func (d *desk) expects(want string) {
 }
 
 func TestSeveralFixturesRunAtOnceAndNoneOpensEarly(t *testing.T) {
-	d := newDesk(t, disc, 5, acceptance.Step{Kind: spec.StepSetting, Where: acceptance.InFixture, Places: 3}, acceptance.Step{Kind: spec.StepForce})
+	d := newDesk(
+		t,
+		disc,
+		5,
+		acceptance.Step{Kind: spec.StepSetting, Where: acceptance.InFixture, Places: 3},
+		acceptance.Step{Kind: spec.StepForce},
+	)
 	clamp := acceptance.Entry{Clamped: &acceptance.Clamped{}}
 	release := func(r acceptance.Released) acceptance.Entry { return acceptance.Entry{Released: &r} }
 	d.refuses(clamp, "nothing to clamp")
@@ -285,7 +322,10 @@ func TestSeveralFixturesRunAtOnceAndNoneOpensEarly(t *testing.T) {
 	d.do(clamp)
 	d.now += 13 * time.Hour
 	d.do(release(acceptance.Released{}))
-	if story := d.test(nil); story != "height ×5, force ×5" || d.records[0].HeldS != 12*3600 || d.records[4].HeldS != 13*3600 {
+	if story := d.test(
+		nil,
+	); story != "height ×5, force ×5" || d.records[0].HeldS != 12*3600 ||
+		d.records[4].HeldS != 13*3600 {
 		t.Errorf("then %s, with holds of %g and %g s", story, d.records[0].HeldS, d.records[4].HeldS)
 	}
 	d.checkReplay()
@@ -302,7 +342,12 @@ func TestADateThatJumpsDoesNotShortenAHold(t *testing.T) {
 }
 
 func TestAHotFixtureNeedsItsTemperature(t *testing.T) {
-	d := newDesk(t, "129-1-1-1-54.2 OST 1 11208-73", 1, acceptance.Step{Kind: spec.StepSetting, Where: acceptance.InFixture})
+	d := newDesk(
+		t,
+		"129-1-1-1-54.2 OST 1 11208-73",
+		1,
+		acceptance.Step{Kind: spec.StepSetting, Where: acceptance.InFixture},
+	)
 	d.test(nil)
 	d.refuses(acceptance.Entry{Clamped: &acceptance.Clamped{}}, "give the oven's temperature")
 	d.refuses(acceptance.Entry{Clamped: &acceptance.Clamped{TemperatureC: new(109.0)}}, "outside 110 to 120")
@@ -317,7 +362,15 @@ func TestAHotFixtureNeedsItsTemperature(t *testing.T) {
 }
 
 func TestManualSteps(t *testing.T) {
-	d := newDesk(t, disc, 3, acceptance.Step{Kind: acceptance.StepManual, Items: []spec.Inspection{{Name: "appearance"}, {Name: "hardness"}}})
+	d := newDesk(
+		t,
+		disc,
+		3,
+		acceptance.Step{
+			Kind:  acceptance.StepManual,
+			Items: []spec.Inspection{{Name: "appearance"}, {Name: "hardness"}},
+		},
+	)
 	enter := func(serial string, values ...acceptance.Value) acceptance.Entry {
 		return acceptance.Entry{Entered: &acceptance.Entered{Serial: serial, Values: values}}
 	}
@@ -334,7 +387,10 @@ func TestManualSteps(t *testing.T) {
 	d.do(enter("3", acceptance.Value{Name: "appearance", Conforms: new(false)}))
 	r := d.Record()
 	if r.Passed != 1 || !slices.Equal(r.Removed, []string{"2", "3"}) || slices.Contains(r.NotChecked, "hardness") ||
-		!slices.Contains(r.NotChecked, "setting") || !slices.Contains(r.NotChecked, "working_force") || !slices.Contains(r.NotChecked, "outer_diameter") {
+		!slices.Contains(
+			r.NotChecked,
+			"setting",
+		) || !slices.Contains(r.NotChecked, "working_force") || !slices.Contains(r.NotChecked, "outer_diameter") {
 		t.Errorf("%+v", r)
 	}
 }
@@ -353,7 +409,10 @@ func TestARetestKeepsTheFirstResultAndNeedsAReason(t *testing.T) {
 		t.Errorf("the retest was %s", story)
 	}
 	firstRecord, second := d.records[1], d.records[20]
-	if firstRecord.Verdict != acceptance.Fail || second.Verdict != acceptance.Pass || second.Attempt != 2 || second.RetestReason == "" || second.HeldS != 12*3600 || d.Record().Passed != 19 {
+	if firstRecord.Verdict != acceptance.Fail || second.Verdict != acceptance.Pass || second.Attempt != 2 ||
+		second.RetestReason == "" ||
+		second.HeldS != 12*3600 ||
+		d.Record().Passed != 19 {
 		t.Errorf("first %+v, second %+v", firstRecord, second)
 	}
 	d.checkReplay()
@@ -365,9 +424,14 @@ func TestASmallSampleProvesNoLife(t *testing.T) {
 		d := newDesk(t, "II-1-2-50x20x1.8x1.4 GOST 3057-90", size, acceptance.Step{Kind: spec.StepFatigue})
 		for task, ok := d.NextTest(); ok; task, ok = d.NextTest() {
 			step := acceptance.StepRecord{Kind: spec.StepFatigue, Verdict: acceptance.Pass, Cycles: task.Step.Cycles}
-			d.do(acceptance.Entry{Tested: &acceptance.Tested{Serial: task.Serials[0], Outcome: acceptance.Outcome{StepRecord: step}}})
+			d.do(
+				acceptance.Entry{
+					Tested: &acceptance.Tested{Serial: task.Serials[0], Outcome: acceptance.Outcome{StepRecord: step}},
+				},
+			)
 		}
-		if life := d.Record().Life; life.Proven != proven || life.DemandCycles != 10_000 || strings.Contains(life.Text, "too small") == proven {
+		if life := d.Record().Life; life.Proven != proven || life.DemandCycles != 10_000 ||
+			strings.Contains(life.Text, "too small") == proven {
 			t.Errorf("%d springs: %+v", size, life)
 		}
 	}

@@ -1,10 +1,10 @@
 package acceptance
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -13,41 +13,59 @@ func (b *Batch) enter(e Entry) ([]*spring, error) {
 	if err != nil {
 		return nil, err
 	}
-	at := b.stageAt(s)
-	if at == nil || at.step.Kind != StepManual {
-		return nil, fmt.Errorf("spring %q does not wait for a manual step", s.serial)
+	at, facts := b.stageAt(s), b.journal.facts
+	if at == nil || at.step.action() != Enter {
+		return nil, message.Errorf("manual.not_due", "spring {serial:q} does not wait for a manual step", s.serial)
 	}
+	if !b.journal.reading() {
+		if facts.Results, err = s.judgeValues(at.step, e.Entered.Values); err != nil {
+			return nil, message.Errorf("manual.of_spring", "spring {serial:q}: {cause}", s.serial, err)
+		}
+	}
+	b.concerns(at, s.serial)
+	s.entered, s.operator = slices.Concat(s.entered, facts.Results), e.Operator
+	outcome := Outcome{StepRecord: StepRecord{Kind: at.step.Kind}, Checks: s.entered}
+	if outcome.conclude(worst(s.entered)); outcome.Verdict != Pass || len(s.missingItems(at.step)) == 0 {
+		b.finish(s, outcome)
+	}
+	return []*spring{s}, nil
+}
+
+// judgeValues changes nothing, so that a bad value costs none of the others.
+func (s *spring) judgeValues(step Step, values []Value) ([]Result, error) {
 	trial := spring{entered: slices.Clone(s.entered)}
-	for _, value := range e.Entered.Values {
-		result, err := judgeValue(trial.missingItems(at.step), value)
+	for _, value := range values {
+		result, err := judgeValue(trial.missingItems(step), value)
 		if err != nil {
-			return nil, fmt.Errorf("spring %q: %w", s.serial, err)
+			return nil, err
 		}
 		trial.entered = append(trial.entered, result)
 	}
-	s.entered, s.operator = trial.entered, e.Operator
-	verdict, reason := Worst(s.entered)
-	if verdict != Pass || len(s.missingItems(at.step)) == 0 {
-		b.finish(s, Outcome{StepRecord: StepRecord{Kind: StepManual, Verdict: verdict, Reason: reason}, Checks: s.entered})
-	}
-	return []*spring{s}, nil
+	return trial.entered[len(s.entered):], nil
 }
 
 func judgeValue(missing []spec.Inspection, value Value) (Result, error) {
 	at := slices.IndexFunc(missing, func(item spec.Inspection) bool { return item.Name == value.Name })
 	if at < 0 {
-		return Result{}, fmt.Errorf("%q is not asked for, or has been entered already; still to %s", value.Name, Task{Action: Enter, Step: Step{Items: missing}, Serials: []string{"it"}})
+		return Result{}, message.Errorf(
+			"manual.not_asked",
+			"{name:q} is not asked for, or has been entered already; still to enter {items} for it",
+			value.Name,
+			itemList(missing),
+		)
 	}
 	item := missing[at]
 	check := spec.Check{Name: item.Name, Limits: item.Limits, Unit: item.Unit, Clause: item.Clause}
 	var result Result
 	switch {
 	case item.Given() && (value.Number == nil || math.IsNaN(*value.Number) || math.IsInf(*value.Number, 0)):
-		return Result{}, fmt.Errorf("%s has limits: give the measured value in %s", item.Name, item.Unit)
+		return Result{}, message.Errorf("manual.needs_number", "{item} has limits: give the measured value in {unit}",
+			item.Name, item.Unit)
 	case item.Given():
 		result = Simple.Judge(check, *value.Number, nil)
 	case value.Conforms == nil:
-		return Result{}, fmt.Errorf("%s has no limits: say whether it conforms, with yes or no", item.Name)
+		return Result{}, message.Errorf("manual.needs_answer",
+			"{item} has no limits: say whether it conforms, with yes or no", item.Name)
 	default:
 		result = Unmeasured(check)
 		result.Verdict = Fail

@@ -26,6 +26,8 @@ type Header struct {
 	TimeMS    int64  `json:"ts_ms"`
 	Simulated bool   `json:"simulated"`
 	Batch     string `json:"batch,omitempty"`
+	// Versions is absent from the records of format 1.
+	Versions *Versions `json:"versions,omitempty"`
 }
 
 // Head makes every record a Record.
@@ -69,6 +71,12 @@ type SpringRecord struct {
 	Assumptions []string `json:"assumptions,omitempty"`
 	Warnings    []string `json:"warnings,omitempty"`
 	NotChecked  []string `json:"not_checked,omitempty"`
+
+	// These are the sentences above with their codes. Records of format 1 have none, and nor does a user's own text.
+	ReasonMessage      *message.Message  `json:"reason_message,omitempty"`
+	RetestMessage      *message.Message  `json:"retest_reason_message,omitempty"`
+	AssumptionMessages []message.Message `json:"assumption_messages,omitempty"`
+	WarningMessages    []message.Message `json:"warning_messages,omitempty"`
 }
 
 // CurvePoint is a point of the thinned loading curve.
@@ -185,6 +193,11 @@ type BatchRecord struct {
 	NotChecked  []string `json:"not_checked,omitempty"`
 	Assumptions []string `json:"assumptions,omitempty"`
 	Warnings    []string `json:"warnings,omitempty"`
+
+	// These are the sentences above with their codes. Records of format 1 have none, and nor does a user's own text.
+	ReasonMessage      *message.Message  `json:"reason_message,omitempty"`
+	AssumptionMessages []message.Message `json:"assumption_messages,omitempty"`
+	WarningMessages    []message.Message `json:"warning_messages,omitempty"`
 }
 
 // Origin is what a batch's papers say of it.
@@ -200,4 +213,6 @@ type EventRecord struct {
 	Code    bench.Code `json:"code"`
 	Message string     `json:"message"`
 	Serial  string     `json:"serial,omitempty"`
+	// Coded is the Message with its own code and arguments.
+	Coded *message.Message `json:"coded,omitempty"`
 }

@@ -2,10 +2,10 @@ package acceptance
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -13,89 +13,54 @@ import (
 type Ruling struct {
 	Clause string `json:"clause,omitempty"`
 	Text   string `json:"text"`
+	// Message is the Text with its code.
+	Message *message.Message `json:"text_message,omitempty"`
 }
 
-// tally counts the outcomes of one stage.
-type tally struct{ done, broken, failed int }
-
-// stage is a step as the batch meets it. Rules add stages to those of the plan.
-type stage struct {
-	step Step
-	// members is nil if the stage is for every spring.
-	members map[string]bool
-	// size is that of the sample, known before its members are.
-	size int
-	// draw, if set, makes the stage a sampleDraw for the stages after it, and no work.
-	draw func()
-	// rule, if set, is applied once every spring is through. No spring goes on before that.
-	rule func(tally) []*stage
-	// fatal, if set, says whether an outcome rejects the batch at once, and by which ruling.
-	fatal func(serial string, outcome StepRecord) (Ruling, bool)
-	// after marks the measurement that follows a hold in a fixture.
-	after bool
-	tally tally
+func newRuling(clause string, text message.Message) *Ruling {
+	return &Ruling{Clause: clause, Text: text.Text, Message: &text}
 }
 
-func (s *stage) isDecisionPoint() bool { return s.draw != nil || s.rule != nil }
-
-// planStages lays out the plan's steps with the rules of their standard.
-func (b *Batch) planStages() {
-	for _, step := range b.plan.Steps {
-		own := b.stagesOf(step)
-		if step.Sample != nil {
-			own = b.sampled(step, own)
-		} else {
-			workOf(own).rule = kindOf(step.Kind).batchRule(b, workOf(own))
-		}
-		b.stages = append(b.stages, own...)
-	}
-}
-
-// stagesOf wraps a hold in a fixture in the two measurements that show the set.
-func (b *Batch) stagesOf(step Step) []*stage {
-	if step.Where != InFixture {
-		return []*stage{{step: step}}
-	}
-	return []*stage{{step: Step{Kind: stepHeight}}, {step: step}, {step: Step{Kind: stepHeight}, after: true}}
-}
-
-// workOf picks the step itself out of what stagesOf gave.
-func workOf(stages []*stage) *stage { return stages[len(stages)/2] }
-
-// withRule applies the rule as soon as the work is done, so that the measurement after a fixture can share a loading with the next step.
-func withRule(stages []*stage, rule func(tally) []*stage) []*stage {
-	workOf(stages).rule = rule
-	return stages
+// cited is the ruling with its clause.
+func (r Ruling) cited() message.Message {
+	return message.Join("", *cmp.Or(r.Message, new(message.Plain(r.Text))), message.Clause(r.Clause))
 }
 
 // overShare is the standard's "more than": exactly that share is not.
 func overShare(count, size int, pct float64) bool { return float64(count)*100 > pct*float64(size) }
 
 // repeatRule doubles a step for the rest if too many broke in it, and then allows no break.
-func (b *Batch) repeatRule(work *stage, pct float64, clause string) func(tally) []*stage {
-	return func(t tally) []*stage {
+func (b *Batch) repeatRule(work *stage, pct float64, clause string) batchRule {
+	return func(t tally) *Decision {
 		if !overShare(t.broken, len(b.springs), pct) {
 			return nil
 		}
 		again := work.step
 		again.DurationS, again.Cycles, again.Clause = 2*again.DurationS, 2*again.Cycles, clause
 		again.Cycling.InspectEvery *= 2
-		b.rule(clause, "%d of %d broke in %s, which is more than %g %%: the rest get twice as much again", t.broken, len(b.springs), again.Kind, pct)
-		return b.withoutBreak(again, clause)
+		text := message.New("ruling.repeat",
+			"{broken} of {size} broke in {step}, which is more than {pct:g} %: the rest get twice as much again",
+			t.broken, len(b.springs), again.Kind, pct)
+		return &Decision{Kind: decideWithoutBreak, Steps: []Step{again}, Ruling: newRuling(clause, text)}
 	}
 }
 
-func (b *Batch) withoutBreak(step Step, clause string) []*stage {
-	stages := b.stagesOf(step)
-	workOf(stages).fatal = func(serial string, outcome StepRecord) (Ruling, bool) {
-		return Ruling{clause, fmt.Sprintf("spring %s broke in the %s that this clause ordered: the batch fails", serial, step.Kind)}, outcome.Broken
+// withoutBreak lays out a step in which one break fails the batch, by the step's own clause.
+func withoutBreak(id string, step Step) []*stage {
+	stages := stagesOf(id, step)
+	work := workOf(stages)
+	work.rule, work.fatal = waitForAll, func(serial string, outcome StepRecord) *Ruling {
+		if !outcome.Broken {
+			return nil
+		}
+		return newRuling(step.Clause, message.New("ruling.broke_again",
+			"spring {serial} broke in the {step} that this clause ordered: the batch fails", serial, step.Kind))
 	}
-	// No spring is passed while one break can still fail them all.
-	return withRule(stages, func(tally) []*stage { return nil })
+	return stages
 }
 
 // compressionRule is compression in place of setting, with its control sample.
-func (b *Batch) compressionRule(t tally) []*stage {
+func (b *Batch) compressionRule(t tally) *Decision {
 	s := b.plan.Spec
 	rule, clause := s.Compression, s.Compression.ControlClause
 	setting := Step{
@@ -103,79 +68,96 @@ func (b *Batch) compressionRule(t tally) []*stage {
 		DurationS: s.Setting[0].DurationS, HeightMM: s.Setting[0].HeightMM, Flat: s.Setting[0].Flat,
 	}
 	if overShare(t.broken, len(b.springs), rule.SetAllOverBrokenPct) {
-		b.rule(clause, "%d of %d broke in compression, which is more than %g %%: all are set", t.broken, len(b.springs), rule.SetAllOverBrokenPct)
-		return b.withoutBreak(setting, clause)
+		text := message.New("ruling.compression_broke",
+			"{broken} of {size} broke in compression, which is more than {pct:g} %: all are set",
+			t.broken, len(b.springs), rule.SetAllOverBrokenPct)
+		return &Decision{Kind: decideWithoutBreak, Steps: []Step{setting}, Ruling: newRuling(clause, text)}
 	}
+	return &Decision{
+		Kind: decideControlSample, Steps: append([]Step{setting}, b.controlChecks()...),
+		SampleSize: int(math.Ceil(float64(len(b.springs))*rule.ControlSamplePct/100 - 1e-9)),
+	}
+}
 
-	control := b.stagesOf(setting)
-	held := workOf(control)
-	measured := &stage{step: b.controlForceStep()}
-	size := int(math.Ceil(float64(len(b.springs))*rule.ControlSamplePct/100 - 1e-9))
-	sample := append(slices.Clone(control), measured)
-	measured.rule = func(t tally) []*stage {
+// controlChecks are what the control sample gets after its setting. Clause 3.8 names force, appearance and
+// dimensions; the last two are checked as far as the plan asks for them.
+func (b *Batch) controlChecks() []Step {
+	s := b.plan.Spec
+	force, byHand := Step{
+		Kind:     spec.StepForce,
+		Checks:   s.Checks,
+		Readings: s.Readings,
+		Flat:     s.PressFlatFirst,
+	}, Step{
+		Kind: StepManual,
+	}
+	if at := slices.Index(b.plan.Kinds(), spec.StepForce); at >= 0 {
+		force = b.plan.Steps[at]
+		force.Sample = nil
+	}
+	for _, step := range b.plan.Steps {
+		for _, item := range step.Items {
+			isDimension := slices.ContainsFunc(s.Dimensions, func(d spec.Dimension) bool { return d.Name == item.Name })
+			listed := slices.ContainsFunc(byHand.Items, func(i spec.Inspection) bool { return i.Name == item.Name })
+			if (isDimension || item.Name == spec.NameAppearance) && !listed {
+				byHand.Items = append(byHand.Items, item)
+			}
+		}
+	}
+	if len(byHand.Items) == 0 || b.journal.firstRules {
+		return []Step{force}
+	}
+	return []Step{force, byHand}
+}
+
+// controlStages lay out the control sample: its draw, its setting, and its checks, after which all may have to be set.
+func (b *Batch) controlStages(id string, steps []Step, size int) []*stage {
+	setting := steps[0]
+	stages := stagesOf(id, setting)
+	held := workOf(stages)
+	judged := []*stage{held}
+	for _, step := range steps[1:] {
+		check := &stage{id: id + "." + string(step.Kind), step: step}
+		stages, judged = append(stages, check), append(judged, check)
+	}
+	if !b.journal.firstRules {
+		judged = stages
+	}
+	stages[len(stages)-1].rule = func(tally) *Decision {
 		switch {
 		case held.tally.broken > 0:
-			b.rule(clause, "a spring of the control sample broke in setting: all are set")
-			return b.withoutBreak(setting, clause)
-		case held.tally.failed > 0 || t.failed > 0:
-			b.rule(clause, "a spring of the control sample is out of its limits: all are set")
-			all := b.stagesOf(setting)
-			return withRule(all, b.repeatRule(workOf(all), s.Setting[0].RepeatOverBrokenPct, s.Setting[0].RepeatClause))
+			text := message.New("ruling.control_broke", "a spring of the control sample broke in setting: all are set")
+			return &Decision{Kind: decideWithoutBreak, Steps: steps[:1], Ruling: newRuling(setting.Clause, text)}
+		case slices.ContainsFunc(judged, func(s *stage) bool { return s.tally.failed > 0 }):
+			text := message.New("ruling.control_out", "a spring of the control sample is out of its limits: all "+
+				"are set")
+			return &Decision{Kind: decideSetAll, Steps: steps[:1], Ruling: newRuling(setting.Clause, text)}
 		}
 		return nil
 	}
-	return append([]*stage{b.sampleDraw(spec.StepSetting, rule.ReplaceClause, size, sample)}, sample...)
-}
-
-// controlForceStep is the plan's force step, or else the standard's.
-func (b *Batch) controlForceStep() Step {
-	for _, step := range b.plan.Steps {
-		if step.Kind == spec.StepForce {
-			step.Sample = nil
-			return step
-		}
-	}
-	s := b.plan.Spec
-	return Step{Kind: spec.StepForce, Checks: s.Checks, Readings: s.Readings, Flat: s.PressFlatFirst}
+	return withDraw(
+		id,
+		sampleDraw{step: spec.StepSetting, clause: b.plan.Spec.Compression.ReplaceClause, size: size},
+		stages,
+	)
 }
 
 // sampled makes a step zero-acceptance: it is for a random sample, and one failure rejects the batch.
-func (b *Batch) sampled(step Step, stages []*stage) []*stage {
+func (b *Batch) sampled(id string, step Step, stages []*stage) []*stage {
 	clause := b.plan.Spec.SamplingClause
 	for _, s := range stages {
-		s.fatal = func(serial string, outcome StepRecord) (Ruling, bool) {
-			return Ruling{clause, fmt.Sprintf("spring %s of the %s sample does not conform, and none may: the batch fails", serial, step.Kind)}, outcome.Verdict != Pass
-		}
-	}
-	stages[len(stages)-1].rule = func(tally) []*stage { return nil }
-	return append([]*stage{b.sampleDraw(step.Kind, clause, step.Sample.SizeFor(len(b.springs)), stages)}, stages...)
-}
-
-// sampleDraw draws the members of some stages from the springs still in the batch.
-func (b *Batch) sampleDraw(kind spec.Step, clause string, size int, stages []*stage) *stage {
-	for _, s := range stages {
-		s.size = size
-	}
-	return &stage{draw: func() {
-		var open []string
-		for _, s := range b.springs {
-			if s.verdict == "" && !s.spent {
-				open = append(open, s.serial)
+		s.fatal = func(serial string, outcome StepRecord) *Ruling {
+			if outcome.Verdict == Pass {
+				return nil
 			}
+			return newRuling(clause, message.New(
+				"ruling.sample_failed",
+				"spring {serial} of the {step} sample does not conform, and none may: the batch fails",
+				serial,
+				step.Kind,
+			))
 		}
-		draw := Draw{Number: len(b.draws) + 1, Seed: b.order.Seed, Step: kind, Clause: clause}
-		draw.Serials = draw.pick(open, size)
-		b.draws = append(b.draws, draw)
-		members := map[string]bool{}
-		for _, serial := range draw.Serials {
-			members[serial] = true
-		}
-		for _, s := range stages {
-			s.members = members
-		}
-	}}
-}
-
-func (b *Batch) rule(clause, format string, args ...any) {
-	b.rulings = append(b.rulings, Ruling{clause, fmt.Sprintf(format, args...)})
+	}
+	stages[len(stages)-1].rule = waitForAll
+	return withDraw(id, sampleDraw{step: step.Kind, clause: clause, size: step.Sample.SizeFor(len(b.springs))}, stages)
 }

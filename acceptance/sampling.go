@@ -23,7 +23,8 @@ func (s Sampling) check() error {
 	if s.Size > 0 && s.RiskPct == 0 && s.DefectivePct == 0 || s.Size == 0 && byRisk {
 		return nil
 	}
-	return refuse("sample", "give a sample either as { size = 20 } or as { risk_pct = 5, defective_pct = 2 }, with percentages up to 50")
+	return refuse("sample", "give a sample either as { size = 20 } or as { risk_pct = 5, defective_pct = 2 }, "+
+		"with percentages up to 50")
 }
 
 // SizeFor gives the sample for a batch: the smallest n with (1 - n/N)^(qN) at or
@@ -65,4 +66,53 @@ func (d Draw) pick(serials []string, size int) []string {
 		picked[i] = serials[t.place]
 	}
 	return picked
+}
+
+// sampleDraw is a sample that is yet to be drawn, or to be made up to its size.
+type sampleDraw struct {
+	step   spec.Step
+	clause string
+	size   int
+	// stages are for the members, who are nil before the first draw.
+	stages  []*stage
+	members map[string]bool
+}
+
+// withDraw puts the draw of a sample before the stages that are for it.
+func withDraw(id string, draw sampleDraw, stages []*stage) []*stage {
+	draw.stages = stages
+	for _, s := range stages {
+		s.size = draw.size
+	}
+	return append([]*stage{{id: id + ".draw", draw: &draw}}, stages...)
+}
+
+func (d *sampleDraw) add(serials []string) {
+	if d.members == nil {
+		d.members = map[string]bool{}
+	}
+	for _, serial := range serials {
+		d.members[serial] = true
+	}
+	for _, s := range d.stages {
+		s.members = d.members
+	}
+}
+
+// drawSample draws from the springs that are still in the batch. A sample that came out short for want of
+// springs is made up by a further draw when retests bring some back.
+func (b *Batch) drawSample(sample *sampleDraw) *Decision {
+	var candidates []string
+	for _, s := range b.springs {
+		if s.inBatch() && !sample.members[s.serial] {
+			candidates = append(candidates, s.serial)
+		}
+	}
+	missing := sample.size - len(sample.members)
+	if sample.members != nil && min(missing, len(candidates)) <= 0 {
+		return nil
+	}
+	draw := Draw{Number: len(b.draws) + 1, Seed: b.order.Seed, Step: sample.step, Clause: sample.clause}
+	draw.Serials = draw.pick(candidates, missing)
+	return &Decision{Kind: decideDraw, Draw: &draw}
 }

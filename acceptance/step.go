@@ -21,7 +21,7 @@ type stepKind interface {
 	// rigTime foretells how long perform takes.
 	rigTime(plan Plan, step Step, in bench.Instrument) time.Duration
 	// batchRule gives the standard's rule that is applied once every spring has had the step, or nil.
-	batchRule(b *Batch, work *stage) func(tally) []*stage
+	batchRule(b *Batch, work *stage) batchRule
 }
 
 // stepTraits are the plain facts about a kind of step.
@@ -75,7 +75,7 @@ func StepKeys(kind spec.Step) []string { return slices.Clone(kindOf(kind).traits
 // withoutBatchRule is embedded in a kind of step whose outcomes order nothing more for the batch.
 type withoutBatchRule struct{}
 
-func (withoutBatchRule) batchRule(*Batch, *stage) func(tally) []*stage { return nil }
+func (withoutBatchRule) batchRule(*Batch, *stage) batchRule { return nil }
 
 // awayFromRig is embedded in a kind of step that only the operator does.
 type awayFromRig struct{}
@@ -136,7 +136,8 @@ func checkCommon(s spec.Spec, step Step) error {
 	}
 	const headroom = 1.1
 	if nominalN := step.nominalForceN(s); step.ForceLimitN != 0 && !(step.ForceLimitN >= headroom*nominalN) {
-		return refuse("force_limit_n", "a limit of %g N would fail good springs, since this step reaches %.5g N: give at least %.5g N",
+		return refuse("force_limit_n", "a limit of %g N would fail good springs, since this step reaches %.5g "+
+			"N: give at least %.5g N",
 			step.ForceLimitN, nominalN, headroom*nominalN)
 	}
 	return nil

@@ -34,17 +34,29 @@ func completeCompression(s spec.Spec, step Step, planned []spec.Step) (Step, err
 	if s.Kind == spec.Extension {
 		return step, refuse("kind", "an extension spring cannot be pressed flat: remove the compression step")
 	}
-	rule := cmp.Or(s.Compression, &spec.CompressionRule{MinCycles: 1, MaxCycles: maxCompressions, ReplacesSetting: true})
+	rule := cmp.Or(
+		s.Compression,
+		&spec.CompressionRule{MinCycles: 1, MaxCycles: maxCompressions, ReplacesSetting: true},
+	)
 	step.Clause, step.Flat = rule.Clause, true
 	step.Cycles = cmp.Or(step.Cycles, max(defaultCompressions, rule.MinCycles))
 	if step.Cycles < rule.MinCycles || step.Cycles > rule.MaxCycles {
-		return step, refuse("cycles", "short-term compression takes %d to %d cycles%s, not %d", rule.MinCycles, rule.MaxCycles, byClause(rule.Clause), step.Cycles)
+		return step, refuse(
+			"cycles",
+			"short-term compression takes %d to %d cycles%s, not %d",
+			rule.MinCycles,
+			rule.MaxCycles,
+			byClause(rule.Clause),
+			step.Cycles,
+		)
 	}
 	if !planSets && !rule.ReplacesSetting {
-		return step, refuse("kind", "compression cannot take the place of setting for this spring%s: add a setting step", byClause(rule.ReplaceClause))
+		return step, refuse("kind", "compression cannot take the place of setting for this spring%s: add a "+
+			"setting step", byClause(rule.ReplaceClause))
 	}
 	if !planSets && s.Proving != nil && slices.Contains(planned, StepProving) {
-		return step, refuse("kind", "compression cannot take the place of setting for springs that are proved for impact (appendix 4): add a setting step")
+		return step, refuse("kind", "compression cannot take the place of setting for springs that are proved "+
+			"for impact (appendix 4): add a setting step")
 	}
 	return step, nil
 }
@@ -77,7 +89,7 @@ func (compressionStep) rigTime(plan Plan, step Step, in bench.Instrument) time.D
 }
 
 // batchRule belongs to the first compression of a plan that has no setting.
-func (compressionStep) batchRule(b *Batch, _ *stage) func(tally) []*stage {
+func (compressionStep) batchRule(b *Batch, _ *stage) batchRule {
 	earlier := slices.ContainsFunc(b.stages, func(s *stage) bool { return s.step.Kind == spec.StepCompression })
 	if earlier || !b.plan.compressesInstead() {
 		return nil

@@ -15,7 +15,7 @@ var provingTraits = stepTraits{
 
 func (provingStep) traits() stepTraits { return provingTraits }
 
-func (provingStep) batchRule(b *Batch, work *stage) func(tally) []*stage {
+func (provingStep) batchRule(b *Batch, work *stage) batchRule {
 	rule := b.plan.Spec.Proving
 	if rule == nil {
 		return nil

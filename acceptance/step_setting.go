@@ -29,7 +29,8 @@ func (settingStep) complete(s spec.Spec, step Step, _ []spec.Step) ([]Step, erro
 	case step.Stage > 0:
 		stages = stages[step.Stage-1 : step.Stage]
 	case len(stages) > 1 && (step.DurationS != 0 || step.MinC != 0 || step.HeightMM != 0):
-		return nil, refuse("duration", "%s sets in %d stages: say which this is with `stage = 1`, or use kind = %q for a cold hold at the working height",
+		return nil, refuse("duration", "%s sets in %d stages: say which this is with `stage = 1`, or use kind = "+
+			"%q for a cold hold at the working height",
 			s.Standard, len(stages), StepHold)
 	}
 	var steps []Step
@@ -49,7 +50,7 @@ func (settingStep) complete(s spec.Spec, step Step, _ []spec.Step) ([]Step, erro
 	return steps, nil
 }
 
-func (settingStep) batchRule(b *Batch, work *stage) func(tally) []*stage {
+func (settingStep) batchRule(b *Batch, work *stage) batchRule {
 	stages := b.plan.Spec.Setting
 	if len(stages) == 0 || stages[0].RepeatOverBrokenPct == 0 {
 		return nil

@@ -1,24 +1,49 @@
 package acceptance
 
 import (
-	"fmt"
 	"slices"
 
-	"github.com/springbench/springbench/acceptance/stats"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
 func (b *Batch) header(recordType string) Header {
-	return Header{Type: recordType, Schema: Schema, Simulated: b.order.Simulated, Batch: b.order.Name}
+	return Header{
+		Type:      recordType,
+		Schema:    Schema,
+		Simulated: b.order.Simulated,
+		Batch:     b.order.Name,
+		Versions:  new(b.versions()),
+	}
 }
 
-func (b *Batch) springRecord(s *spring, outcomes []Outcome, verdict Verdict, reason string) *SpringRecord {
+func (b *Batch) versions() Versions {
+	versions := Versions{Rules: RulesVersion}
+	if b.order.Facts != nil {
+		versions.Tables = b.order.Facts.Versions.Tables
+	}
+	return versions
+}
+
+// withWarnings adds to both forms of a list of warnings, and leaves the plan's own lists as they are.
+func withWarnings(texts []string, coded []message.Message, more ...message.Message) ([]string, []message.Message) {
+	for _, warning := range more {
+		if !slices.Contains(texts, warning.Text) {
+			texts, coded = append(slices.Clip(texts), warning.Text), append(slices.Clip(coded), warning)
+		}
+	}
+	return texts, coded
+}
+
+func (b *Batch) springRecord(s *spring, outcomes []Outcome, verdict Verdict, reason message.Message) *SpringRecord {
 	plan := b.plan
 	r := &SpringRecord{
-		Header: b.header(TypeSpring), Serial: s.serial, Designation: plan.Spec.Designation, Reason: reason,
-		DecisionRule: plan.Rule, RetestReason: s.reason, Operator: s.operator,
-		Assumptions: plan.Spec.Assumptions, Warnings: plan.Spec.Warnings,
+		Header: b.header(TypeSpring), Serial: s.serial, Designation: plan.Spec.Designation,
+		Reason: reason.Text, ReasonMessage: coded(reason),
+		DecisionRule: plan.Rule, RetestReason: s.reason.Text, RetestMessage: coded(s.reason), Operator: s.operator,
+		Assumptions: plan.Spec.Assumptions, AssumptionMessages: plan.Spec.AssumptionMessages,
 	}
+	r.Warnings, r.WarningMessages = withWarnings(plan.Spec.Warnings, plan.Spec.WarningMessages, b.corrections...)
 	if s.retests > 0 {
 		r.Attempt = s.retests + 1
 	}
@@ -65,6 +90,10 @@ func (r *SpringRecord) add(o Outcome) {
 	r.Checks, r.Readings = merge(r.Checks, o.Checks), merge(r.Readings, o.Readings)
 	r.Broken, r.Imported = r.Broken || o.Broken, r.Imported || o.Imported
 	r.Assumptions, r.NotChecked = slices.Concat(r.Assumptions, o.Assumptions), append(r.NotChecked, o.NotChecked...)
+	r.AssumptionMessages = slices.Concat(r.AssumptionMessages, o.AssumptionMessages)
+	if o.HeldConfirmedBy != "" {
+		r.Warnings, r.WarningMessages = withWarnings(r.Warnings, r.WarningMessages, confirmedHold(o.StepRecord))
+	}
 	r.DurationS, r.HeldS = recorded(r.DurationS+o.DurationS), recorded(r.HeldS+o.HeldS)
 	if o.Kind == spec.StepFatigue {
 		r.Cycles = new(o.Cycles)
@@ -119,10 +148,25 @@ func (r *SpringRecord) Headline() (Result, bool) {
 func (b *Batch) Record() *BatchRecord {
 	s := b.plan.Spec
 	r := &BatchRecord{
-		Header: b.header(TypeBatch), Designation: s.Designation, Steps: b.plan.Kinds(), Size: len(b.springs), Origin: b.order.Origin,
-		DecisionRule: b.plan.Rule, Rulings: b.rulings, Draws: b.draws, Life: b.life(),
-		NotChecked: b.plan.NotChecked(), Assumptions: s.Assumptions, Warnings: s.Warnings,
+		Header: b.header(
+			TypeBatch,
+		),
+		Designation:        s.Designation,
+		Steps:              b.plan.Kinds(),
+		Size:               len(b.springs),
+		Origin:             b.order.Origin,
+		DecisionRule:       b.plan.Rule,
+		Rulings:            b.rulings,
+		Draws:              b.draws,
+		Life:               b.life(),
+		NotChecked:         b.plan.NotChecked(),
+		Assumptions:        s.Assumptions,
+		AssumptionMessages: s.AssumptionMessages,
 	}
+	r.Warnings, r.WarningMessages = withWarnings(
+		s.Warnings,
+		s.WarningMessages,
+		slices.Concat(b.corrections, b.confirmedHolds)...)
 	sound := 0
 	for _, spring := range b.springs {
 		switch spring.verdict {
@@ -144,93 +188,19 @@ func (b *Batch) Record() *BatchRecord {
 			r.Removed = append(r.Removed, spring.serial)
 		}
 	}
+	var reason message.Message
 	switch tasks := b.Tasks(); {
 	case b.rejection != nil:
-		r.Disposition, r.Reason = Rejected, b.rejection.Text+byClause(b.rejection.Clause)
+		r.Disposition, reason = Rejected, b.rejection.cited()
 	case len(tasks) > 0:
-		r.Disposition, r.Reason = Pending, "next: "+tasks[0].String()
+		r.Disposition, reason = Pending, message.New("batch.next", "next: {task}", tasks[0].Message())
 	case sound == 0:
-		r.Disposition, r.Reason = Rejected, "no spring conforms"
+		r.Disposition, reason = Rejected, message.New("batch.none_conforms", "no spring conforms")
 	case r.Failed > 0:
-		r.Disposition, r.Reason = Sorted, "remove "+some(r.Removed)
+		r.Disposition, reason = Sorted, message.New("batch.remove", "remove {serials}", serialList(r.Removed))
 	default:
 		r.Disposition = Accepted
 	}
+	r.Reason, r.ReasonMessage = reason.Text, coded(reason)
 	return r
-}
-
-// The life that the standards demand is one that this share reaches, shown at this confidence.
-const (
-	lifeReliability = 0.98
-	lifeConfidence  = 0.95
-	// minFailuresForProof is the fewest for which the Weibull bound, which is asymptotic, is trusted as proof.
-	minFailuresForProof = 10
-)
-
-// Life holds a fatigue sample against the demanded life, which 98 % must reach.
-type Life struct {
-	DemandCycles int `json:"demand_cycles"`
-	Units        int `json:"units"`
-	Failures     int `json:"failures"`
-	// Weibull is absent if the failures are too few to fit.
-	Weibull *stats.Weibull `json:"weibull,omitempty"`
-	Proven  bool           `json:"proven"`
-	Text    string         `json:"text"`
-}
-
-func (b *Batch) life() *Life {
-	var lives []stats.Life
-	for _, s := range b.springs {
-		if s.life != nil {
-			lives = append(lives, *s.life)
-		}
-	}
-	if len(lives) == 0 {
-		return nil
-	}
-	var demand int
-	if rule := b.plan.Spec.Fatigue; rule != nil {
-		demand = rule.Cycles
-	}
-	for _, step := range b.plan.Steps {
-		if demand == 0 && step.Kind == spec.StepFatigue {
-			demand = step.Cycling.MinCycles
-		}
-	}
-	return assessLife(lives, demand)
-}
-
-func assessLife(lives []stats.Life, demand int) *Life {
-	life := &Life{DemandCycles: demand, Units: len(lives)}
-	reached, early := 0, 0
-	for _, l := range lives {
-		if l.Failed {
-			life.Failures++
-		}
-		if l.Cycles >= float64(demand) {
-			reached++
-		} else if l.Failed {
-			early++
-		}
-	}
-	if fit, err := stats.FitWeibull(lives); err == nil {
-		life.Weibull = &fit
-	}
-	needed := stats.SuccessRunSize(lifeReliability, lifeConfidence)
-	fit := life.Weibull
-	switch {
-	case early == 0 && reached >= needed:
-		life.Proven, life.Text = true, fmt.Sprintf("proven: %d springs reached %d cycles and none failed earlier", reached, demand)
-	case fit != nil && fit.B2 < float64(demand):
-		life.Text = fmt.Sprintf("not met: 98 %% reach about %.0f cycles (at least %.0f), and %d are demanded", fit.B2, fit.B2Lower, demand)
-	case fit != nil && fit.B2Lower >= float64(demand) && life.Failures >= minFailuresForProof:
-		life.Proven, life.Text = true, fmt.Sprintf("proven: 98 %% reach at least %.0f cycles, and %d are demanded", fit.B2Lower, demand)
-	case fit != nil:
-		life.Text = fmt.Sprintf("the sample is too small to prove %d cycles: %d failures give about %.0f cycles (at least %.0f); a proof takes %d or more, with a lower limit above the demand",
-			demand, life.Failures, fit.B2, fit.B2Lower, minFailuresForProof)
-	default:
-		life.Text = fmt.Sprintf("the sample is too small to prove %d cycles: %d of %d springs reached them, and a proof takes %d without a failure",
-			demand, reached, len(lives), needed)
-	}
-	return life
 }

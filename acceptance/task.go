@@ -1,7 +1,6 @@
 package acceptance
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/springbench/springbench/standards/spec"
@@ -27,11 +26,14 @@ const (
 // Task is something that can be done for a batch now, or, for a Release, once its hold is over.
 type Task struct {
 	Action Action `json:"action"`
-	// Stage tells repeated steps apart.
-	Stage int  `json:"stage"`
-	Step  Step `json:"step"`
+	// Stage is the step's place in the batch, which can move when a rule orders more. StageID never changes.
+	Stage   int    `json:"stage"`
+	StageID string `json:"stage_id"`
+	Step    Step   `json:"step"`
 	// Serials has one spring for a Test, and all that wait for any other action.
 	Serials []string `json:"serials"`
+	// Fixture is the number that a Clamp gives its hold.
+	Fixture int `json:"fixture,omitempty"`
 	// Clamping is the hold that a Release ends.
 	Clamping *Clamping `json:"clamping,omitempty"`
 	// continues says that a spring that passes stays in the rig for another test.
@@ -48,45 +50,22 @@ type Clamping struct {
 	stage        *stage
 }
 
-// String says what to do.
-func (t Task) String() string {
-	step, springs := t.Step, some(t.Serials)
-	switch {
-	case t.Action == Test && step.Kind == stepHeight:
-		return "measure the free height of spring " + springs
-	case t.Action == Test:
-		return fmt.Sprintf("%s of spring %s", step.Kind, springs)
-	case t.Action == Clamp:
-		height, heat := fmt.Sprintf("at %.5g mm", step.HeightMM), ""
-		if step.Flat {
-			height = "flat"
-		}
-		if step.MaxC > 0 {
-			heat = fmt.Sprintf(" at %g to %g °C", step.MinC, step.MaxC)
-		}
-		return fmt.Sprintf("clamp %s %s in a fixture, for %s%s", springs, height, hours(step.DurationS), heat)
-	case t.Action == Release:
-		return fmt.Sprintf("release fixture %d (%s) after its %s", t.Clamping.Number, springs, hours(step.DurationS))
-	case t.Action == Enter:
-		names := make([]string, len(step.Items))
-		for i, item := range step.Items {
-			names[i] = item.Name
-		}
-		return fmt.Sprintf("enter %s for %s", joined(names), springs)
-	case step.Kind == StepProving:
-		return fmt.Sprintf("give %s %d blows under the drop hammer", springs, step.Cycles)
+func (b *Batch) task(action Action, place int, serials []string) Task {
+	at := b.stages[place]
+	task := Task{Action: action, Stage: place, StageID: at.id, Step: at.step, Serials: serials}
+	if action == Clamp {
+		task.Fixture = b.clamped + 1
 	}
-	return fmt.Sprintf("%s: %s", springs, step.Instruction)
+	return task
 }
 
 // NextTest is the rig's next task. A spring is finished as far as it can be before the next is loaded.
 func (b *Batch) NextTest() (Task, bool) {
 	for _, s := range b.springs[b.firstOpen:] {
 		if at := b.stageAt(s); at != nil && at.step.onRig() {
-			task := Task{Action: Test, Stage: s.next, Step: at.step, Serials: []string{s.serial}}
+			task := b.task(Test, s.next, []string{s.serial})
 			if then := s.next + 1; then <= b.decisionPoint && then < len(b.stages) {
-				following := b.stages[then]
-				task.continues = following.draw == nil && following.step.onRig() && (following.members == nil || following.members[s.serial])
+				task.continues = b.stages[then].isFor(s) && b.stages[then].step.onRig()
 			}
 			return task, true
 		}
@@ -94,7 +73,8 @@ func (b *Batch) NextTest() (Task, bool) {
 	return Task{}, false
 }
 
-// Tasks lists all that comes next: the rig's next test, if any, and then the operator's work. A finished batch has none.
+// Tasks lists all that comes next: the rig's next test, if any, and then the operator's work. A finished batch has
+// none.
 func (b *Batch) Tasks() []Task {
 	var tasks []Task
 	if test, ok := b.NextTest(); ok {
@@ -119,11 +99,13 @@ func (b *Batch) Tasks() []Task {
 		// Group work waits for the stragglers, unless a fixture is already full.
 		ready := action == Enter || index == earliest || action == Clamp && len(serials) == step.Places
 		if len(serials) > 0 && action != Test && ready {
-			tasks = append(tasks, Task{Action: action, Stage: index, Step: step, Serials: serials})
+			tasks = append(tasks, b.task(action, index, serials))
 		}
 	}
 	for _, c := range b.clampings {
-		tasks = append(tasks, Task{Action: Release, Stage: slices.Index(b.stages, c.stage), Step: c.stage.step, Serials: c.Serials, Clamping: &c})
+		task := b.task(Release, slices.Index(b.stages, c.stage), c.Serials)
+		task.Clamping = &c
+		tasks = append(tasks, task)
 	}
 	return tasks
 }
@@ -166,5 +148,5 @@ func (s *spring) missingItems(step Step) []spec.Inspection {
 }
 
 func (t Task) tested(outcome Outcome) Tested {
-	return Tested{Serial: t.Serials[0], Stage: t.Stage, Outcome: outcome}
+	return Tested{Serial: t.Serials[0], Stage: t.Stage, StageID: t.StageID, Outcome: outcome}
 }

@@ -1,7 +1,6 @@
 package acceptance
 
 import (
-	"fmt"
 	"strings"
 
 	"github.com/springbench/springbench/standards/message"
@@ -20,15 +19,6 @@ func byClause(clause string) string {
 		return ""
 	}
 	return " (clause " + clause + ")"
-}
-
-// some lists serials without flooding a message.
-func some(serials []string) string {
-	const most = 8
-	if len(serials) <= most {
-		return joined(serials)
-	}
-	return fmt.Sprintf("%s … %s (%d springs)", joined(serials[:most-1]), serials[len(serials)-1], len(serials))
 }
 
 func hours(seconds float64) string { return timeSpan(seconds).Text }
