@@ -1,6 +1,7 @@
 package batches
 
 import (
+	"crypto/rand"
 	"os"
 	"strings"
 	"sync"
@@ -9,18 +10,23 @@ import (
 	"github.com/springbench/springbench/acceptance"
 )
 
-var bootID = sync.OnceValue(func() string {
-	id, _ := os.ReadFile("/proc/sys/kernel/random/boot_id") // Without one, moments are compared by their dates.
-	return strings.TrimSpace(string(id))
-})
-
 // machineNow is the present moment, by the date and by the machine's uptime.
 func machineNow() acceptance.Moment {
-	now := acceptance.Moment{UnixMS: time.Now().UnixMilli()}
-	text, _ := os.ReadFile("/proc/uptime") // As above.
+	now := acceptance.Moment{UnixMS: time.Now().UnixMilli(), Synchronised: DateIsSynchronised()}
+	text, _ := os.ReadFile("/proc/uptime") // A failure shows as an uptime that cannot be parsed.
 	seconds, _, _ := strings.Cut(string(text), " ")
-	if uptime, err := time.ParseDuration(seconds + "s"); err == nil {
+	if uptime, err := time.ParseDuration(seconds + "s"); err == nil && bootID() != "" {
 		now.Boot, now.UptimeMS = bootID(), uptime.Milliseconds()
+	} else {
+		// Without the kernel's account, time can be proved only for as long as this process lives.
+		now.Boot, now.UptimeMS = processID, time.Since(processStart).Milliseconds()
 	}
 	return now
 }
+
+var processID, processStart = rand.Text(), time.Now()
+
+var bootID = sync.OnceValue(func() string {
+	id, _ := os.ReadFile("/proc/sys/kernel/random/boot_id") // A failure leaves it empty.
+	return strings.TrimSpace(string(id))
+})

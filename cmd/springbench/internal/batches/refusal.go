@@ -2,7 +2,6 @@ package batches
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 )
@@ -11,8 +10,6 @@ import (
 type Refusal struct{ error }
 
 func (r Refusal) Unwrap() error { return r.error }
-
-func refuse(format string, args ...any) error { return Refusal{fmt.Errorf(format, args...)} }
 
 // Refuse marks an error as a Refusal.
 func Refuse(err error) error { return Refusal{err} }

@@ -1,13 +1,13 @@
 package batches
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/acceptance/stats"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -38,7 +38,8 @@ func (l *latest[Value]) put(serial string, value Value) {
 	l.places[serial], l.serials, l.values = len(l.values), append(l.serials, serial), append(l.values, value)
 }
 
-// SeriesOf gives a check's values, those of failed springs too. The working force, or no name, means the headline force.
+// SeriesOf gives a check's values, those of failed springs too. The working force, or no name, means the headline
+// force.
 func SeriesOf(db *store.Store, batch, check string) (Series, error) {
 	if _, err := db.Summary(batch); err != nil {
 		return Series{}, err
@@ -60,7 +61,10 @@ func SeriesOf(db *store.Store, batch, check string) (Series, error) {
 			}
 			if result.Name == wanted {
 				found.put(r.Serial, *result.Value)
-				series.Name, series.Unit, series.Tolerance = result.Name, result.Unit, stats.Tolerance{Min: result.Min, Max: result.Max}
+				series.Name, series.Unit, series.Tolerance = result.Name, result.Unit, stats.Tolerance{
+					Min: result.Min,
+					Max: result.Max,
+				}
 				if result.Nominal != 0 {
 					series.Tolerance.Target = &result.Nominal
 				}
@@ -69,7 +73,8 @@ func SeriesOf(db *store.Store, batch, check string) (Series, error) {
 		return nil
 	})
 	if series.Serials, series.Values = found.serials, found.values; err == nil && len(series.Values) == 0 {
-		err = fmt.Errorf("batch %q has no values of %q; it has: %s", batch, check, strings.Join(names, ", "))
+		err = message.Errorf("series.no_values",
+			"batch {batch:q} has no values of {check:q}; it has: {others}", batch, check, strings.Join(names, ", "))
 	}
 	return series, err
 }
@@ -89,7 +94,8 @@ func Lives(db *store.Store, batch string) ([]stats.Life, error) {
 		return nil
 	})
 	if err == nil && len(found.values) == 0 {
-		err = fmt.Errorf("batch %q has no fatigue results", batch)
+		err = message.Errorf("series.no_lives",
+			"batch {batch:q} has no fatigue results", batch)
 	}
 	return found.values, err
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Service opens batches, and applies and stores their entries. It is safe for concurrent use.
@@ -62,7 +63,8 @@ func (s *Service) Open(who string, order acceptance.Order, setup json.RawMessage
 	}
 	err = s.store.OpenBatch(store.Author{Who: who, Bench: s.benchName}, batch, setup)
 	if errors.Is(err, store.ErrExists) {
-		return refuse("%w: go on with it by `springbench resume`, or give this one another name", err)
+		return Refusal{message.Errorf("batch.name_taken",
+			"{cause}: go on with it by `springbench resume`, or give this one another name", err)}
 	}
 	return err
 }
@@ -75,10 +77,7 @@ func (s *Service) with(name string, do func(*openBatch) error) error {
 	if err != nil {
 		return RefuseMissing(err)
 	}
-	batch.lastEntry, err = s.store.EachEntry(name, batch.lastEntry, func(entry acceptance.Entry) error {
-		_, err := batch.Apply(entry)
-		return err
-	})
+	batch.lastEntry, err = s.store.EachEntry(name, batch.lastEntry, batch.Replay)
 	if err == nil {
 		err = do(batch)
 	}
@@ -99,7 +98,7 @@ func (s *Service) take(name string) (*openBatch, error) {
 	if err != nil {
 		return nil, err
 	}
-	batch, err := acceptance.NewBatch(order)
+	batch, err := acceptance.Reopen(order)
 	return &openBatch{Batch: batch}, err
 }
 
@@ -117,29 +116,45 @@ func (s *Service) Enter(who, name string, entries ...acceptance.Entry) error {
 	for i := range entries {
 		entries[i].At = now
 	}
-	return s.Commit(who, name, entries, nil)
+	_, err := s.Commit(who, name, entries, nil)
+	return err
 }
 
 // Commit is Enter for entries that have their moment already, and stores the springs' wear with them.
-func (s *Service) Commit(who, name string, entries []acceptance.Entry, wear store.Wear) (err error) {
+// It returns the spring records that they have brought about.
+func (s *Service) Commit(
+	who, name string,
+	entries []acceptance.Entry,
+	wear store.Wear,
+) (issued []*acceptance.SpringRecord, err error) {
 	const tries = 10
 	for range tries {
-		err = s.with(name, func(batch *openBatch) error { return s.commitOnce(who, batch, entries, wear) })
+		err = s.with(name, func(batch *openBatch) (err error) {
+			issued, err = s.commitOnce(who, batch, entries, wear)
+			return err
+		})
 		if !errors.Is(err, store.ErrStale) {
 			break
 		}
 	}
-	return err
+	return issued, err
 }
 
-func (s *Service) commitOnce(who string, batch *openBatch, entries []acceptance.Entry, wear store.Wear) error {
-	change := store.Change{Author: store.Author{Who: who, Bench: s.benchName}, After: batch.lastEntry, Entries: entries, Wear: wear}
-	for i := range entries {
-		entries[i].Operator = who
-		issued, err := batch.Apply(entries[i])
+func (s *Service) commitOnce(
+	who string,
+	batch *openBatch,
+	entries []acceptance.Entry,
+	wear store.Wear,
+) ([]*acceptance.SpringRecord, error) {
+	var springs []*acceptance.SpringRecord
+	change := store.Change{Author: store.Author{Who: who, Bench: s.benchName}, After: batch.lastEntry, Wear: wear}
+	for _, entry := range entries {
+		entry.Operator = who
+		taken, issued, err := batch.Take(entry)
 		if err != nil {
-			return Refusal{err}
+			return nil, Refusal{err}
 		}
+		change.Entries, springs = append(change.Entries, taken), append(springs, issued...)
 		for _, record := range issued {
 			change.Records = append(change.Records, record)
 		}
@@ -149,11 +164,12 @@ func (s *Service) commitOnce(who string, batch *openBatch, entries []acceptance.
 		change.Records = append(change.Records, change.Now)
 	}
 	stored, last, err := s.store.Commit(change)
-	if err == nil {
-		batch.lastEntry = last
-		s.show(stored)
+	if err != nil {
+		return nil, err
 	}
-	return err
+	batch.lastEntry = last
+	s.show(stored)
+	return springs, nil
 }
 
 func (s *Service) show(stored []store.Stored) {
@@ -166,19 +182,23 @@ func (s *Service) show(stored []store.Stored) {
 
 // Pause ends a run that leaves its batch unfinished with a batch record that says so.
 func (s *Service) Pause(who, name string) error {
+	if summary, err := s.store.Summary(name); err != nil || summary.Disposition != acceptance.Pending {
+		return err
+	}
 	return s.with(name, func(batch *openBatch) error {
 		if len(batch.Tasks()) == 0 {
 			return nil
 		}
-		return s.commitOnce(who, batch, nil, nil)
+		_, err := s.commitOnce(who, batch, nil, nil)
+		return err
 	})
 }
 
-// AddEvent stores a fault of the rig.
-func (s *Service) AddEvent(who string, event *acceptance.EventRecord) error {
+// AddFault stores a fault of the rig, and with latch keeps it until an operator clears it.
+func (s *Service) AddFault(who string, event *acceptance.EventRecord, latch bool) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	stored, err := s.store.Add(store.Author{Who: who, Bench: s.benchName}, event)
+	stored, err := s.store.AddFault(store.Author{Who: who, Bench: s.benchName}, event, latch)
 	s.show(stored)
 	return err
 }

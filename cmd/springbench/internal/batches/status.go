@@ -1,9 +1,11 @@
 package batches
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Status is a batch as it stands.
@@ -17,26 +19,57 @@ type Status struct {
 // Task is a batch's task, in words too.
 type Task struct {
 	acceptance.Task
-	Text string `json:"text"`
+	Text        string          `json:"text"`
+	TextMessage message.Message `json:"text_message"`
 	// LeftS is how long a fixture must still stay closed.
 	LeftS float64 `json:"left_s,omitempty"`
+	// Unproved says that no clock can tell how long the fixture has been closed, so that LeftS is only a guess
+	// from the date, and the operator must confirm the time.
+	Unproved bool `json:"unproved,omitempty"`
 }
 
-// Status says how a batch stands and what comes next.
+// Status says how a batch stands and what comes next. A finished batch is read as it was stored, and never
+// worked out again.
 func (s *Service) Status(name string) (Status, error) {
+	summary, err := s.store.Summary(name)
+	if err != nil {
+		return Status{}, RefuseMissing(err)
+	}
+	if summary.Disposition != acceptance.Pending {
+		return s.finished(name)
+	}
 	status := Status{Tasks: []Task{}}
-	err := s.with(name, func(batch *openBatch) error {
+	err = s.Read(name, func(batch *acceptance.Batch) {
 		status.Record, status.Plan = batch.Record(), batch.Plan()
 		for _, task := range batch.Tasks() {
-			view := Task{Task: task, Text: task.String()}
-			if task.Clamping != nil {
-				view.LeftS = max(task.Step.DurationS-s.Now().Since(task.Clamping.Start).Round(time.Millisecond).Seconds(), 0)
-			}
-			status.Tasks = append(status.Tasks, view)
+			status.Tasks = append(status.Tasks, s.describe(task))
 		}
-		return nil
 	})
 	return status, err
+}
+
+func (s *Service) finished(name string) (Status, error) {
+	order, err := s.store.Order(name)
+	if err != nil {
+		return Status{}, err
+	}
+	record, err := s.store.LastRecord(name)
+	return Status{
+		Record: record,
+		Plan:   order.Plan.HoldingAt(cmp.Or(order.HoldsAt, acceptance.OnRig)),
+		Tasks:  []Task{},
+	}, err
+}
+
+func (s *Service) describe(task acceptance.Task) Task {
+	text := task.Message()
+	view := Task{Task: task, Text: text.Text, TextMessage: text}
+	if c := task.Clamping; c != nil {
+		now := s.Now()
+		view.LeftS = max(task.Step.DurationS-now.Since(c.Start).Round(time.Millisecond).Seconds(), 0)
+		view.Unproved = !now.Proves(c.Start)
+	}
+	return view
 }
 
 // Due gives the tasks without their words.

@@ -97,12 +97,18 @@ func (a *app) batchStatusCommand() *cobra.Command {
 func (a *app) nextText(name string, tasks []batches.Task) string {
 	var text strings.Builder
 	for _, task := range tasks {
-		command, what := fmt.Sprintf("batch %s %s", task.Action, quoted(name)), a.lang().Sentence(task.Text)
+		command, what := fmt.Sprintf("batch %s %s", task.Action, quoted(name)), a.lang().Say(task.TextMessage)
 		switch task.Action {
 		case acceptance.Test:
 			command = "resume " + quoted(name)
+		case acceptance.Clamp:
+			command += fmt.Sprintf(" --number %d", task.Fixture)
 		case acceptance.Release:
-			if command += fmt.Sprintf(" --number %d", task.Clamping.Number); task.LeftS > 0 {
+			if command += fmt.Sprintf(" --number %d", task.Clamping.Number); task.Unproved {
+				// The flag is left out of the command, so that nobody gives their word by pasting a line.
+				what += a.text("cli.unproved", ": the computer has restarted, and no clock can prove the time; "+
+					"add --confirm-time only if you know that it is up")
+			} else if task.LeftS > 0 {
 				due := time.Now().Add(time.Duration(task.LeftS) * time.Second)
 				what += a.text("cli.due", ": in {left}, at {moment}", a.span(task.LeftS), a.lang().DateTime(due))
 			}
@@ -170,11 +176,15 @@ func addBrokenFlag(cmd *cobra.Command, broken *[]string) {
 }
 
 func (a *app) clampCommand() *cobra.Command {
+	var clamped acceptance.Clamped
 	cmd := a.entryCommand("clamp BATCH",
 		"Say that the springs due for a fixture are closed in it, which starts their hold",
 		func(cmd *cobra.Command) acceptance.Entry {
-			return acceptance.Entry{Clamped: &acceptance.Clamped{TemperatureC: givenNumber(cmd, "temperature")}}
+			clamped.TemperatureC = givenNumber(cmd, "temperature")
+			return acceptance.Entry{Clamped: &clamped}
 		})
+	cmd.Flags().IntVar(&clamped.Number, "number", 0,
+		"the fixture's number `N`, so that giving the command twice cannot start the next one")
 	addTemperatureFlag(cmd)
 	return cmd
 }
@@ -189,6 +199,8 @@ func (a *app) unclampCommand() *cobra.Command {
 	cmd.Flags().IntVar(&released.Number, "number", 0, "the fixture's number `N`, if several are running")
 	cmd.Flags().BoolVar(&released.Void, "void", false,
 		"abandon the hold: it counts for nothing, and must be started again")
+	cmd.Flags().BoolVar(&released.TimeConfirmed, "confirm-time", false,
+		"give your word that the hold has had its full time, where no clock can prove it; this goes on the record")
 	addBrokenFlag(cmd, &released.Broken)
 	addTemperatureFlag(cmd)
 	return cmd

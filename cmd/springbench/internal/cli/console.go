@@ -82,8 +82,9 @@ func (t *console) follow(start func() (*station.Job, error)) error {
 	defer signal.Stop(t.signals)
 	job, err := start()
 	if err != nil {
-		return err
+		return t.withWayBack(err)
 	}
+	defer t.warnOfHeat()
 	done := make(chan error, 1)
 	go func() { done <- job.Wait() }()
 	ticker := time.NewTicker(100 * time.Millisecond)
@@ -162,7 +163,7 @@ func (t *console) pose(prompt station.Prompt) <-chan string {
 	if prompt.GuardOpen {
 		t.screen.say(t.text("cli.close_guard", "The guard is open. Close it, then press {key}.", key))
 	} else {
-		t.screen.say(t.text("cli.prompt", "{prompt} Then press {key}.", t.lang().Sentence(prompt.Text), key))
+		t.screen.say(t.text("cli.prompt", "{prompt} Then press {key}.", prompt.TextMessage, key))
 	}
 	return t.lines
 }
@@ -191,4 +192,26 @@ func (t *console) answer(prompt station.Prompt, line string) bool {
 	// The prompt may have been answered by the button meanwhile, which is as good.
 	_ = t.station.Answer(prompt.ID, value)
 	return true
+}
+
+// warnOfHeat is the last thing said after a job, since the operator's next move is to reach into the rig.
+func (t *console) warnOfHeat() {
+	if warning := t.station.State().HotMessage; warning != nil {
+		t.screen.say(t.text("cli.hot", "Take care: {warning}.", *warning))
+	}
+}
+
+// withWayBack adds the command that clears it to the refusal of a job for a latched fault.
+func (s *session) withWayBack(err error) error {
+	if !errors.As(err, new(station.Latched)) {
+		return err
+	}
+	return message.Errorf("cli.latched", "{refusal} with `springbench {release}`", err, s.releaseCommandLine())
+}
+
+func (s *session) releaseCommandLine() string {
+	if s.sim != nil {
+		return "release --sim"
+	}
+	return "release"
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"os/signal"
-	"strings"
 	"syscall"
 	"time"
 
@@ -156,7 +155,7 @@ func (a *app) auditReport(report store.AuditReport) error {
 	if report.Intact {
 		return nil
 	}
-	findings := strings.Join(report.Findings, "\n  ")
+	findings := message.Join("\n  ", report.FindingMessages...)
 	return exit{
 		exitNonconforming, message.Errorf("cli.tampered", "the data have been tampered with:\n  {findings}", findings),
 	}

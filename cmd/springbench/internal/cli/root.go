@@ -15,6 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/springbench/springbench/bench"
 	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/standards/message"
@@ -62,6 +63,8 @@ func rigExit(err error) error {
 	switch {
 	case err == nil:
 		return nil
+	case errors.As(err, new(station.Latched)), errors.As(err, new(*bench.Fault)):
+		return exit{exitRig, err}
 	case errors.As(err, new(batches.Refusal)):
 		return exit{exitBadInput, err}
 	case errors.Is(err, context.Canceled):

@@ -132,6 +132,10 @@ func (a *app) run(cmd *cobra.Command, args []string, f *runFlags) error {
 		return err
 	}
 	return s.close(s.test("run", order.Name, f.prompt, func(t *console) error {
+		// A batch is not opened, and its name not used up, on a rig that cannot start.
+		if err := t.station.CheckFault(); err != nil {
+			return t.withWayBack(err)
+		}
 		preview, err := t.station.OpenBatch(s.who, order)
 		if err == nil {
 			t.introduce(order, preview)
@@ -193,7 +197,7 @@ func (t *console) introduce(order acceptance.Order, preview station.Preview) {
 		t.screen.print("  " + t.text("cli.assumed", "Assumed: {assumption}", assumption))
 	}
 	t.screen.print(t.rigLine(preview.Rig, t.sim != nil))
-	for _, note := range preview.Notes {
+	for _, note := range preview.NoteMessages {
 		t.screen.say(t.text("cli.note", "Note: {note}", note))
 	}
 }
@@ -298,10 +302,10 @@ func (s *session) test(purpose, name string, prompt bool, before func(*console) 
 	err = t.follow(func() (*station.Job, error) { return t.station.Run(s.who, name) })
 	t.showTruth()
 	if err != nil {
-		if s.station.State().Fault != nil {
+		if s.station.State().Fault != nil && !errors.As(err, new(station.Latched)) {
 			err = message.Errorf("cli.after_fault",
 				"{fault}\nThe rig stands and holds. Remove the cause, "+
-					"then run `springbench release` and `springbench resume {batch}`", err, quoted(name))
+					"then run `springbench {release}` and `springbench resume {batch}`", err, s.releaseCommandLine(), quoted(name))
 		}
 		return rigExit(err)
 	}

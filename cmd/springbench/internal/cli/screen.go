@@ -104,7 +104,7 @@ func (s *screen) record(stored store.Stored) {
 		s.headed = ""
 		fmt.Fprint(s.stdout, s.batchText(r))
 	case *acceptance.EventRecord:
-		s.println("cli.fault", "Fault {code}: {fault}", r.Code, s.lang().Sentence(r.Message))
+		s.println("cli.fault", "Fault {code}: {fault}", r.Code, s.lang().Recorded(r.Coded, r.Message))
 	}
 }
 
@@ -139,7 +139,7 @@ func (s *screen) spring(r *acceptance.SpringRecord) {
 	if r.Verdict != acceptance.Pass {
 		verdict = strings.ToUpper(verdict)
 	}
-	remark := s.lang().Sentence(r.Reason)
+	remark := s.lang().Recorded(r.ReasonMessage, r.Reason)
 	if r.Attempt > 1 {
 		remark = strings.TrimSpace(s.text("cli.retest", "(retest: {reason})", r.RetestReason) + " " + remark)
 	}
@@ -185,10 +185,10 @@ func (a *app) batchText(r *acceptance.BatchRecord) string {
 	}
 	add := func(code, english string, args ...any) { lines = append(lines, a.text(code, english, args...)) }
 	if r.Reason != "" {
-		lines = append(lines, lang.Sentence(r.Reason))
+		lines = append(lines, lang.Recorded(r.ReasonMessage, r.Reason))
 	}
 	for _, ruling := range r.Rulings {
-		text := lang.Clause(ruling.Clause) + ": " + lang.Sentence(ruling.Text)
+		text := lang.Clause(ruling.Clause) + ": " + lang.Recorded(ruling.Message, ruling.Text)
 		add("cli.ruling", "Rule: {ruling}", strings.TrimPrefix(text, ": "))
 	}
 	for _, draw := range r.Draws {
@@ -197,12 +197,12 @@ func (a *app) batchText(r *acceptance.BatchRecord) string {
 		}
 	}
 	if r.Life != nil && r.Life.Text != "" {
-		add("cli.life", "Life: {life}", lang.Sentence(r.Life.Text))
+		add("cli.life", "Life: {life}", lang.Recorded(r.Life.Message, r.Life.Text))
 	}
-	for _, assumption := range lang.AllRecorded(nil, r.Assumptions) {
+	for _, assumption := range lang.AllRecorded(r.AssumptionMessages, r.Assumptions) {
 		add("cli.assumed", "Assumed: {assumption}", assumption)
 	}
-	for _, warning := range lang.AllRecorded(nil, r.Warnings) {
+	for _, warning := range lang.AllRecorded(r.WarningMessages, r.Warnings) {
 		add("cli.warning", "Warning: {warning}", warning)
 	}
 	var notChecked []string

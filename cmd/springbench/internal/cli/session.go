@@ -97,13 +97,23 @@ func (s *session) openStore() error {
 	if err == nil {
 		s.store, err = store.Open(dir)
 	}
-	s.batches = batches.NewService(s.store, s.bench)
-	return err
+	if err != nil {
+		return err
+	}
+	s.store.Software, s.batches = version(), batches.NewService(s.store, s.bench)
+	return nil
 }
 
 // openStation takes the rig. The store must be open.
 func (s *session) openStation(purpose string, onPrompt func(station.Prompt)) error {
 	options := station.Options{Store: s.store, Bench: s.bench, Purpose: purpose, OnPrompt: onPrompt}
+	if latched, _ := s.store.LatchedFault(
+		true,
+	); purpose == "release" && s.sim == nil && s.rig == nil &&
+		latched != nil {
+		// With no real rig to mean, the fault to clear can only be the simulated one's.
+		s.sim = &simulated.Options{}
+	}
 	// This is the one place that chooses between the simulator and a real rig.
 	switch {
 	case s.sim != nil:

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
 	"github.com/springbench/springbench/acceptance"
@@ -13,12 +12,14 @@ import (
 	"github.com/springbench/springbench/cmd/springbench/internal/rig"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // DefaultValidDays is the usual year between calibrations.
 const DefaultValidDays = 365
 
-// CalibrationRequest says what to calibrate, and against what. A rig with its own references has defaults for everything.
+// CalibrationRequest says what to calibrate, and against what. A rig with its own references has defaults for
+// everything.
 type CalibrationRequest struct {
 	Kind      store.CalibrationKind `json:"kind"`
 	Tension   bool                  `json:"tension,omitempty"`
@@ -48,7 +49,12 @@ func (r CalibrationRequest) direction() bench.Direction {
 }
 
 func (r CalibrationRequest) forceSchedule() bench.ForceSchedule {
-	return bench.ForceSchedule{Direction: r.direction(), ForcesN: r.ForcesN, ReferenceShare: r.UncertaintyPct / 200, Degree: r.Degree}
+	return bench.ForceSchedule{
+		Direction:      r.direction(),
+		ForcesN:        r.ForcesN,
+		ReferenceShare: r.UncertaintyPct / 200,
+		Degree:         r.Degree,
+	}
 }
 
 func (r CalibrationRequest) lengthSchedule() bench.LengthSchedule {
@@ -74,27 +80,35 @@ func (r *CalibrationRequest) complete(file config.Rig, own *rig.References) erro
 		}
 	}
 	const tenYears = 3660
-	if err := acceptance.CheckText("reference, which names the weights, gauge or blocks and their certificate,", r.Reference, 500); err != nil {
+	field := message.New("field.reference", "reference, which names the weights, gauge or blocks and their "+
+		"certificate,")
+	if err := acceptance.CheckField(field, r.Reference, 500); err != nil {
 		return err
 	}
 	switch {
 	case r.ValidDays < 1 || r.ValidDays > tenYears:
-		return fmt.Errorf("a calibration holds for 1 to %d days", tenYears)
+		return message.Errorf("calibration.valid_days",
+			"a calibration holds for 1 to {most} days", tenYears)
 	case r.UseGauge && file.Wiring.Gauge == nil:
-		return errors.New("the rig file has no [gauge]: add one, or use weights")
+		return message.Errorf("calibration.no_gauge",
+			"the rig file has no [gauge]: add one, or use weights")
 	case r.Kind == store.Force || r.Kind == store.Verify:
 		return r.forceSchedule().Check(file.Bench())
 	case r.Kind == store.Length:
 		return r.lengthSchedule().Check(file.Bench())
 	case r.Kind != store.Frame:
-		return fmt.Errorf("%q cannot be calibrated: choose force, length, frame or verify", r.Kind)
+		return message.Errorf("calibration.kind",
+			"{kind:q} cannot be calibrated: choose force, length, frame or verify", r.Kind)
 	case !(r.GaugeMM >= 0 && r.GaugeMM < file.OpeningMM) || r.Tension && r.GaugeMM == 0:
-		return errors.New("give the length of the rigid link for tension, or the height of a block if the platens cannot meet; it must fit the opening")
+		return message.Errorf("calibration.rigid_length",
+			"give the length of the rigid link for tension, or the height of a block if the platens cannot "+
+				"meet; it must fit the opening")
 	}
 	return nil
 }
 
-// Calibrate guides the operator through a calibration and stores it. Once the job has ended well, the result is filled in.
+// Calibrate guides the operator through a calibration and stores it. Once the job has ended well, the result is
+// filled in.
 func (s *Station) Calibrate(who string, request CalibrationRequest) (*Job, *store.Calibration, error) {
 	machine, err := s.options.Rig.Describe(nil)
 	if err != nil {
@@ -199,7 +213,8 @@ func (s *Station) forceReference(ctx context.Context, request CalibrationRequest
 	if !request.UseGauge {
 		return &weightPrompts{station: s}, nil
 	}
-	if _, err := s.ask(ctx, Prompt{Kind: PromptGauge, Text: "Fit the reference gauge, slack, and zero it. The crosshead will load it."}); err != nil {
+	if _, err := s.ask(ctx, Prompt{Kind: PromptGauge, TextMessage: message.New("prompt.gauge",
+		"Fit the reference gauge, slack, and zero it. The crosshead will load it.")}); err != nil {
 		return nil, err
 	}
 	devices, err := r.Hands.FitGauge(request.direction())
@@ -211,7 +226,13 @@ func (s *Station) forceReference(ctx context.Context, request CalibrationRequest
 		return nil, Incapable{err}
 	}
 	if highestN := request.ForcesN[len(request.ForcesN)-1]; identity.CapacityN > 0 && highestN > identity.CapacityN {
-		return nil, refuse("%g N would overload the %s, which takes %.4g N: give lower forces", highestN, identity.Name, identity.CapacityN)
+		return nil, refuse(
+			"calibration.gauge_overload",
+			"{force:g} N would overload the {gauge}, which takes {capacity:.4g} N: give lower forces",
+			highestN,
+			identity.Name,
+			identity.CapacityN,
+		)
 	}
 	return r.Bench.GaugeReference(gauge), nil
 }
@@ -223,9 +244,12 @@ type weightPrompts struct {
 }
 
 func (w *weightPrompts) Apply(ctx context.Context, forceN float64) (float64, error) {
-	prompt := Prompt{Kind: PromptWeight, Value: math.Abs(forceN), Text: "Take all weights off."}
+	prompt := Prompt{Kind: PromptWeight, Value: math.Abs(forceN), TextMessage: message.New("prompt.no_weights",
+		"Take all weights off.")}
 	if forceN != 0 {
-		prompt.Text = fmt.Sprintf("Load the cell with %.6g N (%.5g kg at standard gravity), or give the force that your weights make.", prompt.Value, prompt.Value/9.80665)
+		prompt.TextMessage = message.New("prompt.weights",
+			"Load the cell with {force:.6g} N ({mass:.5g} kg at standard gravity), or give the force that your "+
+				"weights make.", prompt.Value, prompt.Value/9.80665)
 	}
 	if forceN != w.lastN {
 		typed, err := w.station.ask(ctx, prompt)
@@ -246,9 +270,11 @@ type blockPrompts struct {
 }
 
 func (b *blockPrompts) Place(ctx context.Context, heightMM float64) error {
-	prompt := Prompt{Kind: PromptBlock, Value: heightMM, Text: fmt.Sprintf("Lay only the %g mm gauge block between the platens.", heightMM)}
+	prompt := Prompt{Kind: PromptBlock, Value: heightMM, TextMessage: message.New("prompt.gauge_block",
+		"Lay only the {height:g} mm gauge block between the platens.", heightMM)}
 	if heightMM == 0 {
-		prompt = Prompt{Kind: PromptEmpty, Text: "Take the gauge block out."}
+		prompt = Prompt{Kind: PromptEmpty, TextMessage: message.New("prompt.block_out",
+			"Take the gauge block out.")}
 	}
 	if heightMM != b.lastMM {
 		if _, err := b.station.ask(ctx, prompt); err != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/springbench/springbench/cmd/springbench/internal/rig"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
+	"github.com/springbench/springbench/standards/message"
 )
 
 func (s *Station) subject(kind store.CalibrationKind, rig config.Rig, direction bench.Direction) store.Subject {
@@ -41,27 +42,41 @@ func setupOf(kind store.CalibrationKind, rig config.Rig) string {
 const worstClass = 1
 
 // valid gives the calibration in force for a subject, or says why there is none.
-func (s *Station) valid(kind store.CalibrationKind, rig config.Rig, direction bench.Direction) (store.Calibration, error) {
+func (s *Station) valid(
+	kind store.CalibrationKind,
+	rig config.Rig,
+	direction bench.Direction,
+) (store.Calibration, error) {
 	c, err := s.store.LatestCalibration(s.subject(kind, rig, direction))
-	what, remedy := fmt.Sprintf("the %s calibration", kind), "run `springbench calibrate "+string(kind)+"`"
+	what, command := message.New("calibration.of_kind", "the {kind} calibration", kind), "calibrate "+string(kind)
 	if kind != store.Length {
-		what += fmt.Sprintf(" of cell %s in %s", rig.Cell.Name, direction)
+		what = message.New("calibration.of_cell", "the {kind} calibration of cell {cell} in {direction}",
+			kind, rig.Cell.Name, direction.String())
 		if direction == bench.Pull {
-			remedy = "run `springbench calibrate " + string(kind) + " --tension`"
+			command += " --tension"
 		}
 	}
+	remedy := message.New("calibration.remedy", "run `springbench {command}`", command)
 	day := func(ms int64) string { return time.UnixMilli(ms).Format(time.DateOnly) }
 	switch nowMS := time.Now().UnixMilli(); {
 	case errors.Is(err, store.ErrNotFound):
-		err = fmt.Errorf("%s is missing: %s", what, remedy)
+		err = message.Errorf("calibration.missing",
+			"{calibration} is missing: {remedy}", what, remedy)
 	case err != nil:
 		return c, err
 	case nowMS < c.MadeMS-time.Hour.Milliseconds():
-		err = fmt.Errorf("%s was made on %s, which by this computer's clock is yet to come: set the date", what, day(c.MadeMS))
+		err = message.Errorf(
+			"calibration.future",
+			"{calibration} was made on {day}, which by this computer's clock is yet to come: set the date",
+			what,
+			day(c.MadeMS),
+		)
 	case nowMS > c.ExpiresMS:
-		err = fmt.Errorf("%s expired on %s: %s", what, day(c.ExpiresMS), remedy)
+		err = message.Errorf("calibration.expired",
+			"{calibration} expired on {day}: {remedy}", what, day(c.ExpiresMS), remedy)
 	case c.Setup != setupOf(kind, rig):
-		err = fmt.Errorf("%s was made with other settings (%s): %s", what, c.Setup, remedy)
+		err = message.Errorf("calibration.other_settings",
+			"{calibration} was made with other settings ({settings}): {remedy}", what, c.Setup, remedy)
 	default:
 		return c, nil
 	}
@@ -85,16 +100,22 @@ func (s *Station) calibrationFor(rig config.Rig, direction bench.Direction) (cal
 	}
 	force, length, frame := found[0], found[1], found[2]
 	if !slices.Equal(frame.BasedOn, []string{force.ID, length.ID}) {
-		return calibrated{}, Incapable{errors.New("the frame was calibrated before the force or the length, on which it rests: run `springbench calibrate frame` again")}
+		return calibrated{}, Incapable{message.Errorf("calibration.frame_stale",
+			"the frame was calibrated before the force or the length, on which it rests: run `springbench "+
+				"calibrate frame` again")}
 	}
 	check, err := s.store.LatestCalibration(s.subject(store.Verify, rig, direction))
 	if err != nil && !errors.Is(err, store.ErrNotFound) {
 		return calibrated{}, err
 	}
 	if err == nil && slices.Contains(check.BasedOn, force.ID) && !Verified(check.Verification) {
-		return calibrated{}, Incapable{fmt.Errorf("cell %s failed its last verification: run `springbench calibrate force` again", rig.Cell.Name)}
+		return calibrated{}, Incapable{message.Errorf("calibration.failed_verification",
+			"cell {cell} failed its last verification: run `springbench calibrate force` again", rig.Cell.Name)}
 	}
-	return calibrated{bench.Calibration{Force: *force.Force, Length: *length.Length, Frame: *frame.Frame}, []string{force.ID, length.ID, frame.ID}}, nil
+	return calibrated{
+		bench.Calibration{Force: *force.Force, Length: *length.Length, Frame: *frame.Frame},
+		[]string{force.ID, length.ID, frame.ID},
+	}, nil
 }
 
 // Verified reports whether a verification leaves its calibration fit for use.
@@ -144,10 +165,13 @@ func (s *Station) readyEmpty(ctx context.Context) error {
 			return err
 		}
 		if loaded {
-			return Incapable{errors.New("the rig is under load, perhaps since a fault or a power cut: release it first (`springbench release`)")}
+			return Incapable{message.Errorf("station.under_load",
+				"the rig is under load, perhaps since a fault or a power cut: release it first (`springbench "+
+					"release`)")}
 		}
 	}
-	if _, err := s.ask(ctx, Prompt{Kind: PromptEmpty, Text: "Take everything out of the rig. The crosshead will move."}); err != nil {
+	if _, err := s.ask(ctx, Prompt{Kind: PromptEmpty, TextMessage: message.New("prompt.empty",
+		"Take everything out of the rig. The crosshead will move.")}); err != nil {
 		return err
 	}
 	r.Hands.Empty()
@@ -164,9 +188,11 @@ func (s *Station) readyGauge(ctx context.Context, direction bench.Direction, gau
 	if err := s.readyEmpty(ctx); err != nil || gaugeMM == 0 {
 		return err
 	}
-	prompt := Prompt{Kind: PromptBlock, Value: gaugeMM, Text: fmt.Sprintf("Lay the %g mm block between the platens. If it does not fit, stop and jog.", gaugeMM)}
+	prompt := Prompt{Kind: PromptBlock, Value: gaugeMM, TextMessage: message.New("prompt.block",
+		"Lay the {height:g} mm block between the platens. If it does not fit, stop and jog.", gaugeMM)}
 	if direction == bench.Pull {
-		prompt.Kind, prompt.Text = PromptLink, fmt.Sprintf("Hook the %g mm rigid link in, slack. If it does not fit, stop and jog.", gaugeMM)
+		prompt.Kind, prompt.TextMessage = PromptLink, message.New("prompt.link",
+			"Hook the {length:g} mm rigid link in, slack. If it does not fit, stop and jog.", gaugeMM)
 	}
 	if _, err := s.ask(ctx, prompt); err != nil {
 		return err
@@ -193,7 +219,16 @@ func (s *Station) selfCalibrate(ctx context.Context, who string, direction bench
 	made := r.Bench.Instrument().Calibration
 	all := []*store.Calibration{{Force: &made.Force}, {Length: &made.Length}, {Frame: &made.Frame}}
 	for i, kind := range []store.CalibrationKind{store.Force, store.Length, store.Frame} {
-		s.describe(all[i], who, CalibrationRequest{Kind: kind, Tension: direction == bench.Pull, Reference: s.traits.References.Name, ValidDays: DefaultValidDays})
+		s.describe(
+			all[i],
+			who,
+			CalibrationRequest{
+				Kind:      kind,
+				Tension:   direction == bench.Pull,
+				Reference: s.traits.References.Name,
+				ValidDays: DefaultValidDays,
+			},
+		)
 		all[i].Automatic = true
 	}
 	err = s.whileSampling(func() error { return s.store.AddCalibrations(all...) })

@@ -2,7 +2,6 @@ package station
 
 import (
 	"log/slog"
-	"slices"
 	"sync/atomic"
 	"time"
 
@@ -27,6 +26,8 @@ type checkpointer struct {
 type snapshot struct {
 	checkpoint store.Checkpoint
 	wear       store.Wear
+	// urgent has it stored however recently the last one was.
+	urgent bool
 }
 
 func startCheckpointer(s *Station, batch string) *checkpointer {
@@ -42,12 +43,15 @@ func startCheckpointer(s *Station, batch string) *checkpointer {
 
 func (v *checkpointer) wants() bool { return v.wanted.Load() }
 
-// take never blocks: the checkpointer asks again only when it has taken the last one.
-func (v *checkpointer) take(checkpoint store.Checkpoint, wear store.Wear) {
-	step := &checkpoint.Step
-	step.Relaxation, step.Peaks, step.Inspections = slices.Clone(step.Relaxation), slices.Clone(step.Peaks), slices.Clone(step.Inspections)
+// take never blocks. A snapshot that is still waiting gives way to the newer one, which has all that it had.
+func (v *checkpointer) take(newer snapshot) {
 	v.wanted.Store(false)
-	v.latest <- snapshot{checkpoint, wear}
+	select {
+	case older := <-v.latest:
+		newer.urgent = newer.urgent || older.urgent
+	default:
+	}
+	v.latest <- newer
 }
 
 func (v *checkpointer) stop() {
@@ -72,7 +76,7 @@ func (v *checkpointer) run(s *Station, batch string, interval time.Duration) {
 			s.mu.Lock()
 			s.status.HeldS, s.status.Cycles = float64(int(got.checkpoint.Step.HeldS)), got.checkpoint.Step.Cycles
 			s.mu.Unlock()
-			if time.Since(savedAt) >= interval {
+			if got.urgent || time.Since(savedAt) >= interval {
 				savedAt = time.Now()
 				if err := s.store.SaveCheckpoint(batch, got.checkpoint, got.wear); err != nil {
 					slog.Warn("a checkpoint could not be stored; the test goes on", "error", err)

@@ -3,18 +3,25 @@ package station
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/station/doctor"
 )
 
-// Doctor checks one device, or all. Once the job has ended, the findings are filled in, and the rig is closed until the next job.
+// Doctor checks one device, or all. Once the job has ended, the findings are filled in, and the rig is closed until
+// the next job.
 func (s *Station) Doctor(who string, only doctor.Device) (*Job, *[]doctor.Finding, error) {
 	machine, err := s.options.Rig.Describe(nil)
 	if err != nil {
 		return nil, nil, err
 	}
 	findings := new([]doctor.Finding)
-	job, err := s.start(who, Checking, "", func(ctx context.Context) error {
+	// While a fault is latched nothing moves, but its cause can still be looked for.
+	allowed := evenIfLatched
+	if slices.Contains([]doctor.Device{"", doctor.Stepper, doctor.Encoder, doctor.Touch}, only) {
+		allowed = s.refuseLatched
+	}
+	job, err := s.startIf(allowed, who, Checking, "", func(ctx context.Context) error {
 		if err := errors.Join(s.closeRig(), s.store.Log(who, "doctor", string(only))); err != nil {
 			return err
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/batches"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Lock is the ownership of a rig and its data folder. The kernel ends it if the process dies.
@@ -30,7 +31,13 @@ func TakeLock(dataDir, port, purpose string) (*Lock, error) {
 		port = device
 	}
 	// Where that folder is closed to us, the serial port's own exclusive opening still keeps a second owner out.
-	if err := lock.take("/run/lock/springbench-"+filepath.Base(port)+".lock", purpose); errors.As(err, new(batches.Refusal)) {
+	if err := lock.take(
+		"/run/lock/springbench-"+filepath.Base(port)+".lock",
+		purpose,
+	); errors.As(
+		err,
+		new(batches.Refusal),
+	) {
 		return nil, errors.Join(err, lock.Release())
 	}
 	return lock, nil
@@ -40,14 +47,24 @@ func (l *Lock) take(path, purpose string) error {
 	file := flock.New(path, flock.SetPermissions(0o644))
 	taken, err := file.TryLock()
 	if err != nil {
-		return fmt.Errorf("locking %s: %w", path, err)
+		return message.Errorf("station.lock",
+			"locking {path}: {cause}", path, err)
 	}
 	if !taken {
 		owner, _ := os.ReadFile(path) // The refusal stands without the name.
-		return refuse("the rig is in use by %s: use that one or stop it; a second simulation needs its own --data", strings.TrimSpace(string(owner)))
+		return refuse(
+			"station.in_use",
+			"the rig is in use by {owner}: use that one or stop it; a second simulation needs its own --data",
+			strings.TrimSpace(string(owner)),
+		)
 	}
 	l.files = append(l.files, file)
-	owner := fmt.Sprintf("springbench %s (process %d, since %s)\n", purpose, os.Getpid(), time.Now().Format(time.DateTime))
+	owner := fmt.Sprintf(
+		"springbench %s (process %d, since %s)\n",
+		purpose,
+		os.Getpid(),
+		time.Now().Format(time.DateTime),
+	)
 	_ = os.WriteFile(path, []byte(owner), 0o644) // The lock holds without the note, on a full disk too.
 	return nil
 }

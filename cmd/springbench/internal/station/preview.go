@@ -2,12 +2,11 @@ package station
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/rig"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Preview is what a batch would be on this rig.
@@ -21,6 +20,11 @@ type Preview struct {
 	Forecasts    []acceptance.Forecast `json:"forecasts"`
 	// Notes warn of what the rig will do otherwise than the plan asks.
 	Notes []string `json:"notes,omitempty"`
+
+	// These are the Refusal and the Notes with their codes.
+	RefusalMessage *message.Message  `json:"refusal_message,omitempty"`
+	NoteMessages   []message.Message `json:"note_messages,omitempty"`
+	refusal        error
 }
 
 // Preview says, without moving anything, whether and how fast the rig can test a batch. Its error is for a bad order.
@@ -55,7 +59,7 @@ func (s *Station) preview(opened rig.Batch) (Preview, error) {
 	}
 	preview := Preview{Rig: machine.Text, Forecasts: plan.Forecasts(instrument)}
 	if refusal != nil {
-		preview.Refusal = refusal.Error()
+		preview.refusal, preview.Refusal, preview.RefusalMessage = refusal, refusal.Error(), new(message.Of(refusal))
 	}
 	for _, work := range batch.Workload() {
 		step := work.Step
@@ -64,7 +68,10 @@ func (s *Station) preview(opened rig.Batch) (Preview, error) {
 			preview.FixtureTimeS += step.DurationS
 		}
 		if asked := step.Cycling.FrequencyHz; asked > 0 && plan.ReachableHz(step, instrument) < asked {
-			preview.Notes = append(preview.Notes, fmt.Sprintf("the rig reaches about %.2g Hz, not the %g Hz of the plan", plan.ReachableHz(step, instrument), asked))
+			note := message.New("preview.frequency", "the rig reaches about {reached:.2g} Hz, not the {asked:g} "+
+				"Hz of the plan",
+				plan.ReachableHz(step, instrument), asked)
+			preview.Notes, preview.NoteMessages = append(preview.Notes, note.Text), append(preview.NoteMessages, note)
 		}
 	}
 	return preview, nil
@@ -81,7 +88,7 @@ func (s *Station) OpenBatch(who string, order acceptance.Order) (Preview, error)
 		return preview, err
 	}
 	if preview.Refusal != "" {
-		return preview, Incapable{errors.New(preview.Refusal)}
+		return preview, Incapable{preview.refusal}
 	}
 	if err := s.store.CheckRoom(); err != nil {
 		return preview, err

@@ -2,10 +2,10 @@ package station
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/rig"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // PromptKind says what the operator is asked for.
@@ -29,11 +29,12 @@ const (
 // Prompt is something that the operator must do before the rig goes on. Answer or the rig's start button ends it.
 type Prompt struct {
 	// ID keeps a late or doubled answer from starting the next move.
-	ID     int64      `json:"id"`
-	Kind   PromptKind `json:"kind"`
-	Serial string     `json:"serial,omitempty"`
-	Value  float64    `json:"value,omitempty"`
-	Text   string     `json:"text"`
+	ID          int64           `json:"id"`
+	Kind        PromptKind      `json:"kind"`
+	Serial      string          `json:"serial,omitempty"`
+	Value       float64         `json:"value,omitempty"`
+	Text        string          `json:"text"`
+	TextMessage message.Message `json:"text_message"`
 	// GuardOpen says that the last answer did not count, because the guard was open.
 	GuardOpen bool `json:"guard_open,omitempty"`
 }
@@ -47,14 +48,16 @@ type answer struct {
 const operatorTimeout = 12 * time.Hour
 
 // ErrNoOperator ends a job whose prompt nobody answered.
-var ErrNoOperator = errors.New("nobody answered the prompt: resume when an operator is at the rig")
+var ErrNoOperator = message.Errorf("prompt.unanswered",
+	"nobody answered the prompt: resume when an operator is at the rig")
 
 // Answer says that what a prompt asks has been done. Only a weight takes a value.
 func (s *Station) Answer(id int64, value *float64) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.status.Prompt == nil || s.status.Prompt.ID != id {
-		return refuse("that prompt is no longer open")
+		return refuse("prompt.closed",
+			"that prompt is no longer open")
 	}
 	if value != nil {
 		if err := CheckWeight(*s.status.Prompt, *value); err != nil {
@@ -71,7 +74,12 @@ func (s *Station) Answer(id int64, value *float64) error {
 // CheckWeight refuses a force that is far from the one asked for, as a slip of a digit or of the unit is.
 func CheckWeight(prompt Prompt, forceN float64) error {
 	if prompt.Kind != PromptWeight || !(forceN >= 0.7*prompt.Value && forceN <= 1.3*prompt.Value) {
-		return refuse("%g N is not within 30 %% of the %.6g N asked for: give the force in newtons", forceN, prompt.Value)
+		return refuse(
+			"prompt.wrong_weight",
+			"{force:g} N is not within 30 % of the {asked:.6g} N asked for: give the force in newtons",
+			forceN,
+			prompt.Value,
+		)
 	}
 	return nil
 }
@@ -81,6 +89,11 @@ func (s *Station) ask(ctx context.Context, prompt Prompt) (*float64, error) {
 	if !s.traits.Attended {
 		return nil, ctx.Err()
 	}
+	s.noteHeat()
+	if warning := s.State().HotMessage; warning != nil {
+		prompt.TextMessage = message.New("prompt.hot", "Take care: {warning}. {prompt}", *warning, prompt.TextMessage)
+	}
+	prompt.Text = prompt.TextMessage.Text
 	var before Activity
 	s.update(func(b *status) { before = b.Activity })
 	defer s.setPace(rig.Working)

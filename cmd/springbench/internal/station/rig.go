@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"time"
 
 	"github.com/springbench/springbench/bench"
 	"github.com/springbench/springbench/cmd/springbench/internal/rig"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/drivers"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // connection is an open rig, with what the station has done on it so far.
@@ -18,6 +20,8 @@ type connection struct {
 	homed bool
 	// datumFor is the frame calibration for which the datum has been found.
 	datumFor string
+	// heatReadAt is when the oven was last looked at, on the rig's clock.
+	heatReadAt time.Duration
 }
 
 func (r *connection) startPressed() bool {
@@ -66,7 +70,7 @@ func (s *Station) openRig() error {
 
 // Connect opens the rig, so that its guards and its live readings run. Nothing moves.
 func (s *Station) Connect() (*Job, error) {
-	return s.start("", Preparing, "", func(ctx context.Context) error {
+	return s.startIf(evenIfLatched, "", Preparing, "", func(ctx context.Context) error {
 		if err := s.openRig(); err != nil {
 			return err
 		}
@@ -97,29 +101,15 @@ func (s *Station) useWhatIsCalibrated() {
 	}
 }
 
-// Recover is the operator's clearing of a fault. It opens the rig afresh and takes off any load.
-func (s *Station) Recover(who string) (*Job, error) {
-	return s.start(who, Recovering, "", func(ctx context.Context) error {
-		if err := s.whileSampling(func() error { return s.store.Log(who, "clear fault and release", "") }); err != nil {
-			// A full disk must not keep a spring under load.
-			slog.Error("the release could not be logged", "error", err)
-		}
-		if err := s.adopt(s.options.Rig.Reconnect()); err != nil {
-			return err
-		}
-		s.update(func(b *status) { b.Fault = nil })
-		s.useWhatIsCalibrated()
-		return s.rig.Bench.Release(ctx)
-	})
-}
-
 // MaxJogMM bounds one jog, so that a slip of the finger cannot run the whole travel.
 const MaxJogMM = 50
 
-// Jog moves the crosshead; a positive distance opens the platens. It stops at limitN, or by default at 2 % of the cell's capacity.
+// Jog moves the crosshead; a positive distance opens the platens. It stops at limitN, or by default at 2 % of the
+// cell's capacity.
 func (s *Station) Jog(who string, distanceMM, limitN float64) (*Job, error) {
 	if !(distanceMM >= -MaxJogMM && distanceMM <= MaxJogMM) || distanceMM == 0 || !(limitN >= 0) {
-		return nil, refuse("a jog goes up to %d mm either way, with a positive force limit", MaxJogMM)
+		return nil, refuse("jog.range",
+			"a jog goes up to {most} mm either way, with a positive force limit", MaxJogMM)
 	}
 	return s.start(who, Moving, "", func(ctx context.Context) error {
 		if err := s.openRig(); err != nil {
@@ -129,12 +119,15 @@ func (s *Station) Jog(who string, distanceMM, limitN float64) (*Job, error) {
 		if limitN == 0 {
 			limitN = 0.02 * s.rig.Config.Cell.CapacityN
 		}
-		if err := s.whileSampling(func() error { return s.store.Log(who, "jog", fmt.Sprintf("%g mm", distanceMM)) }); err != nil {
+		if err := s.whileSampling(
+			func() error { return s.store.Log(who, "jog", fmt.Sprintf("%g mm", distanceMM)) },
+		); err != nil {
 			return err
 		}
 		err := s.rig.Bench.Jog(ctx, distanceMM, limitN)
 		if errors.Is(err, bench.ErrForceLimit) {
-			return fmt.Errorf("the jog stopped early, because %w (%.4g N): jog the other way, or release", err, limitN)
+			return message.Errorf("jog.stopped",
+				"the jog stopped early, because {cause} ({limit:.4g} N): jog the other way, or release", err, limitN)
 		}
 		return err
 	})

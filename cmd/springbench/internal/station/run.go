@@ -5,37 +5,58 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"log/slog"
+	"slices"
 	"time"
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/rig"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/drivers"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
 // Run tests a batch for as long as the rig has something to do for it.
 func (s *Station) Run(who, name string) (*Job, error) {
 	r := &run{Station: s, who: who, took: map[int]time.Duration{}}
-	err := s.Read(name, func(batch *acceptance.Batch) {
-		r.order, r.plan = batch.Order(), batch.Plan()
-	})
+	summary, err := s.store.Summary(name)
+	if err != nil {
+		return nil, batches.RefuseMissing(err)
+	}
+	r.order, err = s.store.Order(name)
 	if err != nil {
 		return nil, err
 	}
 	if r.order.Simulated != s.traits.Simulated {
-		return nil, refuse("batch %q is %s, and simulated and real results never share a batch: run it as it was opened",
-			name, map[bool]string{true: "simulated", false: "real"}[r.order.Simulated])
+		return nil, refuseOtherRig(r.order)
+	}
+	if summary.Disposition != acceptance.Pending {
+		// A finished batch is not rebuilt, and needs no rig.
+		return s.startIf(evenIfLatched, who, Preparing, name, func(context.Context) error {
+			s.update(func(b *status) {
+				b.Designation, b.Size, b.Passed, b.Failed = summary.Designation, summary.Size, summary.Passed, summary.Failed
+			})
+			return nil
+		})
 	}
 	return s.start(who, Preparing, name, func(ctx context.Context) error {
-		err := r.all(ctx)
+		err := s.withFault(r.all(ctx))
 		// The event of a fault goes before the batch record that ends the run.
 		s.report(who, name, err)
 		return errors.Join(err, s.whileSampling(func() error { return s.Pause(who, name) }))
 	})
+}
+
+func refuseOtherRig(order acceptance.Order) error {
+	if order.Simulated {
+		return refuse("station.batch_simulated", "batch {batch:q} is simulated, and simulated and real results never "+
+			"share a batch: run it as it was opened", order.Name)
+	}
+	return refuse("station.batch_real", "batch {batch:q} is real, and simulated and real results never "+
+		"share a batch: run it as it was opened", order.Name)
 }
 
 // run is one batch's turn on the rig.
@@ -95,7 +116,7 @@ func (r *run) ready(ctx context.Context) error {
 	}
 	r.runner = &acceptance.Runner{
 		Bench: r.rig.Bench, Plan: r.plan, Calibrations: ids,
-		Next: r.next, Load: r.load, Begin: r.begin, Progress: r.progress, Record: r.record,
+		Next: r.next, Load: r.load, Begin: r.begin, Progress: r.progress, Milestone: r.milestone, Record: r.record,
 	}
 	r.update(func(b *status) { b.Activity, b.runAt, b.runWallAt = Testing, r.rig.Bench.Now(), time.Now() })
 	return nil
@@ -114,7 +135,7 @@ func (r *run) open() error {
 	case err != nil:
 		return err
 	case preview.Refusal != "":
-		return Incapable{errors.New(preview.Refusal)}
+		return Incapable{preview.refusal}
 	}
 	return r.adopt(r.options.Rig.Connect(&opened))
 }
@@ -127,10 +148,11 @@ func (r *run) next() (acceptance.Task, bool) {
 	r.err = r.whileSampling(func() error {
 		err := r.Read(r.order.Name, func(batch *acceptance.Batch) {
 			r.task, found = batch.NextTest()
+			r.plan = batch.Plan()
 			r.work, record = batch.Workload(), batch.Record()
 		})
 		if err == nil && found {
-			checkpoint, err = r.store.Checkpoint(r.order.Name)
+			checkpoint, err = r.store.Checkpoint(r.order.Name, r.task.Serials[0])
 			err = cmp.Or(err, r.store.CheckRoom())
 		}
 		return err
@@ -139,7 +161,7 @@ func (r *run) next() (acceptance.Task, bool) {
 		return acceptance.Task{}, false
 	}
 	r.resumed = acceptance.StepRecord{}
-	if found && checkpoint.Serial == r.task.Serials[0] && checkpoint.Stage == r.task.Stage {
+	if found && checkpoint.IsFor(r.task) {
 		r.resumed = checkpoint.Step
 	}
 	r.update(func(b *status) {
@@ -150,7 +172,8 @@ func (r *run) next() (acceptance.Task, bool) {
 
 func (r *run) load(ctx context.Context, serial string) error {
 	r.update(func(b *status) { b.Serial, b.Step = serial, "" })
-	if _, err := r.ask(ctx, Prompt{Kind: PromptLoad, Serial: serial, Text: fmt.Sprintf("Put spring %s into the rig.", serial)}); err != nil {
+	if _, err := r.ask(ctx, Prompt{Kind: PromptLoad, Serial: serial, TextMessage: message.New("prompt.load",
+		"Put spring {serial} into the rig.", serial)}); err != nil {
 		return err
 	}
 	r.rig.showLamp(drivers.LampOff)
@@ -176,7 +199,15 @@ func (r *run) begin(task acceptance.Task) acceptance.StepRecord {
 	const longest = float64(100 * 365 * 24 * time.Hour)
 	var before, after float64
 	for stage, work := range r.work {
-		before, after = before+float64(work.Done)*float64(r.estimate(stage)), after+float64(work.Left)*float64(r.estimate(stage))
+		before, after = before+float64(
+			work.Done,
+		)*float64(
+			r.estimate(stage),
+		), after+float64(
+			work.Left,
+		)*float64(
+			r.estimate(stage),
+		)
 	}
 	current := r.estimate(task.Stage)
 	r.update(func(b *status) {
@@ -184,7 +215,12 @@ func (r *run) begin(task acceptance.Task) acceptance.StepRecord {
 		if task.Step.Kind != spec.StepCompression {
 			b.TargetCycles = task.Step.Cycles
 		}
-		b.before, b.current, b.after = time.Duration(min(before, longest)), current, max(time.Duration(min(after, longest))-current, 0)
+		b.before, b.current, b.after = time.Duration(
+			min(before, longest),
+		), current, max(
+			time.Duration(min(after, longest))-current,
+			0,
+		)
 		b.testAt = r.rig.Bench.Now() - time.Duration((r.resumed.HeldS+r.resumed.CyclingS)*float64(time.Second))
 	})
 	r.checkpointer = startCheckpointer(r.Station, r.order.Name)
@@ -198,33 +234,62 @@ func (r *run) wear(serial string) store.Wear {
 // progress runs inside the control loop, so it does no more than hand over what the checkpointer has asked for.
 func (r *run) progress(step acceptance.StepRecord) {
 	if r.checkpointer.wants() {
-		r.checkpointer.take(store.Checkpoint{Serial: r.task.Serials[0], Stage: r.task.Stage, Step: step}, r.wear(r.task.Serials[0]))
+		r.checkpointer.take(r.snapshot(step))
+	}
+}
+
+// milestone has the step stored at once, beside the loop.
+func (r *run) milestone(step acceptance.StepRecord) {
+	taken := r.snapshot(step)
+	taken.urgent = true
+	r.checkpointer.take(taken)
+}
+
+func (r *run) snapshot(step acceptance.StepRecord) snapshot {
+	serial := r.task.Serials[0]
+	return snapshot{
+		checkpoint: store.Checkpoint{Serial: serial, Stage: r.task.Stage, StageID: r.task.StageID, Step: step.Clone()},
+		wear:       r.wear(serial),
 	}
 }
 
 func (r *run) record(tested acceptance.Tested) error {
 	entry, wear := acceptance.Entry{At: r.Now(), Tested: &tested}, r.wear(tested.Serial)
-	err := r.whileSampling(func() error {
+	var issued []*acceptance.SpringRecord
+	err := r.whileSampling(func() (err error) {
 		// A checkpoint must not land after the result that makes it obsolete.
 		r.checkpointer.stop()
-		return r.Commit(r.who, r.order.Name, []acceptance.Entry{entry}, wear)
+		issued, err = r.Commit(r.who, r.order.Name, []acceptance.Entry{entry}, wear)
+		return err
 	})
 	r.checkpointer = nil
 	if err != nil {
 		rescued, _ := json.Marshal(tested) // It is plain data.
-		slog.Error("a result could not be stored, and counts for nothing until the spring is tested again", "result", string(rescued))
+		slog.Error(
+			"a result could not be stored, and counts for nothing until the spring is tested again",
+			"result",
+			string(rescued),
+		)
 		// This is no refusal of a request: the rig has moved.
-		return errors.New(err.Error())
+		return message.Errorf("station.not_stored", "{cause}", message.Of(err))
 	}
-	switch outcome := tested.Outcome; outcome.Verdict {
-	case acceptance.Pass:
-		r.took[tested.Stage] = time.Duration(outcome.DurationS * float64(time.Second))
-		if tested.Stage == len(r.work)-1 {
-			r.rig.showLamp(drivers.LampPass)
-		}
-	case acceptance.Fail, acceptance.Inconclusive:
-		r.rig.showLamp(drivers.LampFail)
-	default:
+	if tested.Outcome.Verdict == acceptance.Pass {
+		r.took[tested.Stage] = time.Duration(tested.Outcome.DurationS * float64(time.Second))
 	}
+	r.rig.showLamp(lampFor(tested.Serial, issued))
 	return nil
+}
+
+// lampFor goes by the spring's stored verdict. One that has passed its last step has none while a rule may order more.
+func lampFor(serial string, issued []*acceptance.SpringRecord) drivers.Lamp {
+	for _, record := range slices.Backward(issued) {
+		switch {
+		case record.Serial != serial:
+		case record.Verdict == acceptance.Pass:
+			return drivers.LampPass
+		case record.Verdict != acceptance.Aborted:
+			return drivers.LampFail
+		}
+	}
+	return drivers.LampOff
 }

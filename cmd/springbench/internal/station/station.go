@@ -7,17 +7,15 @@ package station
 import (
 	"context"
 	"errors"
-	"fmt"
-	"log/slog"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/bench"
 	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/rig"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Options say which rig a station owns.
@@ -37,7 +35,8 @@ type Incapable struct{ error }
 func (i Incapable) Unwrap() error { return i.error }
 
 // ErrBusy refuses a second job while one is running.
-var ErrBusy = errors.New("the rig is busy: wait, or stop what it is doing")
+var ErrBusy = message.Errorf("station.busy",
+	"the rig is busy: wait, or stop what it is doing")
 
 // Station is safe for concurrent use.
 type Station struct {
@@ -74,12 +73,23 @@ func New(options Options) (*Station, error) {
 	if err != nil {
 		return nil, err
 	}
+	latched, err := options.Store.LatchedFault(traits.Simulated)
+	if err != nil {
+		return nil, errors.Join(err, lock.Release())
+	}
 	s := &Station{
 		Service: batches.NewService(options.Store, options.Bench), store: options.Store, traits: traits,
 		options: options, lock: lock,
 		jobs: make(chan func(), 1), answers: make(chan answer, 1), closing: make(chan struct{}),
 	}
 	s.status.State = State{Version: 1, Bench: options.Bench, Simulated: traits.Simulated, Activity: Idle}
+	if latched != nil {
+		s.status.Fault, s.status.Activity = &Fault{
+			Code:    latched.Code,
+			Message: latched.Message,
+			Coded:   latched.Coded,
+		}, Faulted
+	}
 	s.done.Go(s.control)
 	s.done.Go(s.watch)
 	return s, nil
@@ -131,10 +141,15 @@ func (s *Station) canIdle() bool {
 // idle keeps the guards and the watchdogs going for one sample, in real time.
 func (s *Station) idle(ctx context.Context) error {
 	s.setPace(rig.RealTime)
+	if now := s.rig.Bench.Now(); (now - s.rig.heatReadAt).Abs() >= time.Second {
+		s.rig.heatReadAt = now
+		s.noteHeat()
+	}
 	return s.rig.Bench.Idle(ctx)
 }
 
-// whileSampling does slow work, such as storing, while the loop goes on. A fault that it meets stays latched for the next move.
+// whileSampling does slow work, such as storing, while the loop goes on. A fault that it meets stays latched for the
+// next move.
 func (s *Station) whileSampling(work func() error) error {
 	if !s.canIdle() {
 		return work()
@@ -146,92 +161,6 @@ func (s *Station) whileSampling(work func() error) error {
 		continue
 	}
 	return <-done
-}
-
-// Job is work on the rig that has been accepted.
-type Job struct {
-	done chan struct{}
-	err  error
-}
-
-// Wait returns when the job has ended and the rig stands.
-func (j *Job) Wait() error {
-	<-j.done
-	return j.err
-}
-
-// start hands a job to the control goroutine, unless it has one. After a fault it takes only the job that clears it.
-func (s *Station) start(who string, activity Activity, batch string, work func(context.Context) error) (*Job, error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	select {
-	case <-s.closing:
-		return nil, refuse("the station is shutting down")
-	default:
-	}
-	if s.cancel != nil {
-		return nil, batches.Refuse(ErrBusy)
-	}
-	if fault := s.status.Fault; fault != nil && activity != Recovering {
-		return nil, refuse("the rig has a fault (%s): remove its cause, then clear it", fault.Message)
-	}
-	ctx, cancel := context.WithCancel(context.Background())
-	s.cancel = cancel
-	s.status.begin(activity, batch)
-	job := &Job{done: make(chan struct{})}
-	s.jobs <- func() {
-		s.setPace(rig.Working)
-		job.err = work(ctx)
-		cancel()
-		s.report(who, batch, job.err)
-		s.update(func(b *status) {
-			s.cancel = nil
-			b.end(job.err)
-		})
-		close(job.done)
-	}
-	return job, nil
-}
-
-// report shows a fault and stores it as an event, once.
-func (s *Station) report(who, batch string, err error) {
-	fault, ok := errors.AsType[*bench.Fault](err)
-	if !ok {
-		return
-	}
-	var known bool
-	var serial string
-	s.update(func(b *status) {
-		known, serial = b.Fault != nil && b.Fault.source == fault, b.Serial
-		b.Fault, b.Activity = &Fault{Code: fault.Code, Message: fault.Message, source: fault}, Faulted
-	})
-	if known {
-		return
-	}
-	event := &acceptance.EventRecord{
-		Header: acceptance.Header{Type: acceptance.TypeEvent, Schema: acceptance.Schema, Simulated: s.traits.Simulated, Batch: batch},
-		Code:   fault.Code, Message: fault.Message, Serial: serial,
-	}
-	if err := s.AddEvent(who, event); err != nil {
-		slog.Error("a fault could not be stored", "fault", fault.Message, "error", err)
-	}
-}
-
-// Stop ends the running job in good order: the spring is unloaded, and recorded as aborted.
-func (s *Station) Stop() {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.cancel != nil {
-		s.cancel()
-	}
-}
-
-// Halt brakes at the next sample and latches a fault. Any load stays where it is.
-func (s *Station) Halt() {
-	if b := s.bench.Load(); b != nil {
-		b.Halt()
-	}
-	s.Stop()
 }
 
 // Pulse changes for as long as the control goroutine is alive. A service's watchdog is fed only while it does.
@@ -258,4 +187,6 @@ func (s *Station) BetweenJobs(look func()) {
 
 func (s *Station) setPace(pace rig.Pace) { s.options.Rig.SetPace(pace) }
 
-func refuse(format string, args ...any) error { return batches.Refuse(fmt.Errorf(format, args...)) }
+func refuse(code, english string, args ...any) error {
+	return batches.Refuse(message.Errorf(code, english, args...))
+}

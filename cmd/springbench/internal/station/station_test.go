@@ -53,7 +53,11 @@ func truthOf(s *Station) (truth sim.Truth) {
 }
 
 func order(t *testing.T, steps string, count int) acceptance.Order {
-	plan, err := config.ParsePlan("plan", []byte("spring = \"I-1-2-50x20x1.8x1.4 GOST 3057-90\"\nstep = ["+steps+"]"), config.Choices{})
+	plan, err := config.ParsePlan(
+		"plan",
+		[]byte("spring = \"I-1-2-50x20x1.8x1.4 GOST 3057-90\"\nstep = ["+steps+"]"),
+		config.Choices{},
+	)
 	check(t, err)
 	return acceptance.Order{Name: "B", Plan: plan, Serials: batches.Numbered(count)}
 }
@@ -142,7 +146,11 @@ func TestAFaultLatchesUntilTheOperatorClearsIt(t *testing.T) {
 		t.Fatalf("after Halt: %v", job.Wait())
 	}
 	truth := truthOf(s)
-	if _, err := s.Run("tester", "B"); err == nil || truth.ForceN < 2000 || truth.Moving || fmt.Sprint(types) != "[spring event batch]" {
+	if _, err := s.Run(
+		"tester",
+		"B",
+	); err == nil || truth.ForceN < 2000 || truth.Moving ||
+		fmt.Sprint(types) != "[spring event batch]" {
 		t.Fatalf("a run after the fault: %v; the rig is %+v, and the records are %v", err, truth, types)
 	}
 
@@ -167,7 +175,10 @@ func TestStopUnloadsTheSpring(t *testing.T) {
 	await(t, s, "cycling", func(state State) bool { return state.Cycles > 0 && len(s.Trace()) > 0 })
 	s.Stop()
 	err := job.Wait()
-	if truth := truthOf(s); !errors.Is(err, context.Canceled) || truth.ForceN != 0 || truth.Moving || s.State().Activity != Idle {
+	if truth := truthOf(
+		s,
+	); !errors.Is(err, context.Canceled) || truth.ForceN != 0 || truth.Moving ||
+		s.State().Activity != Idle {
 		t.Errorf("%v, with the rig %+v", err, truth)
 	}
 }
@@ -176,12 +187,18 @@ func TestSeveralProcessesMayEnterValuesAtOnce(t *testing.T) {
 	const springs = 8
 	dir := t.TempDir()
 	db := openStore(t, dir)
-	check(t, batches.NewService(db, "b").Open("tester", order(t, `{kind = "manual", items = ["appearance"]}`, springs), nil))
+	check(
+		t,
+		batches.NewService(db, "b").Open("tester", order(t, `{kind = "manual", items = ["appearance"]}`, springs), nil),
+	)
 	var people sync.WaitGroup
 	for _, serial := range batches.Numbered(springs) {
 		ledger := batches.NewService(openStore(t, dir), "b")
 		people.Go(func() {
-			entered := acceptance.Entered{Serial: serial, Values: []acceptance.Value{{Name: "appearance", Conforms: new(true)}}}
+			entered := acceptance.Entered{
+				Serial: serial,
+				Values: []acceptance.Value{{Name: "appearance", Conforms: new(true)}},
+			}
 			if err := ledger.Enter("tester", "B", acceptance.Entry{Entered: &entered}); err != nil {
 				t.Error(err)
 			}
@@ -214,7 +231,10 @@ func TestOnlyAValidCalibrationLetsARealRigTest(t *testing.T) {
 		frame := *made[2]
 		change(&frame)
 		check(t, s.store.AddCalibrations(&frame))
-		if preview, err := s.Preview(batch); err != nil || !strings.Contains(preview.Refusal, want) || (want == "") != (preview.Refusal == "") {
+		if preview, err := s.Preview(
+			batch,
+		); err != nil || !strings.Contains(preview.Refusal, want) ||
+			(want == "") != (preview.Refusal == "") {
 			t.Errorf("refused with %q, %v; want %q", preview.Refusal, err, want)
 		}
 	}
@@ -222,7 +242,11 @@ func TestOnlyAValidCalibrationLetsARealRigTest(t *testing.T) {
 	// What was calibrated in a simulation never holds for the real rig.
 	machine, err := s.options.Rig.Describe(nil)
 	check(t, err)
-	realRig := &Station{Service: s.Service, store: s.store, options: Options{Bench: "b", Rig: physical.New(machine.Config)}}
+	realRig := &Station{
+		Service: s.Service,
+		store:   s.store,
+		options: Options{Bench: "b", Rig: physical.New(machine.Config)},
+	}
 	if preview, err := realRig.Preview(batch); err != nil || !strings.Contains(preview.Refusal, "is missing") {
 		t.Errorf("the real rig: %q, %v", preview.Refusal, err)
 	}

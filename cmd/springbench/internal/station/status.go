@@ -9,6 +9,7 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -61,14 +62,20 @@ type State struct {
 	Prompt *Prompt `json:"prompt,omitempty"`
 	Fault  *Fault  `json:"fault,omitempty"`
 	// Error is why the last job ended early, if that was neither a fault nor a stop.
-	Error string `json:"error,omitempty"`
+	Error        string           `json:"error,omitempty"`
+	ErrorMessage *message.Message `json:"error_message,omitempty"`
+	// HotC and HotMessage are set while the rig's oven is too hot to reach into.
+	HotC       float64          `json:"hot_c,omitempty"`
+	HotMessage *message.Message `json:"hot_message,omitempty"`
 }
 
 // Fault is a latched stop of the rig. Recover clears it.
 type Fault struct {
 	Code    bench.Code `json:"code"`
 	Message string     `json:"message"`
-	source  *bench.Fault
+	// Coded is the Message with its own code and arguments.
+	Coded  *message.Message `json:"coded,omitempty"`
+	source *bench.Fault
 }
 
 // Telemetry is the latest sample.
@@ -93,7 +100,8 @@ type status struct {
 func (b *status) begin(activity Activity, batch string) {
 	old := b.State
 	*b = status{State: State{
-		Version: old.Version + 1, Bench: old.Bench, Simulated: old.Simulated, Rig: old.Rig, Fault: old.Fault, Activity: activity, Batch: batch,
+		Version: old.Version + 1, Bench: old.Bench, Simulated: old.Simulated, Rig: old.Rig, Fault: old.Fault,
+		Activity: activity, Batch: batch, HotC: old.HotC, HotMessage: old.HotMessage,
 	}}
 }
 
@@ -107,7 +115,7 @@ func (b *status) end(err error) {
 		b.Progress = 1
 	}
 	if _, fault := errors.AsType[*bench.Fault](err); err != nil && !fault && !errors.Is(err, context.Canceled) {
-		b.Error = err.Error()
+		b.Error, b.ErrorMessage = err.Error(), new(message.Of(err))
 	}
 }
 
@@ -160,7 +168,8 @@ func (s *Station) Telemetry() (Telemetry, bool) {
 	return telemetry, live.At > 0 && !live.Stale
 }
 
-// Trace gives the samples of the spring at hand, thinned to a bounded number, so that a page that reloads can draw them again.
+// Trace gives the samples of the spring at hand, thinned to a bounded number, so that a page that reloads can draw
+// them again.
 func (s *Station) Trace() []acceptance.CurvePoint {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -5,6 +5,8 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // sealed is an append-only table, each row of which has its digest in the audit log.
@@ -15,7 +17,8 @@ type sealed struct {
 }
 
 var (
-	sealedRecords      = sealed{"records", "seq", "id || char(10) || type || char(10) || bench || char(10) || batch || char(10) || serial || char(10) || payload"}
+	sealedRecords = sealed{"records", "seq", "id || char(10) || type || char(10) || bench || char(10) || " +
+		"batch || char(10) || serial || char(10) || payload"}
 	sealedBatches      = sealed{"batches", "number", "name || char(10) || payload || char(10) || simulation"}
 	sealedEntries      = sealed{"entries", "number", "batch || char(10) || payload"}
 	sealedCalibrations = sealed{"calibrations", "number", "id || char(10) || payload"}
@@ -61,7 +64,16 @@ func (t *transaction) seal(who, action, detail string, table sealed, number int6
 	if t.err == nil {
 		t.err = t.tx.QueryRowContext(t.ctx, table.query(), number).Scan(&content)
 	}
-	t.append(AuditLine{Who: who, Action: action, Detail: detail, Subject: table.table, SubjectNumber: number, Digest: digest(content)})
+	t.append(
+		AuditLine{
+			Who:           who,
+			Action:        action,
+			Detail:        detail,
+			Subject:       table.table,
+			SubjectNumber: number,
+			Digest:        digest(content),
+		},
+	)
 }
 
 func (t *transaction) append(l AuditLine) {
@@ -69,7 +81,8 @@ func (t *transaction) append(l AuditLine) {
 		return
 	}
 	var previous string
-	err := t.tx.QueryRowContext(t.ctx, "SELECT number, hash FROM audit ORDER BY number DESC LIMIT 1").Scan(&l.Number, &previous)
+	err := t.tx.QueryRowContext(t.ctx, "SELECT number, hash FROM audit ORDER BY number DESC LIMIT 1").
+		Scan(&l.Number, &previous)
 	if !errors.Is(err, sql.ErrNoRows) {
 		t.err = err
 	}
@@ -84,14 +97,30 @@ func (s *Store) Log(who, action, detail string) error {
 }
 
 func scanAuditLine(rows *sql.Rows, l *AuditLine) error {
-	return rows.Scan(&l.Number, &l.TimeMS, &l.Who, &l.Action, &l.Detail, &l.Subject, &l.SubjectNumber, &l.Digest, &l.Hash)
+	return rows.Scan(
+		&l.Number,
+		&l.TimeMS,
+		&l.Who,
+		&l.Action,
+		&l.Detail,
+		&l.Subject,
+		&l.SubjectNumber,
+		&l.Digest,
+		&l.Hash,
+	)
 }
 
 // EachAuditLine visits the log in order.
 func (s *Store) EachAuditLine(visit func(AuditLine) error) error {
 	const pageSize = 500
 	for after := int64(0); ; {
-		page, err := list(s, scanAuditLine, "SELECT * FROM audit WHERE number > ? ORDER BY number LIMIT ?", after, pageSize)
+		page, err := list(
+			s,
+			scanAuditLine,
+			"SELECT * FROM audit WHERE number > ? ORDER BY number LIMIT ?",
+			after,
+			pageSize,
+		)
 		for _, line := range page {
 			if after = line.Number; err == nil {
 				err = visit(line)
@@ -111,12 +140,15 @@ type AuditReport struct {
 	// Head is the last line's hash. Kept elsewhere, it also shows a log that was cut short or written anew.
 	Head     string   `json:"head,omitempty"`
 	Findings []string `json:"findings,omitempty"`
+	// FindingMessages are the Findings with their codes.
+	FindingMessages []message.Message `json:"finding_messages,omitempty"`
 }
 
-func (r *AuditReport) find(format string, args ...any) {
+func (r *AuditReport) find(code, english string, args ...any) {
 	const most = 50
 	if r.Intact = false; len(r.Findings) < most {
-		r.Findings = append(r.Findings, fmt.Sprintf(format, args...))
+		finding := message.New(code, english, args...)
+		r.Findings, r.FindingMessages = append(r.Findings, finding.Text), append(r.FindingMessages, finding)
 	}
 }
 
@@ -127,13 +159,15 @@ func (s *Store) CheckAudit(knownHead string) (AuditReport, error) {
 	headSeen := knownHead == ""
 	err := s.EachAuditLine(func(line AuditLine) error {
 		if line.Number != report.Lines+1 || line.Hash != line.hashAfter(report.Head) {
-			report.find("line %d of the log has been changed, or one before it removed", line.Number)
+			report.find("audit.line_changed",
+				"line {line} of the log has been changed, or one before it removed", line.Number)
 		}
 		report.Lines, report.Head, headSeen = line.Number, line.Hash, headSeen || line.Hash == knownHead
 		return s.checkSeal(line, &report)
 	})
 	if !headSeen {
-		report.find("the log does not hold the hash %s: it has been cut short or written anew", knownHead)
+		report.find("audit.head_missing",
+			"the log does not hold the hash {hash}: it has been cut short or written anew", knownHead)
 	}
 	for _, table := range allSealed {
 		if err != nil {
@@ -141,9 +175,11 @@ func (s *Store) CheckAudit(knownHead string) (AuditReport, error) {
 		}
 		var strays []int64
 		strays, err = list(s, scanValue[int64],
-			"SELECT "+table.key+" FROM "+table.table+" EXCEPT SELECT subject_number FROM audit WHERE subject = ? LIMIT 50", table.table)
+			"SELECT "+table.key+" FROM "+table.table+" EXCEPT SELECT subject_number FROM audit WHERE subject = "+
+				"? LIMIT 50", table.table)
 		for _, number := range strays {
-			report.find("row %d of %s is not in the log: it was added from outside", number, table.table)
+			report.find("audit.row_added",
+				"row {row} of {table} is not in the log: it was added from outside", number, table.table)
 		}
 	}
 	return report, err
@@ -156,11 +192,25 @@ func (s *Store) checkSeal(line AuditLine, report *AuditReport) error {
 		}
 		switch content, err := one(s, scanValue[string], table.query(), line.SubjectNumber); {
 		case errors.Is(err, ErrNotFound):
-			report.find("row %d of %s (%s, %s) has been removed", line.SubjectNumber, table.table, line.Action, line.Detail)
+			report.find(
+				"audit.row_removed",
+				"row {row} of {table} ({action}, {detail}) has been removed",
+				line.SubjectNumber,
+				table.table,
+				line.Action,
+				line.Detail,
+			)
 		case err != nil:
 			return err
 		case digest(content) != line.Digest:
-			report.find("row %d of %s (%s, %s) has been changed", line.SubjectNumber, table.table, line.Action, line.Detail)
+			report.find(
+				"audit.row_changed",
+				"row {row} of {table} ({action}, {detail}) has been changed",
+				line.SubjectNumber,
+				table.table,
+				line.Action,
+				line.Detail,
+			)
 		}
 	}
 	return nil

@@ -2,10 +2,12 @@ package store
 
 import (
 	"compress/gzip"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -40,7 +42,8 @@ func openFixture(t *testing.T, format int) *Store {
 	return s
 }
 
-// TestEveryReleasedFormatOpensWhole rebuilds each batch from its entries, and holds it against what the release that wrote it had said.
+// TestEveryReleasedFormatOpensWhole rebuilds each batch from its entries, and holds it against what the release that
+// wrote it had said.
 func TestEveryReleasedFormatOpensWhole(t *testing.T) {
 	for format := 1; format <= len(migrations); format++ {
 		s := openFixture(t, format)
@@ -55,9 +58,11 @@ func TestEveryReleasedFormatOpensWhole(t *testing.T) {
 		backlog, _ := s.Backlog()
 		records, _ := s.Page(Filter{}, false, 1000)
 		calibrations, _ := s.Calibrations(100)
-		checkpoint, _ := s.Checkpoint("faulted")
+		checkpoint, _ := s.Checkpoint("faulted", "1")
 		users, _ := s.Users()
-		if err != nil || !report.Intact || backlog != len(records) || len(calibrations) < 4 || checkpoint.Step.HeldS == 0 || len(users) != 1 {
+		if err != nil || !report.Intact || backlog != len(records) || len(calibrations) < 4 ||
+			checkpoint.Step.HeldS == 0 ||
+			len(users) != 1 {
 			t.Errorf("format %d: %+v, %v; %d of %d records wait; %d calibrations, %d users, checkpoint %+v",
 				format, report, err, backlog, len(records), len(calibrations), len(users), checkpoint)
 		}
@@ -69,30 +74,25 @@ func checkRebuilt(t *testing.T, s *Store, summary Summary) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	batch, err := acceptance.NewBatch(order)
+	batch, err := acceptance.Reopen(order)
 	if err != nil {
 		t.Fatal(err)
 	}
-	var rebuilt, stored []string
-	outline := func(r *acceptance.SpringRecord) string {
-		return fmt.Sprint(r.Serial, r.Verdict, r.Attempt, r.HeldS, len(r.Checks), len(r.Steps), len(r.Curve))
-	}
-	_, err = s.EachEntry(summary.Name, 0, func(entry acceptance.Entry) error {
-		records, err := batch.Apply(entry)
-		for _, r := range records {
-			rebuilt = append(rebuilt, outline(r))
-		}
-		return err
-	})
-	if err == nil {
-		err = s.EachSpring(summary.Name, func(r *acceptance.SpringRecord) error {
-			stored = append(stored, outline(r))
-			return nil
-		})
-	}
+	_, err = s.EachEntry(summary.Name, 0, batch.Replay)
+	verdicts := map[string]acceptance.Verdict{}
+	err = errors.Join(err, s.EachSpring(summary.Name, func(r *acceptance.SpringRecord) error {
+		verdicts[r.Serial] = r.Verdict
+		return nil
+	}))
 	now := batch.Record()
-	if err != nil || fmt.Sprint(rebuilt) != fmt.Sprint(stored) || now.Disposition != summary.Disposition || now.Passed != summary.Passed || now.Failed != summary.Failed {
-		t.Errorf("batch %q: %v\nrebuilt %v, %+v\nstored %v, %+v", summary.Name, err, rebuilt, now, stored, summary)
+	for serial, verdict := range verdicts {
+		if verdict == acceptance.Pass && slices.Contains(now.Removed, serial) {
+			t.Errorf("batch %q: spring %s was stored as passed, and is now to be removed", summary.Name, serial)
+		}
+	}
+	if err != nil || now.Disposition != summary.Disposition || now.Reason != summary.Reason ||
+		now.Passed != summary.Passed || now.Failed != summary.Failed {
+		t.Errorf("batch %q: %v\nrebuilt %+v\nstored %+v", summary.Name, err, now, summary)
 	}
 }
 
@@ -117,13 +117,20 @@ func TestTamperingIsFound(t *testing.T) {
 		}
 		if !strings.HasPrefix(statement, "INSERT") {
 			for _, table := range []string{"records", "entries", "calibrations", "audit"} {
-				statement = fmt.Sprintf("DROP TRIGGER %[1]s_no_update; DROP TRIGGER %[1]s_no_delete; %[2]s", table, statement)
+				statement = fmt.Sprintf(
+					"DROP TRIGGER %[1]s_no_update; DROP TRIGGER %[1]s_no_delete; %[2]s",
+					table,
+					statement,
+				)
 			}
 			if _, err := s.writer.Exec(statement); err != nil {
 				t.Fatal(err)
 			}
 		}
-		if report, err := s.CheckAudit(before.Head); err != nil || report.Intact || !strings.Contains(strings.Join(report.Findings, "\n"), want) {
+		if report, err := s.CheckAudit(
+			before.Head,
+		); err != nil || report.Intact ||
+			!strings.Contains(strings.Join(report.Findings, "\n"), want) {
 			t.Errorf("want %q; got %+v, %v", want, report, err)
 		}
 	}
@@ -143,11 +150,18 @@ func TestANewerDatabaseIsUntouchedEvenWithItsLogBesideIt(t *testing.T) {
 		return string(data)
 	}
 	for _, suffix := range []string{"", "-wal"} {
-		if err := os.WriteFile(filepath.Join(dir, FileName+suffix), []byte(read(newer.dir, suffix)), 0o600); err != nil {
+		if err := os.WriteFile(
+			filepath.Join(dir, FileName+suffix),
+			[]byte(read(newer.dir, suffix)),
+			0o600,
+		); err != nil {
 			t.Fatal(err)
 		}
 	}
-	if _, err := Open(dir); err == nil || !strings.Contains(err.Error(), "newer springbench") || read(dir, "") != read(newer.dir, "") || read(dir, "-wal") != read(newer.dir, "-wal") {
+	if _, err := Open(
+		dir,
+	); err == nil || !strings.Contains(err.Error(), "newer springbench") || read(dir, "") != read(newer.dir, "") ||
+		read(dir, "-wal") != read(newer.dir, "-wal") {
 		t.Errorf("got %v; want a refusal that leaves both files as they were", err)
 	}
 }

@@ -14,6 +14,8 @@ import (
 
 	"modernc.org/sqlite"
 	sqlitecodes "modernc.org/sqlite/lib"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // snapshotTimeout is for a database of many years on a slow card.
@@ -31,7 +33,8 @@ type Snapshot struct {
 func Backup(dir, file string, replace bool) (Snapshot, error) {
 	source := filepath.Join(dir, FileName)
 	if _, err := os.Stat(source); err != nil {
-		return Snapshot{}, fmt.Errorf("there is no database to back up (%w): check --data", err)
+		return Snapshot{}, message.Errorf("backup.no_database",
+			"there is no database to back up ({cause}): check --data", err)
 	}
 	if err := checkTarget(dir, file, replace); err != nil {
 		return Snapshot{}, err
@@ -39,7 +42,8 @@ func Backup(dir, file string, replace bool) (Snapshot, error) {
 	// The file appears whole or not at all.
 	stage, err := os.MkdirTemp(filepath.Dir(file), ".springbench-backup-")
 	if err != nil {
-		return Snapshot{}, fmt.Errorf("the backup cannot be written (%w): name a file in a writable folder", err)
+		return Snapshot{}, message.Errorf("backup.unwritable",
+			"the backup cannot be written ({cause}): name a file in a writable folder", err)
 	}
 	defer os.RemoveAll(stage) //nolint:errcheck // What is left is only litter.
 	snapshot, err := takeSnapshot(source, stage)
@@ -62,15 +66,18 @@ func checkTarget(dir, file string, replace bool) error {
 	folder, folderErr := os.Stat(filepath.Dir(file))
 	if name := filepath.Base(file); dataErr == nil && folderErr == nil && os.SameFile(data, folder) &&
 		(name == FileName || strings.HasPrefix(name, FileName+"-")) {
-		return fmt.Errorf("%s is the database's own name: give the backup another, best on another disk", file)
+		return message.Errorf("backup.own_name",
+			"{file} is the database's own name: give the backup another, best on another disk", file)
 	}
 	switch info, err := os.Lstat(file); {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil
 	case err != nil:
-		return fmt.Errorf("the backup cannot be written (%w): name a file in a writable folder", err)
+		return message.Errorf("backup.unwritable",
+			"the backup cannot be written ({cause}): name a file in a writable folder", err)
 	case !info.Mode().IsRegular():
-		return fmt.Errorf("%s is not a plain file: give the backup a file name", file)
+		return message.Errorf("backup.not_plain",
+			"{file} is not a plain file: give the backup a file name", file)
 	case !replace:
 		return fmt.Errorf("%s: %w", file, fs.ErrExist)
 	}
@@ -84,7 +91,8 @@ func takeSnapshot(source, stage string) (Snapshot, error) {
 	target := filepath.Join(stage, FileName)
 	db, err := openChecked(ctx, source, source)
 	if lacksIndex(err) {
-		// SQLite reads a database through an index file beside it. If that cannot be made, nobody is writing, and a plain copy is whole.
+		// SQLite reads a database through an index file beside it. If that cannot be made, nobody is writing, and a
+		// plain copy is whole.
 		copied := filepath.Join(stage, "source")
 		if err = copyDatabase(source, copied); err == nil {
 			db, err = openChecked(ctx, copied, source)
@@ -98,13 +106,20 @@ func takeSnapshot(source, stage string) (Snapshot, error) {
 		_, err = db.ExecContext(ctx, "VACUUM INTO ?", target)
 	}
 	if err = errors.Join(err, db.Close()); err != nil {
-		return Snapshot{}, fmt.Errorf("%s cannot be copied (%w): check that the disk of %s has room for it", source, err, filepath.Dir(stage))
+		return Snapshot{}, message.Errorf(
+			"backup.not_copied",
+			"{file} cannot be copied ({cause}): check that the disk of {folder} has room for it",
+			source,
+			err,
+			filepath.Dir(stage),
+		)
 	}
 	if db, err = openChecked(ctx, target, "the copy of "+source); err != nil {
 		return Snapshot{}, err
 	}
 	var snapshot Snapshot
-	err = db.QueryRowContext(ctx, "SELECT count(*), coalesce(max(seq), 0) FROM records").Scan(&snapshot.Records, &snapshot.LastSeq)
+	err = db.QueryRowContext(ctx, "SELECT count(*), coalesce(max(seq), 0) FROM records").
+		Scan(&snapshot.Records, &snapshot.LastSeq)
 	return snapshot, errors.Join(err, db.Close())
 }
 
@@ -120,21 +135,28 @@ func openChecked(ctx context.Context, path, name string) (*sql.DB, error) {
 	}
 	var id, version int
 	var integrity string
-	err = db.QueryRowContext(ctx, "SELECT application_id, user_version FROM pragma_application_id, pragma_user_version").Scan(&id, &version)
+	err = db.QueryRowContext(ctx, "SELECT application_id, user_version FROM pragma_application_id, "+
+		"pragma_user_version").Scan(&id, &version)
 	if err == nil && id == applicationID && version <= len(migrations) {
 		err = db.QueryRowContext(ctx, "PRAGMA integrity_check(1)").Scan(&integrity)
 	}
 	switch {
 	case lacksIndex(err):
-		err = fmt.Errorf("%s cannot be read (%w): check its permissions and its disk", name, err)
+		err = message.Errorf("backup.unreadable",
+			"{file} cannot be read ({cause}): check its permissions and its disk", name, err)
 	case err != nil:
-		err = fmt.Errorf("%s is damaged or is not a springbench database (%w): use a sound backup", name, err)
+		err = message.Errorf("backup.damaged_or_foreign",
+			"{file} is damaged or is not a springbench database ({cause}): use a sound backup", name, err)
 	case id != applicationID:
-		err = fmt.Errorf("%s is empty or is not a springbench database: check the name", name)
+		err = message.Errorf("backup.empty",
+			"{file} is empty or is not a springbench database: check the name", name)
 	case version > len(migrations):
-		err = fmt.Errorf("%s was written by a newer springbench (format %d, and this one knows %d): upgrade first", name, version, len(migrations))
+		err = message.Errorf("backup.newer",
+			"{file} was written by a newer springbench (format {format}, and this one knows {known}): upgrade "+
+				"first", name, version, len(migrations))
 	case integrity != "ok":
-		err = fmt.Errorf("%s is damaged (%s): use a sound backup", name, strings.Join(strings.Fields(integrity), " "))
+		err = message.Errorf("backup.damaged",
+			"{file} is damaged ({finding}): use a sound backup", name, strings.Join(strings.Fields(integrity), " "))
 	default:
 		return db, nil
 	}

@@ -11,6 +11,8 @@ import (
 
 	"golang.org/x/sys/unix"
 	sqlitecodes "modernc.org/sqlite/lib"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Restored says what a restore has done.
@@ -24,11 +26,13 @@ type Restored struct {
 // Nothing changes unless the file is sound, ours and not newer than this release.
 func Restore(dir, file, who string) (Restored, error) {
 	if info, err := os.Stat(file); err != nil || !info.Mode().IsRegular() {
-		return Restored{}, fmt.Errorf("%s is not a file that can be read: name one made by `springbench backup`", file)
+		return Restored{}, message.Errorf("restore.no_file",
+			"{file} is not a file that can be read: name one made by `springbench backup`", file)
 	}
 	stage, err := os.MkdirTemp(dir, ".restore-")
 	if err != nil {
-		return Restored{}, fmt.Errorf("the data folder cannot be written (%w): check its permissions and its disk", err)
+		return Restored{}, message.Errorf("restore.folder",
+			"the data folder cannot be written ({cause}): check its permissions and its disk", err)
 	}
 	defer os.RemoveAll(stage) //nolint:errcheck // What is left is only litter.
 	var restored Restored
@@ -60,7 +64,8 @@ func ready(stage, who, detail string) error {
 	return errors.Join(err, s.Close())
 }
 
-// shareLike opens a path to those who may use the folder, so that the service can use what root or a technician has restored.
+// shareLike opens a path to those who may use the folder, so that the service can use what root or a technician has
+// restored.
 func shareLike(dir, path string, most fs.FileMode) error {
 	var folder unix.Stat_t
 	if err := unix.Stat(dir, &folder); err != nil {
@@ -80,7 +85,8 @@ func setAside(dir string) (string, error) {
 	if info, err := os.Stat(current); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return "", err
 	} else if err == nil && info.Size() > 0 && inUse(current) {
-		return "", fmt.Errorf("another process has %s open: wait until it ends, or stop it; nothing has been changed", current)
+		return "", message.Errorf("restore.in_use",
+			"another process has {file} open: wait until it ends, or stop it; nothing has been changed", current)
 	}
 	aside, err := os.MkdirTemp(dir, "replaced-"+time.Now().Format("20060102-150405")+"-")
 	if err == nil {
@@ -89,7 +95,8 @@ func setAside(dir string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	// With a link there is no moment without a database, in which a power cut would have the service start on an empty one.
+	// With a link there is no moment without a database, in which a power cut would have the service start on an
+	// empty one.
 	if err = os.Link(current, filepath.Join(aside, FileName)); err != nil {
 		err = os.Rename(current, filepath.Join(aside, FileName))
 	}
@@ -100,7 +107,8 @@ func setAside(dir string) (string, error) {
 		}
 	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return "", fmt.Errorf("the database cannot be set aside in %s: %w", aside, err)
+		return "", message.Errorf("restore.not_set_aside",
+			"the database cannot be set aside in {folder}: {cause}", aside, err)
 	}
 	// Only an empty folder can be removed.
 	if os.Remove(aside) == nil {
@@ -109,7 +117,8 @@ func setAside(dir string) (string, error) {
 	return aside, syncPath(aside)
 }
 
-// inUse finds the commands that open the database without owning the rig. They would go on writing to the replaced file.
+// inUse finds the commands that open the database without owning the rig. They would go on writing to the replaced
+// file.
 func inUse(path string) bool {
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()

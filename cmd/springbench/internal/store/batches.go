@@ -4,18 +4,19 @@ import (
 	"database/sql"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"strings"
 
 	"github.com/springbench/springbench/acceptance"
-	"github.com/springbench/springbench/standards/spec"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Errors of concurrent or repeated use.
 var (
-	ErrExists = errors.New("exists already")
+	ErrExists = message.Errorf("store.exists",
+		"exists already")
 	// ErrStale says that someone else has added an entry since the batch was read.
-	ErrStale = errors.New("the batch has changed meanwhile")
+	ErrStale = message.Errorf("store.stale",
+		"the batch has changed meanwhile")
 )
 
 // Summary is a batch in a listing.
@@ -30,30 +31,65 @@ type Summary struct {
 	Passed      int                    `json:"passed"`
 	Failed      int                    `json:"failed"`
 	UpdatedMS   int64                  `json:"updated_ms"`
+	// ReasonMessage is the Reason with its code.
+	ReasonMessage *message.Message `json:"reason_message,omitempty"`
 }
 
 func (t *transaction) summarise(r *acceptance.BatchRecord) {
 	number := t.number("SELECT number FROM batches WHERE name = ?", r.Batch)
 	summary := Summary{
-		Number: number, Name: r.Batch, Designation: r.Designation, Simulated: r.Simulated, Disposition: r.Disposition, Reason: r.Reason,
-		Size: r.Size, Passed: r.Passed, Failed: r.Failed, UpdatedMS: t.nowMS,
+		Number:        number,
+		Name:          r.Batch,
+		Designation:   r.Designation,
+		Simulated:     r.Simulated,
+		Disposition:   r.Disposition,
+		Reason:        r.Reason,
+		Size:          r.Size,
+		Passed:        r.Passed,
+		Failed:        r.Failed,
+		UpdatedMS:     t.nowMS,
+		ReasonMessage: r.ReasonMessage,
 	}
 	// SQLite folds only Latin letters, so the text to search is folded here.
 	words := strings.ToLower(strings.Join([]string{r.Batch, r.Designation, r.Heat, r.Steel, r.Maker}, "\n"))
-	t.exec("INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?, ?)", number, r.Batch, string(r.Disposition), words, encode(t, summary))
+	t.exec(
+		"INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?, ?)",
+		number,
+		r.Batch,
+		string(r.Disposition),
+		words,
+		encode(t, summary),
+	)
+}
+
+// signed adds this release's version to facts that are about to be stored.
+func (s *Store) signed(facts *acceptance.Facts) *acceptance.Facts {
+	if facts == nil {
+		return nil
+	}
+	signed := *facts
+	signed.Versions.Software = s.Software
+	return &signed
 }
 
 // OpenBatch stores a new batch, with what its rig needs to go on with it. That setup may be nil.
 func (s *Store) OpenBatch(author Author, batch *acceptance.Batch, setup json.RawMessage) error {
 	order := batch.Order()
+	order.Facts = s.signed(order.Facts)
 	if setup == nil {
 		setup = json.RawMessage("{}")
 	}
 	return s.write(func(t *transaction) {
 		if t.number("SELECT count(*) FROM batches WHERE name = ?", order.Name) > 0 {
-			t.err = fmt.Errorf("batch %q %w", order.Name, ErrExists)
+			t.err = message.Errorf("store.batch_exists",
+				"batch {batch:q} {cause}", order.Name, ErrExists)
 		}
-		number := t.number("INSERT INTO batches (name, payload, simulation) VALUES (?, ?, ?) RETURNING number", order.Name, encode(t, order), encode(t, setup))
+		number := t.number(
+			"INSERT INTO batches (name, payload, simulation) VALUES (?, ?, ?) RETURNING number",
+			order.Name,
+			encode(t, order),
+			encode(t, setup),
+		)
 		t.seal(author.Who, "open batch", order.Name, sealedBatches, number)
 		t.summarise(batch.Record())
 	})
@@ -61,7 +97,8 @@ func (s *Store) OpenBatch(author Author, batch *acceptance.Batch, setup json.Raw
 
 func noBatch(name string, err error) error {
 	if errors.Is(err, ErrNotFound) {
-		return fmt.Errorf("batch %q is %w: `springbench batch list` shows the names; check --data too", name, err)
+		return message.Errorf("store.no_batch",
+			"batch {batch:q} is {cause}: `springbench batch list` shows the names; check --data too", name, err)
 	}
 	return err
 }
@@ -116,8 +153,14 @@ func (s *Store) EachEntry(batch string, after int64, visit func(acceptance.Entry
 	}
 	const pageSize = 200
 	for {
-		page, err := list(s, func(rows *sql.Rows, n *numbered) error { return rows.Scan(&n.number, &n.payload) },
-			"SELECT number, payload FROM entries WHERE batch = ? AND number > ? ORDER BY number LIMIT ?", batch, after, pageSize)
+		page, err := list(
+			s,
+			func(rows *sql.Rows, n *numbered) error { return rows.Scan(&n.number, &n.payload) },
+			"SELECT number, payload FROM entries WHERE batch = ? AND number > ? ORDER BY number LIMIT ?",
+			batch,
+			after,
+			pageSize,
+		)
 		if err != nil {
 			return after, err
 		}
@@ -127,7 +170,8 @@ func (s *Store) EachEntry(batch string, after int64, visit func(acceptance.Entry
 				err = visit(entry)
 			}
 			if err != nil {
-				return after, fmt.Errorf("entry %d of batch %q: %w", n.number, batch, err)
+				return after, message.Errorf("store.of_entry",
+					"entry {entry} of batch {batch:q}: {cause}", n.number, batch, err)
 			}
 			after = n.number
 		}
@@ -136,16 +180,6 @@ func (s *Store) EachEntry(batch string, after int64, visit func(acceptance.Entry
 		}
 	}
 }
-
-// Checkpoint is how far a hold or a fatigue run had got.
-type Checkpoint struct {
-	Serial string                `json:"serial"`
-	Stage  int                   `json:"stage"`
-	Step   acceptance.StepRecord `json:"step"`
-}
-
-// Wear is the history of simulated springs, by serial. Only the rig can read it.
-type Wear map[string]json.RawMessage
 
 // Change is entries of one batch, with all that follows from them.
 type Change struct {
@@ -164,11 +198,17 @@ func (s *Store) Commit(change Change) ([]Stored, int64, error) {
 	var stored []Stored
 	batch, last := change.Now.Batch, change.After
 	err := s.write(func(t *transaction) {
-		if t.number("SELECT coalesce(max(number), 0) FROM entries WHERE batch = ?", batch) != change.After && t.err == nil {
+		if t.number("SELECT coalesce(max(number), 0) FROM entries WHERE batch = ?", batch) != change.After &&
+			t.err == nil {
 			t.err = ErrStale
 		}
 		for _, entry := range change.Entries {
-			last = t.number("INSERT INTO entries (batch, payload) VALUES (?, ?) RETURNING number", batch, encode(t, entry))
+			entry.Facts = s.signed(entry.Facts)
+			last = t.number(
+				"INSERT INTO entries (batch, payload) VALUES (?, ?) RETURNING number",
+				batch,
+				encode(t, entry),
+			)
 			t.seal(change.Who, actionOf(entry), batch, sealedEntries, last)
 			if tested := entry.Tested; tested != nil {
 				t.afterTest(batch, tested)
@@ -183,16 +223,6 @@ func (s *Store) Commit(change Change) ([]Stored, int64, error) {
 	}
 	s.wake()
 	return stored, last, nil
-}
-
-// afterTest keeps the time or the cycles of an aborted step for its resumption, and drops the checkpoint of a finished one.
-func (t *transaction) afterTest(batch string, tested *acceptance.Tested) {
-	step := tested.Outcome.StepRecord
-	if step.Verdict != acceptance.Aborted {
-		t.exec("DELETE FROM checkpoints WHERE batch = ? AND payload ->> 'serial' = ?", batch, tested.Serial)
-	} else if step.Kind != spec.StepCompression && (step.HeldS > 0 || step.Cycles > 0) {
-		t.setCheckpoint(batch, Checkpoint{Serial: tested.Serial, Stage: tested.Stage, Step: step})
-	}
 }
 
 func actionOf(e acceptance.Entry) string {
@@ -213,39 +243,27 @@ func actionOf(e acceptance.Entry) string {
 	return "import"
 }
 
-func (t *transaction) setCheckpoint(batch string, checkpoint Checkpoint) {
-	t.exec("INSERT OR REPLACE INTO checkpoints VALUES (?, ?)", batch, encode(t, checkpoint))
-}
-
-func (t *transaction) setWear(batch string, wear Wear) {
-	for serial, w := range wear {
-		if w != nil {
-			t.exec("INSERT OR REPLACE INTO simulated_wear VALUES (?, ?, ?)", batch, serial, encode(t, w))
-		}
-	}
-}
-
-// SaveCheckpoint replaces a batch's checkpoint, so nothing grows with the length of a run.
-func (s *Store) SaveCheckpoint(batch string, checkpoint Checkpoint, wear Wear) error {
-	return s.write(func(t *transaction) {
-		t.setCheckpoint(batch, checkpoint)
-		t.setWear(batch, wear)
-	})
-}
-
-// Checkpoint gives a batch's checkpoint, or the zero value.
-func (s *Store) Checkpoint(batch string) (Checkpoint, error) {
-	return orZero(one(s, scanJSON[Checkpoint], "SELECT payload FROM checkpoints WHERE batch = ?", batch))
-}
-
-// Wear gives a simulated spring's history, which is nil for a new one.
-func (s *Store) Wear(batch, serial string) (json.RawMessage, error) {
-	return orZero(one(s, scanJSON[json.RawMessage], "SELECT payload FROM simulated_wear WHERE batch = ? AND serial = ?", batch, serial))
-}
-
 func orZero[Value any](value Value, err error) (Value, error) {
 	if errors.Is(err, ErrNotFound) {
 		err = nil
 	}
 	return value, err
+}
+
+// LastEntry gives the last thing that happened to a batch, or the zero value.
+func (s *Store) LastEntry(batch string) (acceptance.Entry, error) {
+	return orZero(one(s, scanJSON[acceptance.Entry], "SELECT payload FROM entries WHERE batch = ? ORDER BY "+
+		"number DESC LIMIT 1", batch))
+}
+
+// LastRecord gives the batch record that was stored last. For a finished batch it is the final word.
+func (s *Store) LastRecord(batch string) (*acceptance.BatchRecord, error) {
+	record, err := one(
+		s,
+		scanJSON[acceptance.BatchRecord],
+		"SELECT payload FROM records WHERE batch = ? AND type = ? ORDER BY seq DESC LIMIT 1",
+		batch,
+		acceptance.TypeBatch,
+	)
+	return &record, err
 }

@@ -1,11 +1,10 @@
 package store
 
 import (
-	"fmt"
-
 	"github.com/google/uuid"
 
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // CalibrationKind says what was calibrated.
@@ -19,7 +18,8 @@ const (
 	Verify CalibrationKind = "verify"
 )
 
-// Subject is what a calibration holds for. A length calibration has no cell or direction, and only a frame's has a fixture.
+// Subject is what a calibration holds for. A length calibration has no cell or direction, and only a frame's has a
+// fixture.
 type Subject struct {
 	Kind      CalibrationKind `json:"kind"`
 	Bench     string          `json:"bench"`
@@ -57,7 +57,11 @@ func (s *Store) AddCalibrations(calibrations ...*Calibration) error {
 	return s.write(func(t *transaction) {
 		for _, c := range calibrations {
 			c.Type, c.ID = "calibration", uuid.NewString()
-			number := t.number("INSERT INTO calibrations (id, payload) VALUES (?, ?) RETURNING number", c.ID, encode(t, c))
+			number := t.number(
+				"INSERT INTO calibrations (id, payload) VALUES (?, ?) RETURNING number",
+				c.ID,
+				encode(t, c),
+			)
 			t.seal(c.Operator, "calibrate", string(c.Kind), sealedCalibrations, number)
 		}
 	})
@@ -67,7 +71,8 @@ func (s *Store) AddCalibrations(calibrations ...*Calibration) error {
 func (s *Store) Calibration(id string) (Calibration, error) {
 	c, err := one(s, scanJSON[Calibration], "SELECT payload FROM calibrations WHERE id = ?", id)
 	if err != nil {
-		return c, fmt.Errorf("calibration %s: %w", id, err)
+		return c, message.Errorf("store.of_calibration",
+			"calibration {id}: {cause}", id, err)
 	}
 	return c, nil
 }

@@ -1,14 +1,15 @@
 package store
 
 import (
+	"cmp"
 	"database/sql"
 	"encoding/json"
 	"errors"
-	"fmt"
 
 	"github.com/google/uuid"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Stored is a record as it was committed. The same bytes go to the screen, to MQTT and to every later reader.
@@ -44,13 +45,24 @@ func (t *transaction) addRecords(author Author, records []acceptance.Record) []S
 	for _, record := range records {
 		head := record.Head()
 		head.ID, head.Bench, head.TimeMS = uuid.NewString(), author.Bench, t.nowMS
+		head.Versions = cmp.Or(head.Versions, &acceptance.Versions{})
+		head.Versions.Software = t.software
 		head.Seq = t.number("SELECT coalesce(max(seq), 0) + 1 FROM records")
 		var serial string
 		if spring, ok := record.(*acceptance.SpringRecord); ok {
 			serial = spring.Serial
 		}
 		payload := encode(t, record)
-		t.exec("INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?)", head.Seq, head.ID, head.Type, head.Bench, head.Batch, serial, payload)
+		t.exec(
+			"INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?)",
+			head.Seq,
+			head.ID,
+			head.Type,
+			head.Bench,
+			head.Batch,
+			serial,
+			payload,
+		)
 		t.exec("INSERT INTO outbox (seq) VALUES (?)", head.Seq)
 		t.seal(author.Who, head.Type+" record", head.Batch, sealedRecords, head.Seq)
 		stored = append(stored, Stored{Seq: head.Seq, Type: head.Type, Bench: head.Bench, Payload: []byte(payload)})
@@ -124,7 +136,8 @@ func (s *Store) EachSpring(batch string, visit func(*acceptance.SpringRecord) er
 	return s.Each(Filter{Batch: batch, Type: acceptance.TypeSpring}, func(stored Stored) error {
 		var record acceptance.SpringRecord
 		if err := json.Unmarshal(stored.Payload, &record); err != nil {
-			return fmt.Errorf("record %d: %w", stored.Seq, err)
+			return message.Errorf("store.of_record",
+				"record {record}: {cause}", stored.Seq, err)
 		}
 		return visit(&record)
 	})
@@ -140,7 +153,8 @@ type Message struct {
 func (s *Store) Outbox(afterPosition int64, limit int) ([]Message, error) {
 	return list(s, func(rows *sql.Rows, m *Message) error {
 		return rows.Scan(&m.Position, &m.Seq, &m.Type, &m.Bench, &m.Payload)
-	}, "SELECT position, seq, type, bench, payload FROM outbox JOIN records USING (seq) WHERE position > ? ORDER BY position LIMIT ?", afterPosition, limit)
+	}, "SELECT position, seq, type, bench, payload FROM outbox JOIN records USING (seq) WHERE position > ? "+
+		"ORDER BY position LIMIT ?", afterPosition, limit)
 }
 
 // Delivered removes the messages up to a position, all of which a broker has acknowledged.
@@ -151,7 +165,8 @@ func (s *Store) Delivered(position int64) error {
 // Backlog counts the waiting messages.
 func (s *Store) Backlog() (int, error) {
 	// Messages leave from the front only, so the ends give the count without a scan.
-	return one(s, scanValue[int], "SELECT coalesce((SELECT max(position) FROM outbox) - (SELECT min(position) FROM outbox) + 1, 0)")
+	return one(s, scanValue[int], "SELECT coalesce((SELECT max(position) FROM outbox) - (SELECT min(position) "+
+		"FROM outbox) + 1, 0)")
 }
 
 // Requeue puts a batch's records into the outbox again, with their old ids.

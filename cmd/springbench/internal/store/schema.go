@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"path/filepath"
 	"time"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // applicationID marks the file as ours: "Sprb".
@@ -43,7 +45,18 @@ CREATE TABLE audit (
 	number INTEGER PRIMARY KEY, ts_ms INTEGER NOT NULL, who TEXT NOT NULL, action TEXT NOT NULL, detail TEXT NOT NULL,
 	subject TEXT NOT NULL, subject_number INTEGER NOT NULL, digest TEXT NOT NULL, hash TEXT NOT NULL
 ) STRICT;
-` + appendOnly("records") + appendOnly("batches") + appendOnly("entries") + appendOnly("calibrations") + appendOnly("audit")}
+` + appendOnly("records") + appendOnly("batches") + appendOnly("entries") + appendOnly("calibrations") + appendOnly("audit"), `
+-- Each spring has a checkpoint of its own, so that the retest of another does not cost it the hours of a hold.
+ALTER TABLE checkpoints RENAME TO checkpoints_1;
+CREATE TABLE checkpoints (
+	batch TEXT NOT NULL, serial TEXT NOT NULL, payload TEXT NOT NULL, PRIMARY KEY (batch, serial)
+) STRICT;
+INSERT INTO checkpoints SELECT batch, payload ->> 'serial', payload FROM checkpoints_1;
+DROP TABLE checkpoints_1;
+
+-- A fault stays here, as the payload of its event, until an operator has cleared it.
+CREATE TABLE latched_faults (simulated INTEGER PRIMARY KEY, payload TEXT NOT NULL) STRICT;
+`}
 
 func appendOnly(table string) string {
 	return fmt.Sprintf(`
@@ -53,17 +66,24 @@ CREATE TRIGGER %[1]s_no_delete BEFORE DELETE ON %[1]s BEGIN SELECT RAISE(ABORT, 
 
 // version reads the schema's version, and refuses a file that this release must not touch.
 func (s *Store) version() (int, error) {
-	marks, err := one(s, scanJSON[[3]int], `SELECT json_array(application_id, user_version, (SELECT count(*) FROM sqlite_schema))
-		FROM pragma_application_id, pragma_user_version`)
+	marks, err := one(
+		s,
+		scanJSON[[3]int],
+		`SELECT json_array(application_id, user_version, (SELECT count(*) FROM sqlite_schema))
+		FROM pragma_application_id, pragma_user_version`,
+	)
 	id, version, objects := marks[0], marks[1], marks[2]
 	path := filepath.Join(s.dir, FileName)
 	switch {
 	case err != nil:
 		return 0, err
 	case id != applicationID && objects > 0:
-		return 0, fmt.Errorf("%s is not a springbench database: name another folder with --data", path)
+		return 0, message.Errorf("store.foreign",
+			"{file} is not a springbench database: name another folder with --data", path)
 	case version > len(migrations):
-		return 0, fmt.Errorf("%s was written by a newer springbench (format %d, and this one knows %d): upgrade; the file has not been touched",
+		return 0, message.Errorf("store.newer",
+			"{file} was written by a newer springbench (format {format}, and this one knows {known}): upgrade; "+
+				"the file has not been touched",
 			path, version, len(migrations))
 	}
 	return version, nil

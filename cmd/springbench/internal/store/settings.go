@@ -2,7 +2,8 @@ package store
 
 import (
 	"database/sql"
-	"fmt"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // SavedPlan is a plan file's text, kept for the station's page.
@@ -13,7 +14,11 @@ type SavedPlan struct {
 
 // Plans lists the saved plans by name.
 func (s *Store) Plans() ([]SavedPlan, error) {
-	return list(s, func(rows *sql.Rows, p *SavedPlan) error { return rows.Scan(&p.Name, &p.Text) }, "SELECT name, text FROM plans ORDER BY name")
+	return list(
+		s,
+		func(rows *sql.Rows, p *SavedPlan) error { return rows.Scan(&p.Name, &p.Text) },
+		"SELECT name, text FROM plans ORDER BY name",
+	)
 }
 
 // SavePlan adds or replaces a plan. Batches keep their own copy, so this changes none.
@@ -25,7 +30,9 @@ func (s *Store) SavePlan(who string, plan SavedPlan) error {
 }
 
 // DeletePlan removes a saved plan.
-func (s *Store) DeletePlan(who, name string) error { return s.remove(who, "plan", name) }
+func (s *Store) DeletePlan(who, name string) error {
+	return s.remove(who, "plan", name, message.Errorf("store.no_plan", "plan {plan:q} is {cause}", name, ErrNotFound))
+}
 
 // User may sign in at the station's page.
 type User struct {
@@ -49,13 +56,15 @@ func (s *Store) SaveUser(who string, user User) error {
 }
 
 // DeleteUser removes a user.
-func (s *Store) DeleteUser(who, name string) error { return s.remove(who, "user", name) }
+func (s *Store) DeleteUser(who, name string) error {
+	return s.remove(who, "user", name, message.Errorf("store.no_user", "user {user:q} is {cause}", name, ErrNotFound))
+}
 
-func (s *Store) remove(who, thing, name string) error {
+func (s *Store) remove(who, thing, name string, missing error) error {
 	return s.write(func(t *transaction) {
 		t.exec("DELETE FROM "+thing+"s WHERE name = ?", name)
 		if t.number("SELECT changes()") == 0 && t.err == nil {
-			t.err = fmt.Errorf("%s %q is %w", thing, name, ErrNotFound)
+			t.err = missing
 		}
 		t.log(who, "delete "+thing, name)
 	})

@@ -18,6 +18,8 @@ import (
 	"golang.org/x/sys/unix"
 	"modernc.org/sqlite"
 	sqlitecodes "modernc.org/sqlite/lib"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // FileName is the database's name in the data folder.
@@ -27,10 +29,14 @@ const FileName = "springbench.db"
 const timeout = time.Minute
 
 // ErrNotFound says that there is no such batch, record, plan or user.
-var ErrNotFound = errors.New("not found")
+var ErrNotFound = message.Errorf("store.not_found",
+	"not found")
 
 // Store is safe for concurrent use, by several processes too.
 type Store struct {
+	// Software is the version of the program, which goes on all that it stores. Set it before use.
+	Software string
+
 	dir string
 	// writer has one connection. Readers have their own, so that a long listing never holds up a result.
 	writer, reader *sql.DB
@@ -41,7 +47,8 @@ type Store struct {
 // Open creates the folder and the database if need be, and brings an older database up to date.
 func Open(dir string) (*Store, error) {
 	if err := os.MkdirAll(dir, 0o750); err != nil {
-		return nil, fmt.Errorf("the data folder cannot be made (%w): name a writable one with --data", err)
+		return nil, message.Errorf("store.no_folder",
+			"the data folder cannot be made ({cause}): name a writable one with --data", err)
 	}
 	path, err := filepath.Abs(filepath.Join(dir, FileName))
 	if err != nil {
@@ -104,13 +111,22 @@ const minFreeBytes = 20 << 20
 func (s *Store) CheckRoom() error {
 	var disk unix.Statfs_t
 	if err := unix.Statfs(s.dir, &disk); err != nil {
-		return fmt.Errorf("the data folder %s cannot be examined: %w", s.dir, err)
+		return message.Errorf("store.folder_unreadable",
+			"the data folder {folder} cannot be examined: {cause}", s.dir, err)
 	}
 	if err := unix.Access(filepath.Join(s.dir, FileName), unix.W_OK); err != nil {
-		return fmt.Errorf("the database in %s cannot be written (%w), so no test starts: repair or remount the disk; nothing stored is lost", s.dir, err)
+		return message.Errorf("store.unwritable_no_test",
+			"the database in {folder} cannot be written ({cause}), so no test starts: repair or remount the "+
+				"disk; nothing stored is lost", s.dir, err)
 	}
-	if free := uint64(disk.Bavail) * uint64(disk.Bsize); free < minFreeBytes { //nolint:unconvert // The types differ between platforms.
-		return fmt.Errorf("the disk of %s has only %d MB free, so no test starts: free some space; nothing stored is lost", s.dir, free>>20)
+	if free := uint64(
+		disk.Bavail,
+	) * uint64(
+		disk.Bsize,
+	); free < minFreeBytes { //nolint:unconvert // The types differ between platforms.
+		return message.Errorf("store.nearly_full",
+			"the disk of {folder} has only {free} MB free, so no test starts: free some space; nothing stored "+
+				"is lost", s.dir, free>>20)
 	}
 	return nil
 }
@@ -124,21 +140,30 @@ func (s *Store) explain(err error) error {
 	path := filepath.Join(s.dir, FileName)
 	switch cause.Code() & 0xFF {
 	case sqlitecodes.SQLITE_FULL:
-		return fmt.Errorf("the disk of %s is full: free some space; nothing stored is lost (%w)", path, err)
+		return message.Errorf("store.full",
+			"the disk of {file} is full: free some space; nothing stored is lost ({cause})", path, err)
 	case sqlitecodes.SQLITE_READONLY, sqlitecodes.SQLITE_CANTOPEN, sqlitecodes.SQLITE_IOERR:
-		return fmt.Errorf("%s cannot be written: check its permissions and that its disk is neither full nor read-only; nothing stored is lost (%w)", path, err)
+		return message.Errorf("store.unwritable",
+			"{file} cannot be written: check its permissions and that its disk is neither full nor read-only; "+
+				"nothing stored is lost ({cause})", path, err)
 	case sqlitecodes.SQLITE_NOTADB, sqlitecodes.SQLITE_CORRUPT:
-		return fmt.Errorf("%s is damaged or is not a springbench database: move it aside and restore a backup (%w)", path, err)
+		return message.Errorf(
+			"store.damaged",
+			"{file} is damaged or is not a springbench database: move it aside and restore a backup ({cause})",
+			path,
+			err,
+		)
 	}
 	return fmt.Errorf("%s: %w", path, err)
 }
 
 // transaction keeps its first error, so that a series of statements reads as one.
 type transaction struct {
-	ctx   context.Context
-	tx    *sql.Tx
-	err   error
-	nowMS int64
+	ctx      context.Context
+	tx       *sql.Tx
+	err      error
+	nowMS    int64
+	software string
 }
 
 func (t *transaction) exec(query string, args ...any) {
@@ -154,7 +179,8 @@ func (t *transaction) number(query string, args ...any) (value int64) {
 	return value
 }
 
-// write runs a transaction. It takes no context from its caller, since a result must be stored even while the program is being stopped.
+// write runs a transaction. It takes no context from its caller, since a result must be stored even while the
+// program is being stopped.
 func (s *Store) write(do func(*transaction)) error {
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
@@ -162,7 +188,7 @@ func (s *Store) write(do func(*transaction)) error {
 	if err != nil {
 		return s.explain(err)
 	}
-	t := &transaction{ctx: ctx, tx: tx, nowMS: s.now().UnixMilli()}
+	t := &transaction{ctx: ctx, tx: tx, nowMS: s.now().UnixMilli(), software: s.Software}
 	if do(t); t.err != nil {
 		_ = tx.Rollback() // SQLite may have rolled back already, and the first error tells more.
 		return s.explain(t.err)

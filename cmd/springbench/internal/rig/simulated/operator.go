@@ -3,8 +3,6 @@ package simulated
 import (
 	"context"
 	"encoding/json"
-	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/springbench/springbench/acceptance"
@@ -14,6 +12,7 @@ import (
 	"github.com/springbench/springbench/config/simulation"
 	"github.com/springbench/springbench/drivers/hardware"
 	"github.com/springbench/springbench/drivers/sim"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // operator does to the simulated machine what a person would do to a real one.
@@ -33,7 +32,8 @@ func (o operator) setWear(serial string, stored json.RawMessage) error {
 	var wear sim.Wear
 	if len(stored) > 0 {
 		if err := json.Unmarshal(stored, &wear); err != nil {
-			return fmt.Errorf("the stored wear of spring %q cannot be read: %w", serial, err)
+			return message.Errorf("simulated.wear",
+				"the stored wear of spring {serial:q} cannot be read: {cause}", serial, err)
 		}
 	}
 	o.simulation.SetWear(serial, wear)
@@ -54,7 +54,8 @@ func (o operator) FitRigid(direction bench.Direction, heightMM float64) error {
 
 func (o operator) FitGauge(direction bench.Direction) (*hardware.Rig, error) {
 	if o.simulation.Hardware == nil {
-		return nil, batches.Refuse(errors.New("the reference gauge is a serial device: simulate it with --sim=wire"))
+		return nil, batches.Refuse(message.Errorf("simulated.gauge",
+			"the reference gauge is a serial device: simulate it with --sim=wire"))
 	}
 	_, err := o.simulation.FitGauge(direction)
 	return o.simulation.Hardware, err
@@ -83,7 +84,8 @@ func PlayOperator(service *batches.Service, who, name string) (bool, error) {
 		return false, batches.RefuseMissing(err)
 	}
 	if !order.Simulated {
-		return false, batches.Refuse(fmt.Errorf("batch %q is real, so its work must really be done", name))
+		return false, batches.Refuse(message.Errorf("simulated.real_batch",
+			"batch {batch:q} is real, so its work must really be done", name))
 	}
 	status, err := service.Status(name)
 	if err != nil {
@@ -105,7 +107,8 @@ func PlayOperator(service *batches.Service, who, name string) (bool, error) {
 	for _, serial := range tasks[at].Serials {
 		wear[serial] = o.Wear(serial)
 	}
-	return true, service.Commit(who, name, []acceptance.Entry{entry}, wear)
+	_, err = service.Commit(who, name, []acceptance.Entry{entry}, wear)
+	return true, err
 }
 
 // operatorFor brings some springs of a stored batch back as they were left.

@@ -3,8 +3,6 @@ package simulated
 
 import (
 	"encoding/json"
-	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"time"
@@ -17,6 +15,7 @@ import (
 	"github.com/springbench/springbench/config/simulation"
 	"github.com/springbench/springbench/drivers/hardware"
 	"github.com/springbench/springbench/drivers/sim"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Setup is what a simulated batch stores, so that it meets the same springs when it goes on.
@@ -265,13 +264,15 @@ func (r *Rig) Serials() []string { return r.options.Scenario.Serials() }
 // Strike makes a fault happen at the next sample, for training. Any goroutine may call it.
 func (r *Rig) Strike(kind sim.FaultKind) error {
 	if !slices.Contains(sim.FaultKinds(), kind) {
-		return batches.Refuse(fmt.Errorf("the fault %q is unknown", kind))
+		return batches.Refuse(message.Errorf("simulated.unknown_fault",
+			"the fault {kind:q} is unknown", kind))
 	}
 	select {
 	case r.strikes <- kind:
 		return nil
 	default:
-		return batches.Refuse(errors.New("the last fault has not struck yet"))
+		return batches.Refuse(message.Errorf("simulated.fault_pending",
+			"the last fault has not struck yet"))
 	}
 }
 
