@@ -237,7 +237,8 @@ func (c certificate) requirements() {
 			c.titled(c.label(column.Name), column.Unit),
 			c.place(c.planned(column)),
 			when(column.Nominal != 0, c.figure(column.Nominal, column.Unit)),
-			cmp.Or(c.limits(column), when(judged == 0, c.Text("report.not_judged"))),
+			cmp.Or(c.limits(column), when(c.ownLimits[column.Name], c.Text("report.own_limits")),
+				when(judged == 0, c.Text("report.not_judged"))),
 			span,
 			when(judged > 0, fmt.Sprintf("%d / %d", passed, judged)),
 			c.Clause(column.Clause))

@@ -25,27 +25,41 @@ func (c certificate) list(heading string, items []string) {
 func (c certificate) procedure() {
 	var items []string
 	for _, step := range c.plan.Steps {
-		var names []string
-		for _, item := range step.Items {
-			names = append(names, c.Name(item.Name))
-		}
-		stroke := step.Cycling
-		details := joined(", ",
-			c.Term(i18n.Places, string(step.Where)),
-			when(step.DurationS > 0, c.duration(step.DurationS)),
-			when(step.DurationS > 0 && step.Flat, c.Text("report.pressed_flat")),
-			when(step.DurationS > 0 && !step.Flat,
-				c.Text("report.at_height", slots{"height": c.quantity(step.HeightMM, "mm")})),
-			when(step.MaxC > 0, c.figure(step.MinC, "°C")+" … "+c.quantity(step.MaxC, "°C")),
-			when(step.Cycles > 0, c.Text("report.cycle_count", slots{"count": step.Cycles})),
-			when(stroke.LoadedMM > 0, c.figure(stroke.RelaxedMM, "mm")+" ↔ "+c.quantity(stroke.LoadedMM, "mm")),
-			when(stroke.LoadedN > 0, c.figure(stroke.RelaxedN, "N")+" ↔ "+c.quantity(stroke.LoadedN, "N")),
-			strings.Join(names, ", "),
-			c.Sentence(step.Instruction),
-			when(step.Sample != nil, c.Text("report.on_a_sample")))
-		items = append(items, c.cited(joined(" — ", i18n.Capital(c.step(step.Kind)), details), step.Clause))
+		items = append(items, c.cited(joined(" — ", i18n.Capital(c.step(step.Kind)), c.details(step)), step.Clause))
 	}
 	c.list(c.Text("report.test_plan"), items)
+}
+
+// details says how a step is done. It goes by the step's fields and not by its kind, so a new kind needs nothing here.
+func (d *reportData) details(step acceptance.Step) string {
+	byDeflection := step.Reference == acceptance.ByDeflection
+	var held string
+	switch {
+	case step.DurationS == 0:
+	case step.Flat:
+		held = d.Text("report.pressed_flat")
+	case byDeflection:
+		held = d.heights(byDeflection, "", step.HeightMM)
+	case step.HeightMM > 0:
+		held = d.Text("report.at_height", slots{"height": d.quantity(step.HeightMM, "mm")})
+	}
+	var names []string
+	for _, item := range step.Items {
+		names = append(names, d.Name(item.Name))
+	}
+	stroke := step.Cycling
+	// Semicolons part the details, because a comma may be the decimal sign.
+	return joined("; ",
+		d.Term(i18n.Places, string(step.Where)),
+		when(step.DurationS > 0, d.duration(step.DurationS)),
+		held,
+		when(step.MaxC > 0, d.figure(step.MinC, "°C")+" … "+d.quantity(step.MaxC, "°C")),
+		when(step.Cycles > 0, d.Count(float64(step.Cycles), "cycles")),
+		when(stroke.LoadedMM > 0, d.heights(byDeflection, " ↔ ", stroke.RelaxedMM, stroke.LoadedMM)),
+		when(stroke.LoadedN > 0, d.figure(stroke.RelaxedN, "N")+" ↔ "+d.quantity(stroke.LoadedN, "N")),
+		strings.Join(names, ", "),
+		d.Recorded(step.InstructionMessage, step.Instruction),
+		when(step.Sample != nil, d.Text("report.on_a_sample")))
 }
 
 // rulingTexts are the batch's rulings, its samples, and what its fatigue test shows.

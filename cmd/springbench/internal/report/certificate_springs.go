@@ -105,7 +105,9 @@ func (c certificate) results() {
 			cells, has := pdf.Plain(c.serial(r)), false
 			for _, check := range checks {
 				result, found := r.find(check)
-				cells, has = append(cells, c.resultCell(result, found)), has || found
+				cell := c.resultCell(result, found)
+				cell.Under = when(c.ownLimits[check.Name], c.limits(result))
+				cells, has = append(cells, cell), has || found
 			}
 			switch cells = append(cells, c.verdictCell(r.Verdict)); {
 			case r.standing == aborted:

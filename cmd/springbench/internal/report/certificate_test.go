@@ -5,7 +5,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
 	"github.com/springbench/springbench/cmd/springbench/internal/report"
+	"github.com/springbench/springbench/cmd/springbench/internal/store"
+	"github.com/springbench/springbench/config"
 )
 
 func TestAThousandSpringsPaginate(t *testing.T) {
@@ -108,4 +112,53 @@ func TestManyChecksAllFit(t *testing.T) {
 	for i := range checks {
 		l.wantAll(text, fmt.Sprintf("Force at %d mm", 50-i), fmt.Sprintf("%d.00 ± 0.", 100+10*i))
 	}
+}
+
+// enterOutcomes stores a batch of six, in which each spring has the outcome that is given for it.
+func (l lab) enterOutcomes(planText string, outcome func(acceptance.Step, int) acceptance.Outcome) {
+	l.Helper()
+	plan, err := config.ParsePlan("plan.toml", []byte(planText), config.Choices{})
+	l.must(err)
+	service := batches.NewService(l.db, "bench-1")
+	l.must(service.Open("inspector", acceptance.Order{Name: "B", Plan: plan, Serials: serials(6)}, nil))
+	for i, serial := range serials(6) {
+		tested := acceptance.Tested{Serial: serial, Outcome: outcome(plan.Steps[0], i)}
+		l.must(service.Enter("inspector", "B", acceptance.Entry{Tested: &tested}))
+	}
+}
+
+func TestLimitsThatShiftWithEachSpringStayInOneColumn(t *testing.T) {
+	l := newLab(t)
+	l.enterOutcomes("[custom]\nkind = \"compression\"\nfree_height_mm = 60\nsolid_height_mm = 20\n"+
+		"[[custom.point]]\nforce_n = 200\nnominal = 40\nmin = 39\nmax = 41\n",
+		func(step acceptance.Step, i int) acceptance.Outcome {
+			check := step.Checks[0]
+			check.FromOwnFreeHeight = true
+			result := acceptance.Simple.Judge(check.Shifted(float64(i)), 40.5+float64(i), nil)
+			return acceptance.Outcome{
+				StepRecord: acceptance.StepRecord{Kind: step.Kind, Verdict: result.Verdict},
+				Checks:     []acceptance.Result{result},
+			}
+		})
+	text := strings.Join(l.pages("B", report.Options{}), " ")
+	l.wantAll(text, "follow each spring's free height", "6 / 6", "Ж00005 45.5 44 … 46")
+	if strings.Contains(text, "part 1") || strings.Contains(text, "Cpk") {
+		t.Errorf("the certificate takes one spring's limits for those of all: %s", text)
+	}
+}
+
+func TestAnUnknownStepAndAConfirmedHoldAreShown(t *testing.T) {
+	l := newLab(t)
+	l.enter("B", forcePlan, serials(1), 1)
+	_, err := l.db.Add(store.Author{}, &acceptance.SpringRecord{
+		Header: acceptance.Header{Type: acceptance.TypeSpring, Batch: "B"}, Serial: "Ж00000", Verdict: acceptance.Pass,
+		Steps: []acceptance.StepRecord{
+			{Kind: "rinsing", Verdict: acceptance.Pass, Cycles: 7},
+			{Kind: "setting", Verdict: acceptance.Pass, HeldS: 43200, HeldConfirmedBy: "night shift"},
+		},
+	})
+	l.must(err)
+	l.wantAll(strings.Join(l.pages("B", report.Options{}), " "), "Other steps", "rinsing 7 pass",
+		"It was confirmed by night shift.")
+	l.wantAll(fmt.Sprint(l.sheet(l.workbook("B", report.Options{}), "Steps")), "rinsing", "night shift")
 }

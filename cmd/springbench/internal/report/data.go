@@ -44,9 +44,34 @@ func (r run) find(column acceptance.Result) (acceptance.Result, bool) {
 }
 
 // sameColumn tells apart the checks that two steps make under one name with different limits.
+// A height is known by its force instead, because its limits may shift with each spring's own free height.
 func sameColumn(a, b acceptance.Result) bool {
+	atSameForce := a.Quantity == spec.Height && b.Quantity == spec.Height && a.ForceN == b.ForceN
+	return a.Name == b.Name && a.Unit == b.Unit && (atSameForce || sameLimits(a, b))
+}
+
+func sameLimits(a, b acceptance.Result) bool {
 	same := func(x, y *float64) bool { return x == y || x != nil && y != nil && *x == *y }
-	return a.Name == b.Name && a.Unit == b.Unit && same(a.Min, b.Min) && same(a.Max, b.Max)
+	return same(a.Min, b.Min) && same(a.Max, b.Max)
+}
+
+// hasOwnLimits reports whether the springs of a column were held to different limits.
+// No single pair of limits can then be printed for the column, or drawn across a chart.
+func (d *reportData) hasOwnLimits(column acceptance.Result) bool {
+	return slices.ContainsFunc(d.runs, func(r run) bool {
+		result, found := r.find(column)
+		return found && r.standing != aborted && !sameLimits(result, column)
+	})
+}
+
+// dropOwnLimits leaves only the limits that hold for a whole column.
+func (d *reportData) dropOwnLimits() {
+	d.ownLimits = map[string]bool{}
+	for i, column := range d.columns {
+		if column.Quantity == spec.Height && d.hasOwnLimits(column) {
+			d.columns[i].Limits, d.columns[i].Nominal, d.ownLimits[column.Name] = spec.Limits{}, 0, true
+		}
+	}
 }
 
 // reportData is all that is reported of a batch, read at one moment.
@@ -62,6 +87,8 @@ type reportData struct {
 	// columns hold one result of each check and reading, for its name, place and limits.
 	columns      []acceptance.Result
 	calibrations []store.Calibration
+	// ownLimits names the columns in which each spring has limits of its own.
+	ownLimits map[string]bool
 	// curves counts the runs that have one, by whether they passed.
 	curves map[bool]int
 }
@@ -109,6 +136,7 @@ func (d *reportData) readRuns(db *store.Store, batch string, beforeSeq int64) er
 	for _, serial := range serials {
 		d.addSpring(serial, bySerial[serial])
 	}
+	d.dropOwnLimits()
 	return err
 }
 
