@@ -37,7 +37,7 @@ func (l Lang) Recorded(coded *message.Message, english string) string {
 	if coded != nil {
 		return l.Say(*coded)
 	}
-	return l.Sentence(english)
+	return l.format1(english)
 }
 
 // AllRecorded is Recorded for a list, such as a batch's warnings.
@@ -47,14 +47,14 @@ func (l Lang) AllRecorded(coded []message.Message, english []string) []string {
 		if at := slices.IndexFunc(coded, func(m message.Message) bool { return m.Text == text }); at >= 0 {
 			texts[i] = l.Say(coded[at])
 		} else {
-			texts[i] = l.Sentence(text)
+			texts[i] = l.format1(text)
 		}
 	}
 	return texts
 }
 
-// Sentence words an English sentence of a format-1 record. Any other text is returned as it is.
-func (l Lang) Sentence(english string) string {
+// format1 words an English sentence of a format-1 record. Any other text is returned as it is.
+func (l Lang) format1(english string) string {
 	return format1.Translate(string(l), vocabulary{l}, english)
 }
 

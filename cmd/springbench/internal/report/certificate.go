@@ -89,7 +89,7 @@ func (d *reportData) conclusion() string {
 	case acceptance.Accepted:
 		return d.Text("report.conclusion_accepted")
 	}
-	return i18n.Capital(d.Sentence(b.Reason)) + "."
+	return i18n.Capital(d.Recorded(b.ReasonMessage, b.Reason)) + "."
 }
 
 func (c certificate) banners() {
@@ -156,6 +156,9 @@ func (c certificate) identity() {
 		table.Row(row)
 	}
 	table.End()
+	if versions := c.versions(); versions != "" {
+		c.page.Text(pdf.Small, c.Text("report.versions", slots{"versions": versions}))
+	}
 	if len(b.Removed) > 0 {
 		c.page.Heading(c.Text("report.to_remove", slots{"count": len(b.Removed)}))
 		c.page.Text(pdf.Body, strings.Join(b.Removed, ", "))
@@ -163,6 +166,21 @@ func (c certificate) identity() {
 			c.page.Text(pdf.Small, c.Text("report.removed_after_fatigue"))
 		}
 	}
+}
+
+// versions says with what the batch was tested and decided. Records of format 1 do not say.
+func (d *reportData) versions() string {
+	decided := cmp.Or(d.batch.Versions, &acceptance.Versions{})
+	software := d.distinct(func(r run) []string {
+		return []string{cmp.Or(r.Versions, &acceptance.Versions{}).Software}
+	})
+	if decided.Software != "" && !slices.Contains(software, decided.Software) {
+		software = append(software, decided.Software)
+	}
+	return joined("; ",
+		when(len(software) > 0, "springbench "+strings.Join(software, ", ")),
+		when(decided.Rules != 0, d.Text("report.rules_version", slots{"version": decided.Rules})),
+		when(decided.Tables != "", d.Text("report.tables_version", slots{"version": decided.Tables})))
 }
 
 func (d *reportData) ambient() string {

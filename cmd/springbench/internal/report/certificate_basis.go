@@ -66,7 +66,7 @@ func (d *reportData) details(step acceptance.Step) string {
 func (d *reportData) rulingTexts() []string {
 	var items []string
 	for _, ruling := range d.batch.Rulings {
-		items = append(items, d.cited(i18n.Capital(d.Sentence(ruling.Text)), ruling.Clause))
+		items = append(items, d.cited(i18n.Capital(d.Recorded(ruling.Message, ruling.Text)), ruling.Clause))
 	}
 	for _, draw := range d.batch.Draws {
 		sample := d.Text("report.sample", slots{
@@ -75,7 +75,7 @@ func (d *reportData) rulingTexts() []string {
 		items = append(items, d.cited(sample, draw.Clause)+": "+strings.Join(draw.Serials, ", "))
 	}
 	if life := d.batch.Life; life != nil {
-		items = append(items, d.Text("report.life", slots{"life": d.Sentence(life.Text)}))
+		items = append(items, d.Text("report.life", slots{"life": d.Recorded(life.Message, life.Text)}))
 	}
 	return items
 }
@@ -150,8 +150,8 @@ func (c certificate) reservations() {
 	} else {
 		c.page.Text(pdf.Body, c.Text("report.covers_only"))
 	}
-	c.list(c.Text("report.assumptions"), c.AllRecorded(nil, c.batch.Assumptions))
-	c.list(c.Text("report.warnings"), c.AllRecorded(nil, c.batch.Warnings))
+	c.list(c.Text("report.assumptions"), c.AllRecorded(c.batch.AssumptionMessages, c.batch.Assumptions))
+	c.list(c.Text("report.warnings"), c.AllRecorded(c.batch.WarningMessages, c.batch.Warnings))
 }
 
 func (c certificate) charts() {

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -69,14 +70,24 @@ func (c certificate) verdictColumn() pdf.Column {
 	return pdf.Column{Heading: c.Text("report.verdict"), Weight: 26, Anchor: chart.End}
 }
 
+// leadingName finds the name of a check at the start of an English reason, which spells it as the record does.
+var leadingName = regexp.MustCompile(`(?:^|; )[a-z][\w.]*_[\w.]+`)
+
+func (c certificate) reason(r run) string {
+	return leadingName.ReplaceAllStringFunc(c.Recorded(r.ReasonMessage, r.Reason), func(found string) string {
+		name := strings.TrimPrefix(found, "; ")
+		return strings.TrimSuffix(found, name) + c.Name(name)
+	})
+}
+
 // notes explain a run under its row.
 func (c certificate) notes(r run) []string {
 	notes := []string{
-		when(r.attempt() > 1, c.Text("report.retest", slots{"reason": r.RetestReason})),
-		c.Sentence(r.Reason),
+		when(r.attempt() > 1, c.Text("report.retest", slots{"reason": c.retestReason(r)})),
+		c.reason(r),
 		when(r.standing == superseded, c.Text("report.superseded_note")),
 		joined(" ", when(r.Imported, c.Text("report.imported_note")),
-			strings.Join(c.AllRecorded(nil, r.Assumptions), " ")),
+			strings.Join(c.AllRecorded(r.AssumptionMessages, r.Assumptions), " ")),
 	}
 	return slices.DeleteFunc(notes, func(note string) bool { return note == "" })
 }
@@ -127,7 +138,7 @@ func (c certificate) abortedRuns() {
 		pdf.Column{Heading: c.Text("report.cause"), Weight: 130})
 	for _, r := range c.runs {
 		if r.standing == aborted {
-			table.Row(pdf.Plain(c.serial(r), c.minute(r.TimeMS), c.Sentence(r.Reason)))
+			table.Row(pdf.Plain(c.serial(r), c.minute(r.TimeMS), c.reason(r)))
 		}
 	}
 	table.End()

@@ -10,6 +10,7 @@ import (
 	"github.com/springbench/springbench/cmd/springbench/internal/report"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/config"
+	"github.com/springbench/springbench/standards"
 )
 
 func TestAThousandSpringsPaginate(t *testing.T) {
@@ -52,7 +53,8 @@ func TestTheCertificateTellsTheWholeStory(t *testing.T) {
 	text := strings.Join(pages, " ")
 	l.wantAll(text, "BATCH SORTED", "Springs: 4. Passed: 3. Not passed: 1.", "60С2А", "3 / 4", "simple acceptance",
 		"simulated references",
-		"says nothing of: setting", "Force curves", "Histogram", "=1+1 3", "[U+5F39][U+1F600]{nb}",
+		"says nothing of: setting", "working force is 3", "; acceptance rules ", "standards "+standards.TablesVersion(),
+		"Force curves", "Histogram", "=1+1 3", "[U+5F39][U+1F600]{nb}",
 		script+" (1) ▲", "Superseded", script+" (2) ▲", "FAIL Retest. Reason: +seated badly")
 	_, tables, _ := strings.Cut(text, "Results by spring")
 	results, aborted, _ := strings.Cut(tables, "Aborted runs")

@@ -166,9 +166,12 @@ func (d *reportData) slim(r *acceptance.SpringRecord) {
 	if d.curves[passed] > mostCurves || r.Verdict == acceptance.Aborted {
 		r.Curve = nil
 	}
-	r.Warnings = nil
+	r.Warnings, r.WarningMessages = nil, nil
 	r.Assumptions = slices.DeleteFunc(r.Assumptions, func(text string) bool {
 		return slices.Contains(d.batch.Assumptions, text)
+	})
+	r.AssumptionMessages = slices.DeleteFunc(r.AssumptionMessages, func(m message.Message) bool {
+		return !slices.Contains(r.Assumptions, m.Text)
 	})
 	for _, results := range [][]acceptance.Result{r.Checks, r.Readings} {
 		for i := range results {
@@ -177,6 +180,7 @@ func (d *reportData) slim(r *acceptance.SpringRecord) {
 	}
 	for i := range r.Steps {
 		r.Steps[i].Relaxation, r.Steps[i].Peaks, r.Steps[i].Inspections = nil, nil, nil
+		r.Steps[i].ReasonMessage = nil
 	}
 }
 

@@ -100,8 +100,8 @@ func (d *reportData) recordFields(r run) []field {
 		cycles = count(*r.Cycles)
 	}
 	return []field{
-		d.field("reason", text(d.Sentence(r.Reason))),
-		d.field("retest_reason", text(r.RetestReason)),
+		d.field("reason", text(d.Recorded(r.ReasonMessage, r.Reason))),
+		d.field("retest_reason", text(d.retestReason(r))),
 		d.field("broken", d.flag(r.Broken)),
 		d.field("held_s", given(r.HeldS)),
 		d.field("cycles", cycles),

@@ -139,6 +139,14 @@ func (w wording) step(kind spec.Step) string { return w.Term(i18n.Steps, string(
 
 func (w wording) standing(s standing) string { return w.Text("report.standing." + string(s)) }
 
+// retestReason is the operator's own text, unless the bench ordered the retest.
+func (w wording) retestReason(r run) string {
+	if r.RetestMessage != nil {
+		return w.Say(*r.RetestMessage)
+	}
+	return r.RetestReason
+}
+
 // cited puts a clause after a text, if there is one.
 func (w wording) cited(text, clause string) string {
 	if clause == "" {

@@ -179,11 +179,13 @@ func (d *reportData) summaryFields() []field {
 		text(i18n.Capital(d.Term(i18n.Rules, string(r.DecisionRule)))+". "+d.ruleText()))
 	add(d.Text("report.summary.ruling_or_sample"), texts(d.rulingTexts())...)
 	add(d.Text("report.summary.not_checked"), texts(d.notChecked())...)
-	ofSprings := d.distinct(func(r run) []string { return d.AllRecorded(nil, r.Assumptions) })
-	add(d.Text("report.summary.assumption"), texts(append(d.AllRecorded(nil, r.Assumptions), ofSprings...))...)
-	add(d.Text("report.summary.warning"), texts(d.AllRecorded(nil, r.Warnings))...)
+	ofSprings := d.distinct(func(r run) []string { return d.AllRecorded(r.AssumptionMessages, r.Assumptions) })
+	add(d.Text("report.summary.assumption"),
+		texts(append(d.AllRecorded(r.AssumptionMessages, r.Assumptions), ofSprings...))...)
+	add(d.Text("report.summary.warning"), texts(d.AllRecorded(r.WarningMessages, r.Warnings))...)
 	add(d.Text("report.summary.remove"), texts(r.Removed)...)
 	add(d.Text("report.summary.without_a_result"), texts(d.untested)...)
+	add(d.Text("report.summary.versions"), text(d.versions()))
 	return fields
 }
 

@@ -15,7 +15,7 @@ const russian i18n.Lang = "ru"
 var (
 	// notProse is what stays Latin in Russian: flags, keys of a plan, quoted cells, and a driver's own error.
 	notProse = regexp.MustCompile(
-		`--[a-z-]+|\w+ = "\w+"|"[^"]*"|в скане «[^»]*»|tolerance_pct|springbench|\(simulated [^)]*\)`)
+		`--[a-z-]+|\w+ = "\w+"|"[^"]*"|в скане «[^»]*»|tolerance_pct|\(simulated [^)]*\)`)
 	englishWord = regexp.MustCompile(`[a-z]{3,}|\b(?:mm|is|at|to|of|in)\b`)
 	figure      = regexp.MustCompile(`\d+(?:[.,]\d+)*`)
 	rivalTerm   = regexp.MustCompile(`поломк|слома|имит|оснастк`)

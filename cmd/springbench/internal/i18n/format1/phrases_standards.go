@@ -8,7 +8,7 @@ var standardPhrases = []phrase{
 		"{1}: в таблице {2} Н, а по формуле {3} Н ({4} %); за номинальное принято расчётное значение"},
 	{`{part}, so a spring made to size fails; a plan may choose nominal = "formula"`,
 		`{1}, поэтому пружина, изготовленная точно по размерам, будет забракована; ` +
-			`в программе испытаний можно задать nominal = "formula"`},
+			`в плане можно задать nominal = "formula"`},
 	{"the nominal force is the formula's, by the user's choice, in place of the printed {n} N",
 		"по выбору пользователя номинальная сила рассчитана по формуле вместо табличной {1} Н"},
 	{"the force tolerance of ±{n} % is the user's, tighter than the standard's ±{n} %",
@@ -57,11 +57,11 @@ var standardPhrases = []phrase{
 	{"the spring has {n} active coils; fewer than 3 are not advised (6)",
 		"число рабочих витков {1}; менее 3 не рекомендуется (п. 6)"},
 	{"the force tolerance of ±{n} % is the user's; the standard leaves it to OST 1 00845-77, which is not built in",
-		"допуск силы ±{1} % задан пользователем; стандарт ссылается на ОСТ 1 00845-77, которого нет в springbench"},
+		"допуск силы ±{1} % задан пользователем; стандарт ссылается на ОСТ 1 00845-77, которого нет в программе"},
 	{"the force tolerance of ±{n} % is assumed from OST 1 14001-81, table 2; " +
 		"the standard leaves it to OST 1 00845-77, which is not built in",
 		"допуск силы ±{1} % принят по ОСТ 1 14001-81, табл. 2; стандарт ссылается на ОСТ 1 00845-77, " +
-			"которого нет в springbench"},
+			"которого нет в программе"},
 	{"the setting height H0 - 1.15 F2 = {n} mm is not above solid, so the spring is set closed",
 		"высота при заневоливании H0 - 1,15 F2 = {1} мм не больше высоты сжатой пружины, " +
 			"поэтому её заневоливают до соприкосновения витков"},
@@ -75,9 +75,9 @@ var standardPhrases = []phrase{
 	{"the catalogue gives no force tolerance, so a verdict needs yours: give --tolerance PCT, " +
 		"or tolerance_pct in a plan",
 		"в каталоге нет допуска силы, поэтому для заключения нужен ваш: " +
-			"укажите --tolerance PCT или tolerance_pct в программе испытаний"},
+			"укажите --tolerance PCT или tolerance_pct в плане"},
 	{"the force tolerance of ±{n} % is the user's; the catalogue leaves it to SS 2384, which is not built in",
-		"допуск силы ±{1} % задан пользователем; каталог ссылается на SS 2384, которого нет в springbench"},
+		"допуск силы ±{1} % задан пользователем; каталог ссылается на SS 2384, которого нет в программе"},
 	{"the catalogue marks this spring as needing a rod or a sleeve against buckling",
 		"по каталогу этой пружине нужна оправка или гильза от потери устойчивости"},
 	{"the rate is printed as {n} N/mm but the formula gives {n} N/mm ({n} %); no limit rests on it",
