@@ -47,7 +47,9 @@ type Released struct {
 
 // Confirmed completes the Confirm task that is due.
 type Confirmed struct {
-	Broken []string `json:"broken,omitempty"`
+	// StageID, if given, must be the task's. A request that arrives twice then cannot confirm the next task as well.
+	StageID string   `json:"stage_id,omitempty"`
+	Broken  []string `json:"broken,omitempty"`
 }
 
 // Entered gives some or all of a manual step's values for one spring.

@@ -166,10 +166,14 @@ func confirmedHold(hold StepRecord) message.Message {
 
 func (b *Batch) confirm(e Entry) ([]*spring, error) {
 	task, err := b.due(Confirm)
-	if err == nil {
-		err = checkMembers(e.Confirmed.Broken, task.Serials)
-	}
 	if err != nil {
+		return nil, err
+	}
+	if id := e.Confirmed.StageID; id != "" && id != task.StageID {
+		return nil, message.Errorf("entry.confirmed_already",
+			"that work has been confirmed already, or is not yet due; next: {task}", task.Message())
+	}
+	if err := checkMembers(e.Confirmed.Broken, task.Serials); err != nil {
 		return nil, err
 	}
 	b.concerns(b.stages[task.Stage], task.Serials...)
