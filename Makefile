@@ -9,7 +9,7 @@ PAGE_TOOLS := .ci/page/node_modules/.bin
 # These have goroutines of their own. The race detector needs a C compiler, so only CI runs it.
 CONCURRENT := $(addprefix ./cmd/springbench/internal/,station store mqtt web) ./drivers/internal/serialport/...
 
-.PHONY: build run serve test race lint lint-page api sweep campaign bench clean
+.PHONY: build run serve test race lint lint-page api sweep stops campaign bench clean
 
 build:
 	go build -o $(BINARY) ./cmd/springbench
@@ -46,6 +46,10 @@ api:
 # A nominal spring of every catalogue entry goes through the force check.
 sweep:
 	go test ./config/simulation -run TestCatalogue -count=1 -v -timeout 1h -sweep
+
+# A short run of each kind of step is interrupted at every one of its samples.
+stops:
+	go test ./config/simulation -run 'TestStops$$' -count=1 -v -timeout 4h -stops 0
 
 RUNS ?= 10000
 FIRST ?= 1

@@ -37,7 +37,7 @@ func (p *procedure) pressFlat(ctx context.Context) (bench.Flat, error) {
 	}
 	// The last points of the curve may already bear on solid steel.
 	curve := p.specimen.Curve()
-	return flat, p.checkStrength(curve[max(len(curve)-3, 0)])
+	return flat, p.checkStrength(ctx, curve[max(len(curve)-3, 0)])
 }
 
 // raiseLimitToClose gives more force to a disc that was sound as far as its working point, and reports whether it did.
@@ -90,7 +90,7 @@ func (p *procedure) checkThickness(flat bench.Flat) error {
 }
 
 // checkStrength catches a spring that came in broken, in a step that judges no force.
-func (p *procedure) checkStrength(at bench.Point) error {
+func (p *procedure) checkStrength(ctx context.Context, at bench.Point) error {
 	const weakestShare = 0.4
 	s := p.plan.Spec
 	deflectionMM := s.DeflectionAt(at.HeightMM)
@@ -100,6 +100,10 @@ func (p *procedure) checkStrength(at bench.Point) error {
 	nominalN := s.Curve.ForceAt(min(deflectionMM, s.Curve.StrokeMM()))
 	if p.step.Kind == spec.StepForce || at.ForceN >= weakestShare*nominalN {
 		return nil
+	}
+	// A spring that has broken since it was touched is weak too, and must count as a break in this step.
+	if err := p.probe(ctx); err != nil {
+		return err
 	}
 	return badSpring{message.Join("", message.New("spring.weak", "gives {force:.4g} N at {height:.3f} mm, where "+
 		"{nominal:.4g} N is nominal: already broken, or the wrong part", at.ForceN, at.HeightMM, nominalN),

@@ -67,8 +67,10 @@ func (p *procedure) noteWhole() {
 }
 
 // checkpoint has the step stored as far as it has got. The axis must stand.
+// Every step needs one before it first loads the spring, or a break that a power cut hides would not be known as one.
 func (p *procedure) checkpoint() {
-	if p.milestone != nil && kindOf(p.step.Kind).traits().resumes {
+	p.noteWhole()
+	if p.milestone != nil {
 		p.milestone(p.outcome.StepRecord)
 	}
 }

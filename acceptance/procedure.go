@@ -92,7 +92,6 @@ func (p *procedure) afterTouch(ctx context.Context, work func(context.Context) e
 	if p.outcome.FreeHeightBeforeMM == 0 {
 		p.outcome.FreeHeightBeforeMM = recorded(touch.FreeHeightMM)
 	}
-	p.noteWhole()
 	p.checkpoint()
 	return work(ctx)
 }

@@ -31,8 +31,6 @@ type stepTraits struct {
 	keys []string
 	// action is Test, unless the step is always the operator's work.
 	action Action
-	// resumes says that an interrupted step goes on from its time or its count. Any other starts again.
-	resumes bool
 }
 
 // stepKinds is the one table of the kinds of step that a plan may have.

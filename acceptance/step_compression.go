@@ -19,7 +19,7 @@ const (
 type compressionStep struct{}
 
 var compressionTraits = stepTraits{
-	name: spec.StepCompression, action: Test, resumes: true,
+	name: spec.StepCompression, action: Test,
 	keys: []string{"cycles", "force_limit_n"},
 }
 

@@ -28,7 +28,7 @@ var cyclingKeys = []string{
 }
 
 var fatigueTraits = stepTraits{
-	name: spec.StepFatigue, action: Test, resumes: true,
+	name: spec.StepFatigue, action: Test,
 	keys: slices.Concat(cyclingKeys, []string{"inspect_every", "max_set_mm", "max_force_loss_pct", "min_cycles", "sample"}),
 }
 
@@ -225,7 +225,7 @@ func (p *procedure) tidyCycles() {
 func (p *procedure) inspect(ctx context.Context, cycled bench.Cycled) error {
 	out, c := &p.outcome, p.step.Cycling
 	first := cycled.Peaks[0]
-	if err := p.checkStrength(bench.Point{HeightMM: first.HeightMM, ForceN: first.ForceN}); err != nil {
+	if err := p.checkStrength(ctx, bench.Point{HeightMM: first.HeightMM, ForceN: first.ForceN}); err != nil {
 		return err
 	}
 	touch, err := p.retouch(ctx)

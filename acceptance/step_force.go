@@ -112,6 +112,7 @@ func (p *procedure) settleIn(ctx context.Context, found *measurements) (bench.To
 		if err := p.specimen.Probe(ctx); err != nil {
 			return bench.Touch{}, err
 		}
+		p.checkpoint()
 		flat, err := p.pressFlat(ctx)
 		if flat.Reached {
 			found.flat = &flat
@@ -123,7 +124,11 @@ func (p *procedure) settleIn(ctx context.Context, found *measurements) (bench.To
 			return bench.Touch{}, err
 		}
 	}
-	return p.specimen.Touch(ctx)
+	touch, err := p.specimen.Touch(ctx)
+	if err == nil && !p.step.Flat {
+		p.checkpoint()
+	}
+	return touch, err
 }
 
 func (p *procedure) takeMeasurements(ctx context.Context, found *measurements) error {

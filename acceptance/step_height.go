@@ -17,7 +17,9 @@ type heightStep struct{ unknownStep }
 func (heightStep) traits() stepTraits { return stepTraits{name: stepHeight, action: Test} }
 
 func (heightStep) perform(ctx context.Context, p *procedure) error {
-	return p.afterTouch(ctx, func(context.Context) error { return nil })
+	touch, err := p.specimen.Touch(ctx)
+	p.outcome.FreeHeightBeforeMM = recorded(touch.FreeHeightMM)
+	return err
 }
 
 func (heightStep) rigTime(plan Plan, _ Step, in bench.Instrument) time.Duration {

@@ -29,7 +29,7 @@ var holdingKeys = []string{
 }
 
 var holdTraits = stepTraits{
-	name: StepHold, action: Test, resumes: true,
+	name: StepHold, action: Test,
 	keys: slices.Concat(holdingKeys, []string{"reference", "sample"}),
 }
 
@@ -162,7 +162,7 @@ func (p *procedure) hold(ctx context.Context) error {
 		return err
 	}
 	firstN, lastN := held.Log[0].ForceN, held.Log[len(held.Log)-1].ForceN
-	if err := p.checkStrength(bench.Point{HeightMM: held.HeightMM, ForceN: firstN}); err != nil {
+	if err := p.checkStrength(ctx, bench.Point{HeightMM: held.HeightMM, ForceN: firstN}); err != nil {
 		return err
 	}
 	out.RelaxationPct = new(rounded(100*(1-lastN/firstN), 4))

@@ -9,7 +9,7 @@ const StepProving spec.Step = "proving"
 type provingStep struct{ fatigueStep }
 
 var provingTraits = stepTraits{
-	name: StepProving, action: Test, resumes: true,
+	name: StepProving, action: Test,
 	keys: cyclingKeys,
 }
 

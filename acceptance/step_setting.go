@@ -11,7 +11,7 @@ import (
 type settingStep struct{ holdStep }
 
 var settingTraits = stepTraits{
-	name: spec.StepSetting, action: Test, resumes: true,
+	name: spec.StepSetting, action: Test,
 	keys: slices.Concat(holdingKeys, []string{"stage"}),
 }
 
