@@ -200,6 +200,7 @@ strength_pct = 103
 kind = "stall"
 spring = "../x"
 at_force_n = 1500`, "--steel", "60С2А", "--maker", "@maker,-2+3")
+	l.command(0, "release", "--sim")
 	l.command(1, "resume", batch, "--sim")
 	l.command(4, "batch", "retest", batch, script, "--reason", "+seated badly")
 	l.command(1, "resume", batch, "--sim")

@@ -11,6 +11,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // workbook streams its sheets, so that memory does not grow with their rows.
@@ -32,7 +33,7 @@ func (d *reportData) writeXLSX(w io.Writer) (err error) {
 	}
 	for _, s := range []sheet{d.springsSheet(), d.checksSheet(), d.stepsSheet(), d.calibrationsSheet()} {
 		if err := b.addSheet(s); err != nil {
-			return fmt.Errorf("sheet %s: %w", s.name, err)
+			return fmt.Errorf("%s: %w", s.name, err)
 		}
 	}
 	return b.file.Write(w)
@@ -75,7 +76,8 @@ func (b *workbook) cell(c cell) excelize.Cell {
 
 func setRow(out *excelize.StreamWriter, number int, cells []excelize.Cell, opts ...excelize.RowOpts) error {
 	if number > excelize.TotalRows {
-		return fmt.Errorf("a sheet holds only %d rows: write this batch as CSV", excelize.TotalRows)
+		return message.Errorf("report.too_many_rows", "a sheet holds only {rows} rows: write this batch as CSV",
+			excelize.TotalRows)
 	}
 	row := make([]any, len(cells))
 	for i, c := range cells {
