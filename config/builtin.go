@@ -51,9 +51,9 @@ func BuiltInRig(spring bench.Spring, scenario Scenario) Rig {
 		Name: DefaultBenchName, Fixture: "platens", OpeningMM: openingMM, StiffnessNPerMM: stiffness, Cell: cell, Cells: []LoadCell{cell},
 		Wiring: hardware.Wiring{
 			ADC: hardware.ADC{Chip: hardware.ADS1220, Bus: "SPI0.0", ReadyPin: 25}, Motion: motion,
-			Encoder:     hardware.Encoder{Bus: "SPI0.1", ResolutionMM: or(scenario.Encoder.ResolutionMM, min(0.001, roundUp(strokeMM/2000)))},
+			Encoder:     hardware.Encoder{Bus: "SPI1.0", ResolutionMM: or(scenario.Encoder.ResolutionMM, min(0.001, roundUp(strokeMM/2000)))},
 			Pins:        hardware.Pins{EmergencyStop: 5, Guard: 6, Limits: []int{13}},
-			Thermometer: &hardware.Thermometer{Bus: "SPI1.0"},
+			Thermometer: &hardware.Thermometer{Bus: "SPI0.1"},
 			Oven:        &hardware.Oven{Serial: hardware.Serial{Port: "oven", Baud: 9600}, Model: "delta-dtb", Unit: 1},
 			Gauge:       &hardware.Serial{Port: "gauge", Baud: 115_200},
 		},

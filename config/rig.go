@@ -1,8 +1,9 @@
 package config
 
 import (
-	"fmt"
 	"regexp"
+
+	"github.com/springbench/springbench/standards/message"
 
 	"github.com/springbench/springbench/bench"
 	"github.com/springbench/springbench/drivers/hardware"
@@ -19,6 +20,8 @@ type Rig struct {
 	// Home says that the axis seeks its home switch at start-up.
 	Home   bool
 	Wiring hardware.Wiring
+	// Motor is nil unless the file says what the drive gives at speed.
+	Motor *bench.Motor
 	// Cell is the one that is fitted, out of Cells.
 	Cell  LoadCell
 	Cells []LoadCell
@@ -56,7 +59,8 @@ var benchName = regexp.MustCompile(`^[A-Za-z0-9_-]{1,40}$`)
 // CheckBenchName refuses what would not be one plain level of a topic on every broker.
 func CheckBenchName(name string) error {
 	if !benchName.MatchString(name) {
-		return fmt.Errorf("the bench name %q will not do in MQTT topics: use 1 to 40 Latin letters, digits, - and _", name)
+		return message.Errorf("rig_file.bad_name",
+			"the bench name {name:q} will not do in MQTT topics: use 1 to 40 Latin letters, digits, - and _", name)
 	}
 	return nil
 }
@@ -71,7 +75,8 @@ func (r Rig) WithCell(name string) (Rig, error) {
 		}
 		names = append(names, cell.Name)
 	}
-	return r, fmt.Errorf("the rig has no load cell %q: %s", name, suggest(name, names))
+	return r, message.Errorf("rig_file.unknown_cell",
+		"the rig has no load cell {name:q}: {hint}", name, suggest(name, names))
 }
 
 // Bench gives the figures that the controller may know.
@@ -79,7 +84,7 @@ func (r Rig) Bench() bench.Config {
 	config := bench.Config{
 		CapacityN: r.Cell.CapacityN, MaxForceN: r.Cell.MaxForceN, CellErrorPct: r.Cell.ErrorPct,
 		CountsPerN: r.Cell.SensitivityMVPerV * r.Wiring.ADC.Datasheet().CountsPerMVPerV / r.Cell.CapacityN,
-		OpeningMM:  r.OpeningMM, StiffnessNPerMM: r.StiffnessNPerMM,
+		OpeningMM:  r.OpeningMM, StiffnessNPerMM: r.StiffnessNPerMM, Motor: r.Motor,
 	}
 	if r.Cell.StiffnessNPerMM > 0 {
 		config.StiffnessNPerMM = r.Cell.StiffnessNPerMM

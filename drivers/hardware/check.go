@@ -97,7 +97,7 @@ func (w Wiring) lines(model pi.Model) (uses []lineUse) {
 	}
 	for _, port := range w.ports() {
 		for _, bcm := range pi.UARTLines(port.name) {
-			uses = append(uses, lineUse{key: port.key, owner: port.name, bcm: bcm})
+			uses = append(uses, lineUse{key: port.key, owner: "UART", bcm: bcm})
 		}
 	}
 	add := func(key string, bcm int, isSwitch bool) {
@@ -168,8 +168,7 @@ type BoardReport struct {
 	// Problem joins all that is wrong: with the wiring on this board, the overlays, the user's groups and the UART.
 	Problem error
 	// Emulated says that there is no operating system to look at, so that only the wiring has been checked.
-	Emulated          bool
-	ClockSynchronised bool
+	Emulated bool
 }
 
 // InspectBoard looks at the computer. It opens no device.

@@ -62,7 +62,7 @@ func (p *raspberryPi) explainSilence(port string) error {
 
 func (p *raspberryPi) inspect() BoardReport {
 	system := pi.ThisSystem(p.model())
-	report := BoardReport{Board: Board(p.model()), ClockSynchronised: system.ClockSynchronised()}
+	report := BoardReport{Board: Board(p.model())}
 	if report.Problem = cmp.Or(p.findHeader(), p.admit()); report.Problem != nil {
 		return report
 	}

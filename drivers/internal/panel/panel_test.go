@@ -156,3 +156,43 @@ func TestFieldReportPinsFailOnAPi5(t *testing.T) {
 		}
 	}
 }
+
+func TestTheRelayCountsAsClosedOnlyWhileItReallyIs(t *testing.T) {
+	timeline := new(plant.Timeline)
+	e := NewEmulator(timeline)
+	d, err := New(e.Pins(), timeline)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, pause := range []time.Duration{0, 300 * time.Millisecond, 600 * time.Millisecond, time.Minute} {
+		timeline.Sleep(pause)
+		if d.RelayClosed() {
+			t.Errorf("closed after a pause of %v", pause)
+		}
+		for range 60 {
+			timeline.Sleep(10 * time.Millisecond)
+			if _, err := d.Read(); err != nil || d.RelayClosed() && !e.RelayClosed() {
+				t.Fatalf("at %v the relay is still open (%v)", timeline.Now(), err)
+			}
+		}
+		if !d.RelayClosed() {
+			t.Errorf("still open 0.6 s after a pause of %v", pause)
+		}
+	}
+}
+
+func TestALampThatCannotGoOutKeepsTheOtherDark(t *testing.T) {
+	e := NewEmulator(new(plant.Timeline))
+	d, err := New(e.Pins(), e.time)
+	if err == nil {
+		err = d.Show(drivers.LampFail)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	e.fail.Fail()
+	err = d.Show(drivers.LampPass)
+	if pass, _ := e.Lamps(); pass || err == nil {
+		t.Errorf("the pass lamp is lit: %t (%v)", pass, err)
+	}
+}

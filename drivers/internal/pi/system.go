@@ -88,9 +88,3 @@ func (s System) hasConsoleOn(tty string) bool {
 	// systemd keeps such a link for each unit that is running.
 	return s.exists("/run/systemd/units/invocation:serial-getty@" + tty + ".service")
 }
-
-// ClockSynchronised reports whether the date has been set from the network. A Pi 4 has no clock of its own.
-// The service's sandbox forbids asking the kernel, so the mark that systemd-timesyncd leaves counts too.
-func (s System) ClockSynchronised() bool {
-	return s.exists("/run/systemd/timesync/synchronized") || kernelClockSynchronised()
-}

@@ -31,9 +31,3 @@ func mayUse(path string) error {
 	}
 	return nil
 }
-
-// kernelClockSynchronised reports whether a time service has told the kernel that its clock is right.
-func kernelClockSynchronised() bool {
-	state, err := unix.Adjtimex(&unix.Timex{})
-	return err == nil && state != unix.TIME_ERROR
-}

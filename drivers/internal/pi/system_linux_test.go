@@ -57,10 +57,10 @@ func TestTheUARTIsCheckedOnEachBoard(t *testing.T) {
 	}
 }
 
-func TestOverlaysGroupsAndTheClockAreChecked(t *testing.T) {
-	s := fakeSystem(t, Pi4, "/dev/spidev0.0", "/run/systemd/timesync/synchronized")
-	if err := s.CheckBus(Bus{}); err != nil || !s.ClockSynchronised() {
-		t.Errorf("%v; clock synchronised: %t", err, s.ClockSynchronised())
+func TestOverlaysAndGroupsAreChecked(t *testing.T) {
+	s := fakeSystem(t, Pi4, "/dev/spidev0.0")
+	if err := s.CheckBus(Bus{}); err != nil {
+		t.Error(err)
 	}
 	wantAdvice(t, s.CheckBus(Bus{Number: 1}), "dtoverlay=spi1-1cs")
 	s.mayUse = func(string) error { return fs.ErrPermission }

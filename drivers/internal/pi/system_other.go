@@ -12,5 +12,3 @@ func mayUse(path string) error {
 	_, err := os.Stat(path)
 	return err
 }
-
-func kernelClockSynchronised() bool { return false }

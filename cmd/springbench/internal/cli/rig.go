@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
+
+	"github.com/springbench/springbench/standards/message"
 
 	"github.com/spf13/cobra"
 
@@ -19,10 +22,11 @@ func (a *app) doctorCommand() *cobra.Command {
 		Short: "Check each device, and say what to look at if one is wrong",
 		Long: `Check each device, and say what to look at if one is wrong; exit 3 if any is.
 
+The board comes first: its overlays, this user's groups, its UART and its clock.
 Empty the rig first: the stepper opens the platens by 1 mm and comes back.
 --only stepper needs no other device. --only touch, which is never run unasked,
 closes the platens lightly to see which way the load cell counts.`,
-		Args: takes(0, "no arguments; name a device with --only"),
+		Args: expects(0, "doctor.takes_no_arguments", "no arguments; name a device with --only"),
 		RunE: func(*cobra.Command, []string) error {
 			device, err := doctor.ParseDevice(only)
 			if err != nil {
@@ -31,7 +35,8 @@ closes the platens lightly to see which way the load cell counts.`,
 			return a.withStore(func(s *session) error { return s.doctor(device) })
 		},
 	}
-	cmd.Flags().StringVar(&only, "only", "", "one `DEVICE`: adc, switches, stepper, encoder, thermometer, oven, gauge, touch or broker")
+	cmd.Flags().StringVar(&only, "only", "",
+		"one `DEVICE`: board, adc, switches, stepper, encoder, thermometer, oven, gauge, touch or broker")
 	return cmd
 }
 
@@ -56,18 +61,20 @@ func (s *session) doctor(only doctor.Device) error {
 	}
 	if only == "" || only == doctor.Broker {
 		backlog, err := s.store.Backlog()
-		message := "none is named"
+		found := message.New("doctor.no_broker", "none is named; {count} records wait in the outbox", backlog)
 		if err == nil && len(brokers.Brokers) > 0 && brokers.Brokers[0] != embedded && brokers.Brokers[0] != noBroker {
 			var options mqtt.Options
 			if options, err = mqtt.NewOptions(brokers, s.bench); err != nil {
 				return err
 			}
-			if message, err = options.Probe(context.Background()); err != nil {
-				err = fmt.Errorf("%w: check the address, the network and the credentials; %d records wait", err, backlog)
+			var broker string
+			if broker, err = options.Probe(context.Background()); err != nil {
+				err = message.Errorf("doctor.broker_silent",
+					"{cause}: check the address, the network and the credentials; {count} records wait", err, backlog)
 			}
-			message += " answers"
+			found = message.New("doctor.broker", "{broker} answers; {count} records wait in the outbox", broker, backlog)
 		}
-		findings = append(findings, doctor.NewFinding(doctor.Broker, fmt.Sprintf("%s; %d records wait in the outbox", message, backlog), err))
+		findings = append(findings, doctor.NewFinding(doctor.Broker, found, err))
 	}
 	return s.showFindings(findings)
 }
@@ -75,12 +82,14 @@ func (s *session) doctor(only doctor.Device) error {
 func (a *app) showFindings(findings []doctor.Finding) error {
 	var verdict error
 	for _, f := range findings {
-		mark := "ok"
+		mark := a.text("doctor.mark_ok", "ok")
 		if !f.OK {
-			mark, verdict = "WRONG", exit{code: exitRig}
+			mark, verdict = a.text("doctor.mark_wrong", "WRONG"), exit{code: exitRig}
+		} else if f.Warning {
+			mark = a.text("doctor.mark_note", "note")
 		}
 		if !a.flags.json {
-			fmt.Fprintf(a.stdout, "%-12s %-6s %s\n", f.Device, mark, f.Message)
+			fmt.Fprintf(a.stdout, "%-12s %-6s %s\n", f.Device, mark, strings.ReplaceAll(a.lang().Say(f.Coded), "\n", "; "))
 		} else if err := writeJSON(a.stdout, f); err != nil {
 			return err
 		}
@@ -91,10 +100,12 @@ func (a *app) showFindings(findings []doctor.Finding) error {
 func (a *app) jogCommand() *cobra.Command {
 	var openMM, closeMM, limitN float64
 	cmd := &cobra.Command{
-		Use: "jog --open MM|--close MM", Short: "Move the crosshead by hand; it stops on force", Args: takes(0, "no arguments; give --open MM or --close MM"),
+		Use: "jog --open MM|--close MM", Short: "Move the crosshead by hand; it stops on force",
+		Args: expects(0, "jog.takes_no_arguments", "no arguments; give --open MM or --close MM"),
 		RunE: func(*cobra.Command, []string) error {
 			if openMM < 0 || closeMM < 0 || (openMM > 0) == (closeMM > 0) {
-				return errors.New("give either --open or --close, with a positive distance in millimetres")
+				return message.Errorf("jog.no_direction",
+					"give either --open or --close, with a positive distance in millimetres")
 			}
 			return a.move("jog", func(t *console) (*station.Job, error) { return t.station.Jog(t.who, openMM-closeMM, limitN) })
 		},
@@ -107,7 +118,9 @@ func (a *app) jogCommand() *cobra.Command {
 
 func (a *app) releaseCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "release", Short: "Take the load off whatever is in the rig, after a fault or a power cut", Args: takes(0, "no arguments"),
+		Use:   "release",
+		Short: "Clear a fault, take the load off whatever is in the rig, and move off a limit switch",
+		Args:  takesNothing,
 		RunE: func(*cobra.Command, []string) error {
 			return a.move("release", func(t *console) (*station.Job, error) { return t.station.Recover(t.who) })
 		},
@@ -126,7 +139,7 @@ func (a *app) move(purpose string, start func(*console) (*station.Job, error)) e
 		if now, live := t.station.Telemetry(); live && a.flags.json {
 			err = errors.Join(err, writeJSON(a.stdout, forceLine{purpose, now.ForceN}))
 		} else if live {
-			t.screen.note("The rig stands, and the cell reads %.4g N.", now.ForceN)
+			t.screen.print(a.text("jog.stands", "The rig stands, and the cell reads {force:.4g} N.", now.ForceN))
 		}
 		t.showTruth()
 		return rigExit(err)

@@ -3,14 +3,12 @@ package doctor
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
-	"time"
 
-	"gonum.org/v1/gonum/stat"
+	"github.com/springbench/springbench/cmd/springbench/internal/batches"
+	"github.com/springbench/springbench/standards/message"
 
 	"github.com/springbench/springbench/config"
 	"github.com/springbench/springbench/drivers/hardware"
@@ -21,6 +19,8 @@ type Device string
 
 // The devices. Broker is checked by whoever has the broker's settings.
 const (
+	// Board is the Raspberry Pi itself, and how its system is set up.
+	Board       Device = "board"
 	ADC         Device = "adc"
 	Switches    Device = "switches"
 	Stepper     Device = "stepper"
@@ -35,7 +35,7 @@ const (
 
 // Devices lists them in the order of checking: nothing moves before the force and the switches have been seen.
 func Devices() []Device {
-	return []Device{ADC, Switches, Stepper, Encoder, Thermometer, Oven, Gauge, Touch, Broker}
+	return []Device{Board, ADC, Switches, Stepper, Encoder, Thermometer, Oven, Gauge, Touch, Broker}
 }
 
 // Finding is the outcome of one check.
@@ -45,6 +45,10 @@ type Finding struct {
 	OK     bool   `json:"ok"`
 	// Message says what was measured, or what is wrong and what to look at.
 	Message string `json:"message"`
+	// Coded is the same sentence, for translation.
+	Coded message.Message `json:"coded"`
+	// Warning marks a finding that is OK, but has something in it to attend to.
+	Warning bool `json:"warning,omitempty"`
 
 	SamplesPerS  float64  `json:"samples_per_s,omitempty"`
 	NoiseN       float64  `json:"noise_n,omitempty"`
@@ -55,16 +59,17 @@ type Finding struct {
 }
 
 // NewFinding is a finding without figures.
-func NewFinding(device Device, message string, err error) Finding {
-	f := Finding{Device: device, Message: message}
+func NewFinding(device Device, found message.Message, err error) Finding {
+	f := Finding{Device: device, Coded: found}
 	f.conclude(err)
 	return f
 }
 
 func (f *Finding) conclude(err error) {
 	if f.Type, f.OK = "doctor", err == nil; err != nil {
-		f.Message = strings.ReplaceAll(err.Error(), "\n", "; ")
+		f.Coded = message.Of(err)
 	}
+	f.Message = strings.ReplaceAll(f.Coded.Text, "\n", "; ")
 }
 
 // ParseDevice reads a device's name.
@@ -72,7 +77,8 @@ func ParseDevice(name string) (Device, error) {
 	if device := Device(name); name == "" || slices.Contains(Devices(), device) {
 		return device, nil
 	}
-	return "", fmt.Errorf("the device %q is unknown: choose one of %s", name, strings.Trim(fmt.Sprint(Devices()), "[]"))
+	return "", message.Errorf("doctor.unknown_device",
+		"the device {device:q} is unknown: choose one of {devices}", name, strings.Trim(fmt.Sprint(Devices()), "[]"))
 }
 
 type checker struct {
@@ -90,22 +96,30 @@ func Check(ctx context.Context, rig *hardware.Rig, file config.Rig, only Device)
 		moves  bool
 		run    func(*Finding) error
 	}{
-		{ADC, true, false, c.adc}, {Switches, true, false, c.switches}, {Stepper, true, true, c.stepper}, {Encoder, true, true, c.encoder},
-		{Thermometer, w.Thermometer != nil, false, c.thermometer}, {Oven, w.Oven != nil, false, c.oven},
-		{Gauge, w.Gauge != nil, false, c.gauge}, {Touch, false, true, c.touch},
+		{Board, true, false, c.board},
+		{ADC, true, false, c.adc},
+		{Switches, true, false, c.switches},
+		{Stepper, true, true, c.stepper},
+		{Encoder, true, true, c.encoder},
+		{Thermometer, w.Thermometer != nil, false, c.thermometer},
+		{Oven, w.Oven != nil, false, c.oven},
+		{Gauge, w.Gauge != nil, false, c.gauge},
+		{Touch, false, true, c.touch},
 	}
 	var findings []Finding
 	safe := true
 	for _, check := range checks {
-		if only != check.device && (only != "" || !check.fitted) || ctx.Err() != nil {
+		if only != check.device && (only != "" || !check.fitted) || c.ctx.Err() != nil {
 			continue
 		}
 		f := Finding{Device: check.device}
 		if check.moves && !safe {
-			f.conclude(fmt.Errorf("not tried, because it moves the rig: mend the above first, or clear the rig and use --only %s", check.device))
+			f.conclude(message.Errorf("doctor.not_tried",
+				"not tried, because it moves the rig: mend the above first, or clear the rig and use --only {device}",
+				check.device))
 		} else {
 			err := check.run(&f)
-			if closeErr := rig.Close(); err == nil {
+			if closeErr := c.rig.Close(); err == nil {
 				err = closeErr
 			}
 			f.conclude(err)
@@ -115,92 +129,28 @@ func Check(ctx context.Context, rig *hardware.Rig, file config.Rig, only Device)
 	return findings
 }
 
-func (c checker) adc(f *Finding) error {
-	sensor, err := c.rig.OpenForceSensor()
-	if err != nil {
-		return err
+func (c checker) board(f *Finding) error {
+	return f.judgeBoard(c.rig.InspectBoard(), batches.DateIsSynchronised())
+}
+
+func (f *Finding) judgeBoard(report hardware.BoardReport, dateIsSynchronised bool) error {
+	board := report.Board.Title()
+	if report.Problem != nil {
+		return report.Problem
 	}
-	const listen, fewest = 2 * time.Second, 30
-	var counts []float64
-	var first, last time.Duration
-	for len(counts) < fewest || last-first < listen {
-		conversion, err := sensor.Next()
-		if err != nil {
-			return err
-		}
-		if conversion.Clipped {
-			return errors.New("the reading is at the end of the ADC's range: a wire of the load cell is open, or the cell is overloaded")
-		}
-		if counts, last = append(counts, float64(conversion.Counts)), conversion.At; len(counts) == 1 {
-			first = last
-		}
+	if report.Emulated {
+		f.Coded = message.New("doctor.board_emulated", "an emulated {board}, on which the rig file can work", board)
+		return nil
 	}
-	sheet, countsPerN := c.config.Wiring.ADC.Datasheet(), c.config.Bench().CountsPerN
-	mean, noise := stat.MeanStdDev(counts, nil)
-	f.SamplesPerS, f.NoiseN, f.ZeroN = float64(len(counts)-1)/(last-first).Seconds(), noise/countsPerN, new(mean/countsPerN)
-	f.Message = fmt.Sprintf("%.1f samples/s, noise %.3g N, reads %.4g N", f.SamplesPerS, f.NoiseN, *f.ZeroN)
-	switch expected := 1 / sheet.FastPeriod.Seconds(); {
-	case math.Abs(f.SamplesPerS/expected-1) > 0.1:
-		return fmt.Errorf("%s, but %.0f samples/s are expected: samples are being missed; check the data-ready line, the bus speed and the Pi's load", f.Message, expected)
-	case noise == 0:
-		return fmt.Errorf("%s: a live bridge is never that quiet; the ADC has hung, or its data line is stuck", f.Message)
-	case noise > 10*sheet.NoiseCounts:
-		return fmt.Errorf("%s, over ten times the datasheet's noise: check the cable's shield and its distance from the motor's, and look for vibration", f.Message)
-	case math.Abs(*f.ZeroN) > 0.1*c.config.Cell.CapacityN:
-		return fmt.Errorf("%s with nothing expected on it: release the rig; if it is empty, the cell has been overloaded or is miswired", f.Message)
+	clock := message.New("doctor.clock_synchronised", "the clock is synchronised")
+	// A bench works without a network, so this is no failure.
+	if f.Warning = !dateIsSynchronised; f.Warning {
+		clock = message.New("doctor.clock_unsynchronised",
+			"the clock is not synchronised, so records may get a wrong date: connect the network, "+
+				"and see `timedatectl`")
 	}
+	f.Coded = message.New("doctor.board",
+		"a {board}, on which the rig file can work; its buses and ports are on, free, and open to this user; {clock}",
+		board, clock)
 	return nil
-}
-
-func (c checker) switches(f *Finding) error {
-	interlocks, _, err := c.rig.OpenPanel()
-	if err != nil {
-		return err
-	}
-	state, err := interlocks.Read()
-	var open []string
-	for i, stops := range []bool{state.EmergencyStop, state.GuardOpen, state.LimitSwitch} {
-		if stops {
-			open = append(open, [...]string{"emergency stop", "guard", "limit switch"}[i])
-		}
-	}
-	if err == nil && len(open) > 0 {
-		err = fmt.Errorf("a stop is demanded by: %s. Release the switch, or check that it joins its pin to 3.3 V at rest", strings.Join(open, ", "))
-	}
-	f.Message = "all closed; operate each in turn and run --only switches, to see that it is noticed"
-	return err
-}
-
-func (c checker) thermometer(f *Finding) error {
-	thermometer, err := c.rig.OpenThermometer()
-	if err != nil {
-		return err
-	}
-	return temperature(f, thermometer.TemperatureC)
-}
-
-func (c checker) oven(f *Finding) error {
-	oven, err := c.rig.OpenOven()
-	if err != nil {
-		return err
-	}
-	return temperature(f, oven.TemperatureC)
-}
-
-func temperature(f *Finding, read func() (float64, error)) error {
-	celsius, err := read()
-	if err == nil {
-		f.TemperatureC, f.Message = &celsius, fmt.Sprintf("%.1f °C", celsius)
-	}
-	return err
-}
-
-func (c checker) gauge(f *Finding) error {
-	gauge, identity, err := c.rig.OpenGauge()
-	if err != nil {
-		return err
-	}
-	forceN, err := gauge.ForceN()
-	f.Message = fmt.Sprintf("%s reads %.5g N", identity.Name, forceN)
-	return err
 }

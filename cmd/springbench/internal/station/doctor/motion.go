@@ -3,9 +3,10 @@ package doctor
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"time"
+
+	"github.com/springbench/springbench/standards/message"
 
 	"github.com/springbench/springbench/bench"
 	"github.com/springbench/springbench/drivers"
@@ -61,7 +62,9 @@ func (c checker) move(axis beating, targetMM float64) (float64, error) {
 			return state.PositionMM, err
 		}
 	}
-	return 0, errors.New("the axis did not finish a move of 1 mm: check the controller's error lamp, the motor's supply and the limit switches")
+	return 0, message.Errorf("doctor.move_unfinished",
+		"the axis did not finish a move of 1 mm: check the controller's error lamp, the motor's supply and the "+
+			"limit switches")
 }
 
 func (c checker) stepper(f *Finding) error {
@@ -75,9 +78,13 @@ func (c checker) stepper(f *Finding) error {
 	}
 	backMM, err := c.move(axis, 0)
 	f.MovedMM = &outMM
-	f.Message = fmt.Sprintf("stepped %.3f mm and back. The platens should have opened first; if they closed, change `reversed` in [motion]", outMM)
+	f.Coded = message.New("doctor.stepper",
+		"stepped {distance:.3f} mm and back. The platens should have opened first; if they closed, "+
+			"change `reversed` in [motion]", outMM)
 	if stepMM := axis.Mechanics().StepMM; err == nil && (math.Abs(outMM-strokeMM) > stepMM || math.Abs(backMM) > stepMM) {
-		err = fmt.Errorf("the controller stopped at %.3f and %.3f mm, not at 1 and 0: a limit switch may be pressed", outMM, backMM)
+		err = message.Errorf("doctor.stopped_short",
+			"the controller stopped at {out:.3f} and {back:.3f} mm, not at 1 and 0: a limit switch may be pressed",
+			outMM, backMM)
 	}
 	return err
 }
@@ -85,7 +92,8 @@ func (c checker) stepper(f *Finding) error {
 func (c checker) encoder(f *Finding) error {
 	axis, err := c.openAxis()
 	if err != nil {
-		return fmt.Errorf("the encoder is checked against the stepper: %w", err)
+		return message.Errorf("doctor.encoder_needs_stepper",
+			"the encoder is checked against the stepper: {cause}", err)
 	}
 	encoder, err := c.rig.OpenEncoder()
 	if err != nil {
@@ -106,14 +114,22 @@ func (c checker) encoder(f *Finding) error {
 	switch {
 	case math.Abs(ratio) < 0.02:
 		f.Direction = ""
-		return errors.New("it did not count while the motor stepped: check its cable and read head, and that the crosshead really moves")
+		return message.Errorf("doctor.encoder_stands",
+			"it did not count while the motor stepped: check its cable and read head, and that the crosshead "+
+				"really moves")
 	case ratio < 0:
 		f.Direction = "reversed"
-		return errors.New("it counts against the motor: if the platens opened first, change `reversed` in [encoder], and otherwise in [motion]")
+		return message.Errorf("doctor.encoder_reversed",
+			"it counts against the motor: if the platens opened first, change `reversed` in [encoder], and "+
+				"otherwise in [motion]")
 	case math.Abs(ratio-1) > 0.03:
-		return fmt.Errorf("it counted %.3f mm for 0.5 mm of steps: check resolution_mm in [encoder] and steps_per_mm in [motion]", *f.MovedMM)
+		return message.Errorf("doctor.encoder_scale",
+			"it counted {distance:.3f} mm for 0.5 mm of steps: check resolution_mm in [encoder] and "+
+				"steps_per_mm in [motion]", *f.MovedMM)
 	}
-	f.Message = fmt.Sprintf("counted %.4f mm for 0.5 mm of steps, in the right direction; backlash %.3f mm", *f.MovedMM, max(strokeMM-(at[1]-at[2]), 0))
+	f.Coded = message.New("doctor.encoder",
+		"counted {distance:.4f} mm for 0.5 mm of steps, in the right direction; backlash {backlash:.3f} mm",
+		*f.MovedMM, max(strokeMM-(at[1]-at[2]), 0))
 	return nil
 }
 
@@ -131,11 +147,15 @@ func (c checker) touch(f *Finding) error {
 	err = b.Jog(c.ctx, -c.config.Wiring.Motion.TravelMM, limitN)
 	if fault := b.Fault(); fault != nil && fault.Code == bench.CodeReversed {
 		f.Direction = "reversed"
-		return errors.New("the force falls as the platens press: change `reversed` in [[load_cell]], then release the rig")
+		return message.Errorf("doctor.cell_reversed",
+			"the force falls as the platens press: change `reversed` in [[load_cell]], then release the rig")
 	}
 	if !errors.Is(err, bench.ErrForceLimit) {
-		return cmp.Or(err, errors.New("the platens met nothing over the whole travel: check `reversed` in [motion]"))
+		return cmp.Or(err, message.Errorf("doctor.no_touch",
+			"the platens met nothing over the whole travel: check `reversed` in [motion]"))
 	}
-	f.Direction, f.Message = "forward", fmt.Sprintf("the force rose to %.4g N as the platens pressed, which is the right direction", limitN)
+	f.Direction = "forward"
+	f.Coded = message.New("doctor.touch",
+		"the force rose to {force:.4g} N as the platens pressed, which is the right direction", limitN)
 	return b.Release(c.ctx)
 }
