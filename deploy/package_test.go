@@ -116,6 +116,13 @@ func TestEachPackageRunsABatch(t *testing.T) {
 			}
 			sh.run("tar", "--extract", "--strip-components=1", "--file", built(t, "*_linux_"+target.debian+".tar.gz"))
 			sh.run("cmp", "springbench", binary)
+			sh.run("cmp", "docs/third-party-notices.txt", "root/usr/share/doc/springbench/third-party-notices.txt")
+			notices := sh.run("cat", "docs/third-party-notices.txt")
+			for _, linked := range info.Deps {
+				if !strings.Contains(notices, "======== "+linked.Path+" "+linked.Version+": ") {
+					t.Errorf("%s is linked, and has no notice", linked.Path)
+				}
+			}
 			sh.run("bash", "-ec", "source root/usr/share/bash-completion/completions/springbench; complete -p springbench")
 		})
 	}

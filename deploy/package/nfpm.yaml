@@ -22,13 +22,16 @@ contents:
   - {expand: true, src: "${STAGE}/deploy/package/tmpfiles.conf", dst: /usr/lib/tmpfiles.d/springbench.conf}
   - {expand: true, src: "${STAGE}/examples/rig.toml", dst: /etc/springbench/rig.toml, type: "config|noreplace"}
   - {expand: true, src: "${STAGE}/deploy/package/default", dst: /etc/default/springbench, type: "config|noreplace"}
-  - {expand: true, src: "${STAGE}/deploy/package/70-springbench.rules", dst: /etc/udev/rules.d/70-springbench.rules, type: "config|noreplace"}
+  - {expand: true, src: "${STAGE}/deploy/package/70-springbench.rules",
+     dst: /etc/udev/rules.d/70-springbench.rules, type: "config|noreplace"}
   - {expand: true, src: "${STAGE}/deploy/package/rig-is-edited", dst: /usr/lib/springbench/rig-is-edited}
   - {expand: true, src: "${STAGE}/deploy/package/kiosk", dst: /usr/lib/springbench/kiosk}
-  - {expand: true, src: "${STAGE}/deploy/package/springbench-kiosk.desktop", dst: /usr/share/springbench/springbench-kiosk.desktop}
+  - {expand: true, src: "${STAGE}/deploy/package/springbench-kiosk.desktop",
+     dst: /usr/share/springbench/springbench-kiosk.desktop}
   - {expand: true, src: "${STAGE}/completion/springbench.bash", dst: /usr/share/bash-completion/completions/springbench}
   - {expand: true, src: "${STAGE}/completion/springbench.zsh", dst: /usr/share/zsh/vendor-completions/_springbench}
-  - {expand: true, src: "${STAGE}/completion/springbench.fish", dst: /usr/share/fish/vendor_completions.d/springbench.fish}
+  - {expand: true, src: "${STAGE}/completion/springbench.fish",
+     dst: /usr/share/fish/vendor_completions.d/springbench.fish}
   - {expand: true, src: "${STAGE}/examples", dst: /usr/share/springbench/examples, type: "tree"}
   - {expand: true, src: "${STAGE}/deploy/mosquitto", dst: /usr/share/springbench/mosquitto, type: "tree"}
   - {expand: true, src: "${STAGE}/deploy/nats", dst: /usr/share/springbench/nats, type: "tree"}
