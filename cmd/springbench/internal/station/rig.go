@@ -116,6 +116,11 @@ func (s *Station) Jog(who string, distanceMM, limitN float64) (*Job, error) {
 			return err
 		}
 		s.useWhatIsCalibrated()
+		jog := s.rig.Bench.Jog
+		if limitN == 0 && distanceMM > 0 {
+			// Opening platens can crush nothing. A limit that was asked for is still kept against a rigid part.
+			jog = s.rig.Bench.JogFree
+		}
 		if limitN == 0 {
 			limitN = 0.02 * s.rig.Config.Cell.CapacityN
 		}
@@ -124,7 +129,7 @@ func (s *Station) Jog(who string, distanceMM, limitN float64) (*Job, error) {
 		); err != nil {
 			return err
 		}
-		err := s.rig.Bench.Jog(ctx, distanceMM, limitN)
+		err := jog(ctx, distanceMM, limitN)
 		if errors.Is(err, bench.ErrForceLimit) {
 			return message.Errorf("jog.stopped",
 				"the jog stopped early, because {cause} ({limit:.4g} N): jog the other way, or release", err, limitN)
