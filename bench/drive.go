@@ -136,7 +136,7 @@ func (b *Bench) pursue(ctx context.Context, l move, steer func() float64) error 
 			fromMM = min(fromMM, -l.toward*start.motorMM)
 		}
 		wantMM := math.Round((fromMM+leftMM)/stepMM) * stepMM
-		allowedMM := math.Floor(min(b.moveBound(l), endMM)/stepMM+1e-6) * stepMM
+		allowedMM := math.Floor(min(b.moveBound(l, opposedN), endMM)/stepMM+1e-6) * stepMM
 		nextMM, speed := max(min(wantMM, allowedMM), targetMM), b.speedFor(l)
 		if (nextMM > targetMM || speed != b.guards.speedMMPerS) && nextMM > -l.toward*here.motorMM+stepMM/2 {
 			targetMM, b.guards.targetMM, b.guards.speedMMPerS = nextMM, -l.toward*nextMM, speed
@@ -163,14 +163,16 @@ func (b *Bench) speedFor(l move) float64 {
 
 // moveBound is the furthest target that is safe. It takes the stricter of the last two conversions, so that one false
 // result cannot push it on. It always allows one step, since a force limit could otherwise never be reached.
-func (b *Bench) moveBound(l move) float64 {
+func (b *Bench) moveBound(l move, opposedN float64) float64 {
 	endMM := math.Inf(1)
 	for i := 1; i < len(b.loop.recent); i++ {
 		c := &b.loop.recent[i]
 		headroomN := l.ceilingN - l.toward*(c.grossN-b.tareN)
 		if !b.hasDatum {
 			// Until the rig has pressed on a gauge, a force that seems to oppose the move may be a reversed cell.
-			headroomN = min(headroomN, l.ceilingN)
+			// So whatever it has grown by since its lowest, opposedN, counts against the ceiling too.
+			grownN := max(-l.toward*(c.grossN-b.tareN)-opposedN, 0)
+			headroomN = min(headroomN, l.ceilingN-grownN)
 		}
 		fromMM := min(-l.toward*c.motorLowMM, -l.toward*c.motorHighMM)
 		endMM = min(endMM, fromMM+max(headroomN/b.frame.StiffnessNPerMM, b.mechanics.StepMM))

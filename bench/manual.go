@@ -16,9 +16,9 @@ func (b *Bench) Jog(ctx context.Context, distanceMM, limitN float64) error {
 }
 
 // JogFree is Jog for a way that should be clear, as when the platens open. It also ends at limitN, but it moves as
-// fast as any move through the air, so a rigid part may get most of the force that the cell can take.
+// fast as the cell allows: a rigid part may get as much force as in the heaviest test.
 func (b *Bench) JogFree(ctx context.Context, distanceMM, limitN float64) error {
-	return b.jog(ctx, distanceMM, limitN, freeCeilingShare*b.config.UsableForceN())
+	return b.jog(ctx, distanceMM, limitN, ceilingShare*b.config.UsableForceN())
 }
 
 func (b *Bench) jog(ctx context.Context, distanceMM, limitN, leastCeilingN float64) error {

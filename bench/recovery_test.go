@@ -92,14 +92,19 @@ func TestABrokenLimitWireLetsTheLoadOffAndGoesNoFurther(t *testing.T) {
 }
 
 func TestAFreeJogStillSparesTheCell(t *testing.T) {
-	// The frame is as much stiffer than its estimate as the manual allows.
-	r := newRig(t, func(c *sim.Config) { c.Frame.StiffnessNPerMM *= 3 })
-	check(t, r.machine.FitLink(10))
-	if err := r.JogFree(t.Context(), 20, 100); !errors.Is(err, bench.ErrForceLimit) {
-		t.Fatal(err)
-	}
-	if peakN := r.machine.Truth().PeakForceN; peakN > 0.85*config.CapacityN {
-		t.Errorf("the link got %g N", peakN)
+	for _, reversed := range []bool{false, true} {
+		// The frame is as much stiffer than its estimate as the manual allows.
+		r := newRig(t, func(c *sim.Config) { c.Frame.StiffnessNPerMM, c.LoadCell.Reversed = 60_000, reversed })
+		check(t, r.machine.FitLink(10))
+		err := r.JogFree(t.Context(), 20, 100)
+		if reversed {
+			wantFault(t, err, bench.CodeReversed, "")
+		} else if !errors.Is(err, bench.ErrForceLimit) {
+			t.Fatal(err)
+		}
+		if peakN := r.machine.Truth().PeakForceN; peakN > config.CapacityN {
+			t.Errorf("reversed %t: the link got %g N", reversed, peakN)
+		}
 	}
 }
 
