@@ -32,8 +32,8 @@ type Batch struct {
 	draws     []Draw
 	// corrections say how the standard's limits have been corrected since the batch was opened.
 	corrections []message.Message
-	// confirmedHolds warn of each hold whose time rests on an operator's word.
-	confirmedHolds []message.Message
+	// holdWarnings tell of each hold in a fixture that lasted too long, or whose time rests on an operator's word.
+	holdWarnings []message.Message
 	// issued collects the records that the entry being applied brings about.
 	issued  []*SpringRecord
 	journal journal

@@ -117,7 +117,13 @@ func (b *Batch) release(e Entry) ([]*spring, error) {
 		record.TemperaturesC = []float64{*c.TemperatureC, *r.TemperatureC}
 	}
 	if record.HeldConfirmedBy != "" {
-		b.confirmedHolds = append(b.confirmedHolds, confirmedHold(record))
+		b.holdWarnings = append(b.holdWarnings, confirmedHold(record))
+	}
+	if step.MaxDurationS > 0 && record.HeldS > step.MaxDurationS && !r.Void {
+		b.holdWarnings = append(b.holdWarnings, message.New("fixture.too_long",
+			"departure from {standard}: {serials} stayed in the fixture for {time}, where at most {most} is allowed{clause}",
+			b.plan.Spec.Standard, serialList(c.Serials), timeSpan(record.HeldS), timeSpan(step.MaxDurationS),
+			message.Clause(step.Clause)))
 	}
 	serials := c.Serials
 	for _, serial := range serials {

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/springbench/springbench/standards/message"
@@ -130,10 +129,6 @@ func (e *StepError) Coded() message.Message {
 func refuseKey(key, code, english string, args ...any) error {
 	m := message.New(code, english, args...)
 	return &StepError{Key: key, Message: m.Text, coded: &m}
-}
-
-func refuse(key, format string, args ...any) error {
-	return &StepError{Key: key, Message: fmt.Sprintf(format, args...)}
 }
 
 func inStep(index int, err error) error {

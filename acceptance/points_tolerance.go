@@ -155,8 +155,8 @@ func (step Step) withFreeHeight(s spec.Spec) Step {
 	return step
 }
 
-// grossLengthShare of a helical spring's free length is more than coiling scatters it.
-const grossLengthShare = 0.05
+// grossLengthShare of a helical spring's free length is an estimate of what coiling no longer explains.
+const grossLengthShare = 0.04
 
 // freeLengthWarning tells of a helical spring that is far too long or too short. At a fixed height, the next size of
 // a standard can give the right force, and no limit on the free length would then fail it.

@@ -23,8 +23,9 @@ func (s Sampling) check() error {
 	if s.Size > 0 && s.RiskPct == 0 && s.DefectivePct == 0 || s.Size == 0 && byRisk {
 		return nil
 	}
-	return refuse("sample", "give a sample either as { size = 20 } or as { risk_pct = 5, defective_pct = 2 }, "+
-		"with percentages up to 50")
+	return refuseKey("sample", "plan.sample_form",
+		"give a sample either as {by_size} or as {by_risk}, with percentages up to 50",
+		"{ size = 20 }", "{ risk_pct = 5, defective_pct = 2 }")
 }
 
 // SizeFor gives the sample for a batch: the smallest n with (1 - n/N)^(qN) at or

@@ -2,11 +2,11 @@ package acceptance
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -79,7 +79,7 @@ func (withoutBatchRule) batchRule(*Batch, *stage) batchRule { return nil }
 type awayFromRig struct{}
 
 func (awayFromRig) perform(_ context.Context, p *procedure) error {
-	return fmt.Errorf("the rig cannot do a %s step", p.step.Kind)
+	return message.Errorf("run.not_for_rig", "the rig cannot do a {step} step", p.step.Kind)
 }
 
 func (awayFromRig) rigTime(Plan, Step, bench.Instrument) time.Duration { return 0 }
@@ -92,7 +92,8 @@ type unknownStep struct {
 func (unknownStep) traits() stepTraits { return stepTraits{action: Test} }
 
 func (unknownStep) complete(_ spec.Spec, step Step, _ []spec.Step) ([]Step, error) {
-	return nil, refuse("kind", "the step %q is unknown: use one of %s", step.Kind, joined(StepKinds()))
+	return nil, refuseKey("kind", "plan.unknown_step",
+		"the step {step:q} is unknown: use one of {known}", step.Kind, joined(StepKinds()))
 }
 
 // alone is the result of complete for a step that stays one.
@@ -126,7 +127,8 @@ func completeStep(s spec.Spec, step Step, planned []spec.Step) ([]Step, error) {
 func checkCommon(s spec.Spec, step Step) error {
 	if step.Sample != nil {
 		if !slices.Contains(StepKeys(step.Kind), "sample") {
-			return refuse("sample", "a %s step is for every spring of the batch: remove the sample", step.Kind)
+			return refuseKey("sample", "plan.not_by_sample",
+				"a {step} step is for every spring of the batch: remove the sample", step.Kind)
 		}
 		if err := step.Sample.check(); err != nil {
 			return err
@@ -134,8 +136,8 @@ func checkCommon(s spec.Spec, step Step) error {
 	}
 	const headroom = 1.1
 	if nominalN := step.nominalForceN(s); step.ForceLimitN != 0 && !(step.ForceLimitN >= headroom*nominalN) {
-		return refuse("force_limit_n", "a limit of %g N would fail good springs, since this step reaches %.5g "+
-			"N: give at least %.5g N",
+		return refuseKey("force_limit_n", "plan.force_limit_too_low", "a limit of {limit:g} N would fail good springs, "+
+			"since this step reaches {nominal:.5g} N: give at least {least:.5g} N",
 			step.ForceLimitN, nominalN, headroom*nominalN)
 	}
 	return nil

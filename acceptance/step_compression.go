@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/springbench/springbench/bench"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -32,7 +33,8 @@ func (compressionStep) complete(s spec.Spec, step Step, planned []spec.Step) ([]
 func completeCompression(s spec.Spec, step Step, planned []spec.Step) (Step, error) {
 	planSets := slices.Contains(planned, spec.StepSetting)
 	if s.Kind == spec.Extension {
-		return step, refuse("kind", "an extension spring cannot be pressed flat: remove the compression step")
+		return step, refuseKey("kind", "compression.of_extension",
+			"an extension spring cannot be pressed flat: remove the compression step")
 	}
 	rule := cmp.Or(
 		s.Compression,
@@ -41,22 +43,18 @@ func completeCompression(s spec.Spec, step Step, planned []spec.Step) (Step, err
 	step.Clause, step.Flat = rule.Clause, true
 	step.Cycles = cmp.Or(step.Cycles, max(defaultCompressions, rule.MinCycles))
 	if step.Cycles < rule.MinCycles || step.Cycles > rule.MaxCycles {
-		return step, refuse(
-			"cycles",
-			"short-term compression takes %d to %d cycles%s, not %d",
-			rule.MinCycles,
-			rule.MaxCycles,
-			byClause(rule.Clause),
-			step.Cycles,
-		)
+		return step, refuseKey("cycles", "compression.cycle_range",
+			"short-term compression takes {least} to {most} cycles{clause}, not {given}",
+			rule.MinCycles, rule.MaxCycles, message.Clause(rule.Clause), step.Cycles)
 	}
 	if !planSets && !rule.ReplacesSetting {
-		return step, refuse("kind", "compression cannot take the place of setting for this spring%s: add a "+
-			"setting step", byClause(rule.ReplaceClause))
+		return step, refuseKey("kind", "compression.no_replacement",
+			"compression cannot take the place of setting for this spring{clause}: add a setting step",
+			message.Clause(rule.ReplaceClause))
 	}
 	if !planSets && s.Proving != nil && slices.Contains(planned, StepProving) {
-		return step, refuse("kind", "compression cannot take the place of setting for springs that are proved "+
-			"for impact (appendix 4): add a setting step")
+		return step, refuseKey("kind", "compression.not_when_proved", "compression cannot take the place of setting "+
+			"for springs that are proved for impact (appendix 4): add a setting step")
 	}
 	return step, nil
 }

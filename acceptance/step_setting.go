@@ -21,7 +21,8 @@ func (settingStep) complete(s spec.Spec, step Step, _ []spec.Step) ([]Step, erro
 	stages := s.Setting
 	switch {
 	case step.Stage < 0 || step.Stage > max(len(stages), 1):
-		return nil, refuse("stage", "there is no stage %d: this spring is set in %d", step.Stage, max(len(stages), 1))
+		return nil, refuseKey("stage", "setting.no_stage",
+			"there is no stage {stage}: this spring is set in {stages}", step.Stage, max(len(stages), 1))
 	case len(stages) == 0 && s.Kind == spec.Extension:
 		stages = []spec.Setting{{}}
 	case len(stages) == 0:
@@ -29,14 +30,15 @@ func (settingStep) complete(s spec.Spec, step Step, _ []spec.Step) ([]Step, erro
 	case step.Stage > 0:
 		stages = stages[step.Stage-1 : step.Stage]
 	case len(stages) > 1 && (step.DurationS != 0 || step.MinC != 0 || step.HeightMM != 0):
-		return nil, refuse("duration", "%s sets in %d stages: say which this is with `stage = 1`, or use kind = "+
-			"%q for a cold hold at the working height",
-			s.Standard, len(stages), StepHold)
+		return nil, refuseKey("duration", "setting.which_stage", "{standard} sets in {stages} stages: say which this is "+
+			"with `stage = 1`, or use kind = \"hold\" for a cold hold at the working height", s.Standard, len(stages))
 	}
 	var steps []Step
 	for i, stage := range stages {
 		if i > 0 && stage.Before != "" {
-			steps = append(steps, Step{Kind: StepOperation, Instruction: stage.Before, Clause: stage.Clause})
+			steps = append(steps, Step{
+				Kind: StepOperation, Instruction: stage.Before, InstructionMessage: stage.BeforeMessage, Clause: stage.Clause,
+			})
 		}
 		completed, err := completeHold(s, step, &stage)
 		if err != nil {

@@ -68,6 +68,7 @@ func (b *Batch) springRecord(s *spring, outcomes []Outcome, verdict Verdict, rea
 	if plan.Spec.Ambient != nil && r.AmbientC == nil {
 		r.NotChecked = append(r.NotChecked, plan.Spec.Ambient.Name)
 	}
+	r.Warnings, r.WarningMessages = withWarnings(r.Warnings, r.WarningMessages, plan.freeLengthWarning(r.Readings)...)
 	r.conclude(verdict)
 	return r
 }
@@ -166,7 +167,7 @@ func (b *Batch) Record() *BatchRecord {
 	r.Warnings, r.WarningMessages = withWarnings(
 		s.Warnings,
 		s.WarningMessages,
-		slices.Concat(b.corrections, b.confirmedHolds)...)
+		slices.Concat(b.corrections, b.holdWarnings)...)
 	sound := 0
 	for _, spring := range b.springs {
 		switch spring.verdict {

@@ -18,6 +18,10 @@ func (t Task) Message() message.Message {
 		return message.New("task.test", "{step} of spring {serials}", step.Kind, springs)
 	case t.Action == Clamp:
 		height, heat := message.New("task.at_height", "at {height:.5g} mm", step.HeightMM), message.Message{}
+		if step.Reference == ByDeflection {
+			height = message.New("task.at_own_height", "at {height:.5g} mm, plus as much as each is taller than nominal,",
+				step.HeightMM)
+		}
 		if step.Flat {
 			height = message.New("task.flat", "flat")
 		}
@@ -25,16 +29,25 @@ func (t Task) Message() message.Message {
 			heat = message.New("task.heat", " at {min:g} to {max:g} °C", step.MinC, step.MaxC)
 		}
 		return message.New("task.clamp", "clamp {serials} {height} in a fixture, for {time}{heat}",
-			springs, height, timeSpan(step.DurationS), heat)
+			springs, height, step.holdTime(), heat)
 	case t.Action == Release:
 		return message.New("task.release", "release fixture {number} ({serials}) after its {time}",
-			t.Clamping.Number, springs, timeSpan(step.DurationS))
+			t.Clamping.Number, springs, step.holdTime())
 	case t.Action == Enter:
 		return message.New("task.enter", "enter {items} for {serials}", itemList(step.Items), springs)
 	case step.Where == UnderHammer || step.Kind == StepProving:
 		return message.New("task.hammer", "give {serials} {blows} blows under the drop hammer", springs, step.Cycles)
+	case step.InstructionMessage != nil:
+		return message.Join(": ", springs, *step.InstructionMessage)
 	}
 	return message.Join(": ", springs, message.Plain(step.Instruction))
+}
+
+func (step Step) holdTime() message.Message {
+	if step.MaxDurationS == 0 {
+		return timeSpan(step.DurationS)
+	}
+	return message.New("task.time_range", "{least} (at most {most})", timeSpan(step.DurationS), timeSpan(step.MaxDurationS))
 }
 
 // verb words what an operator can ask for out of turn.

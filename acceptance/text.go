@@ -14,15 +14,6 @@ func joined[T ~string](names []T) string {
 	return strings.Join(texts, ", ")
 }
 
-func byClause(clause string) string {
-	if clause == "" {
-		return ""
-	}
-	return " (clause " + clause + ")"
-}
-
-func hours(seconds float64) string { return timeSpan(seconds).Text }
-
 // timeSpan gives a time in the unit that suits it.
 func timeSpan(seconds float64) message.Message {
 	switch {

@@ -30,18 +30,20 @@ func (f planFile) customSpec(c *checker, tolerancePct float64) spec.Spec {
 		Steps:        []spec.Step{spec.StepForce}, Setting: []spec.Setting{}, Warnings: []string{},
 	}
 	if err := acceptance.CheckText("name", s.Designation, 200); err != nil {
-		c.fail("custom.name", "%v", err)
+		c.place("custom.name", err)
 	}
 	const leastStrokeMM = 0.02
 	if s.Kind == spec.Extension {
 		s.MaxLengthMM = needed(c, "custom.max_length_mm", file.MaxLengthMM, s.FreeHeightMM+leastStrokeMM, maxHeightMM)
 		if file.SolidHeightMM != nil || file.PressFlatFirst {
-			c.fail("custom.kind", "an extension spring is never closed: remove solid_height_mm and press_flat_first")
+			c.refuse("custom.kind", "plan_file.extension_closed",
+				"an extension spring is never closed: remove solid_height_mm and press_flat_first")
 		}
 	} else {
 		s.SolidHeightMM = needed(c, "custom.solid_height_mm", file.SolidHeightMM, 0.01, s.FreeHeightMM-leastStrokeMM)
 		if file.MaxLengthMM != nil || file.InitialTensionN != nil {
-			c.fail("custom.kind", "max_length_mm and initial_tension_n are for kind = \"extension\": set that, or remove them")
+			c.refuse("custom.kind", "plan_file.only_for_extension",
+				"max_length_mm and initial_tension_n are for kind = \"extension\": set that, or remove them")
 		}
 	}
 	s.Curve = f.customCurve(c, s)
@@ -88,11 +90,13 @@ func (f planFile) customCurve(c *checker, s spec.Spec) spec.Curve {
 	last := curve[len(curve)-1]
 	switch {
 	case len(curve) == 1 && rate <= 0:
-		c.fail("custom", "nothing says how strong the spring is: give rate_n_per_mm, or a point inside its travel with a nominal force")
+		c.refuse("custom", "plan_file.no_strength",
+			"nothing says how strong the spring is: give rate_n_per_mm, or a point inside its travel with a nominal force")
 	case len(curve) == 1:
 		curve = append(curve, spec.Point{DeflectionMM: strokeMM, ForceN: last.ForceN + rate*strokeMM})
 	case curve[1].ForceN <= curve[0].ForceN:
-		c.fail("custom.initial_tension_n", "the first point's force is not above the initial tension: correct one of them")
+		c.refuse("custom.initial_tension_n", "plan_file.under_initial_tension",
+			"the first point's force is not above the initial tension: correct one of them")
 	case last.DeflectionMM < strokeMM:
 		curve = append(curve, spec.Point{DeflectionMM: strokeMM, ForceN: max(curve.ForceAt(strokeMM), last.ForceN)})
 	}

@@ -13,6 +13,8 @@ import (
 	"github.com/agnivade/levenshtein"
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // document is a decoded TOML file. It knows the line of every key, by a path such as step[2].duration.
@@ -39,7 +41,7 @@ func decode[File any](name string, data []byte, into *File) (*document, error) {
 	// The decoder would match keys in any case, and name Go's types in its errors.
 	for _, k := range d.keys {
 		if _, err := fieldAt(layout, k.path); err != nil {
-			return nil, fmt.Errorf("%s:%d: %w", name, k.line, err)
+			return nil, d.atLine(k.line, err)
 		}
 	}
 	if err := toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(into); err != nil {
@@ -133,7 +135,7 @@ func fieldAt(layout reflect.Type, path string) (reflect.Type, error) {
 	for name := range strings.SplitSeq(plain(path), ".") {
 		table := tableOf(layout)
 		if table == nil {
-			return nil, fmt.Errorf("%s takes %s, not a table", parent, describe(layout))
+			return nil, message.Errorf("toml.not_a_table", "{key} takes {kind}, not a table", parent, describe(layout))
 		}
 		names := keysOf(table)
 		at := slices.Index(names, name)
@@ -165,18 +167,19 @@ func keysOf(table reflect.Type) []string {
 }
 
 func unknownKey(root reflect.Type, parent, name string, names []string) error {
-	where := "at the top of the file"
-	if parent != "" {
-		where = "in [" + parent + "]"
+	switch {
+	case parent == "":
+		return message.Errorf("toml.unknown_top_key", "unknown key {key:q} at the top of the file: {hint}",
+			name, suggest(name, names))
+	case slices.Contains(keysOf(root), name):
+		return message.Errorf("toml.key_belongs_at_top",
+			"unknown key {key:q} in [{table}]: it belongs at the top of the file, above the first [table]", name, parent)
 	}
-	if parent != "" && slices.Contains(keysOf(root), name) {
-		return fmt.Errorf("unknown key %q %s: it belongs at the top of the file, above the first [table]", name, where)
-	}
-	return fmt.Errorf("unknown key %q %s: %s", name, where, suggest(name, names))
+	return message.Errorf("toml.unknown_key", "unknown key {key:q} in [{table}]: {hint}", name, parent, suggest(name, names))
 }
 
 // suggest names the nearest choice, and lists them all unless that one is plainly meant.
-func suggest[Name ~string](got Name, choices []Name) string {
+func suggest[Name ~string](got Name, choices []Name) message.Message {
 	var names []string
 	for _, choice := range choices {
 		if choice != "" && choice != "-" {
@@ -193,30 +196,31 @@ func suggest[Name ~string](got Name, choices []Name) string {
 	}
 	nearest := slices.MinFunc(names, func(a, b string) int { return distance(a) - distance(b) })
 	if distance(nearest) <= 2 {
-		return fmt.Sprintf("did you mean %q?", nearest)
+		return message.New("toml.did_you_mean", "did you mean {nearest:q}?", nearest)
 	}
-	return fmt.Sprintf("the nearest is %q; the choices are %s", nearest, strings.Join(names, ", "))
+	return message.New("toml.nearest", "the nearest is {nearest:q}; the choices are {choices}",
+		nearest, strings.Join(names, ", "))
 }
 
-func describe(t reflect.Type) string {
+func describe(t reflect.Type) message.Message {
 	switch t.Kind() {
 	case reflect.Pointer:
 		return describe(t.Elem())
 	case reflect.String:
-		return `text in "quotes"`
+		return message.New("toml.kind_text", `text in "quotes"`)
 	case reflect.Bool:
-		return "true or false"
+		return message.New("toml.kind_bool", "true or false")
 	case reflect.Float64:
-		return "a number, with a decimal point and without quotes or a unit"
+		return message.New("toml.kind_number", "a number, with a decimal point and without quotes or a unit")
 	case reflect.Struct:
-		return "a [table]"
+		return message.New("toml.kind_table", "a [table]")
 	case reflect.Slice:
 		if t.Elem().Kind() == reflect.Struct {
-			return "a list of tables, each headed in [[double brackets]]"
+			return message.New("toml.kind_tables", "a list of tables, each headed in [[double brackets]]")
 		}
-		return "a [list], each entry " + describe(t.Elem())
+		return message.New("toml.kind_list", "a [list], each entry {kind}", describe(t.Elem()))
 	default:
-		return "a whole number of zero or more, without quotes"
+		return message.New("toml.kind_whole", "a whole number of zero or more, without quotes")
 	}
 }
 
@@ -224,18 +228,18 @@ func (d *document) explain(err error, layout reflect.Type) error {
 	cause := strings.TrimPrefix(err.Error(), "toml: ")
 	decodeErr, placed := errors.AsType[*toml.DecodeError](err)
 	if !placed {
-		return fmt.Errorf("%s: %s: correct the TOML", d.name, cause)
+		return message.Errorf("toml.faulty", "{file}: {cause}: correct the TOML", d.name, cause)
 	}
 	line, column := decodeErr.Position()
 	if strings.HasPrefix(cause, "cannot ") || strings.Contains(cause, "negative") {
 		for _, k := range slices.Backward(d.keys) {
 			if field, fieldErr := fieldAt(layout, k.path); k.line <= line && fieldErr == nil {
-				return fmt.Errorf("%s:%d: %s takes %s", d.name, line, plain(k.path), describe(field))
+				return d.atLine(line, message.Errorf("toml.wrong_kind", "{key} takes {kind}", plain(k.path), describe(field)))
 			}
 		}
 	}
-	return fmt.Errorf("%s:%d:%d: %s: write each key once, as key = value, with text in \"quotes\" and numbers with a decimal point",
-		d.name, line, column, cause)
+	return message.Errorf("toml.syntax", "{file}:{line}:{column}: {cause}: write each key once, as key = value, "+
+		`with text in "quotes" and numbers with a decimal point`, d.name, line, column, cause)
 }
 
 // checkFinite refuses TOML's nan and inf, which slip through every comparison.
@@ -257,25 +261,29 @@ func (d *document) checkFinite(v reflect.Value, path string) error {
 	case reflect.Float64:
 		const largest = 1e12
 		if !(math.Abs(v.Float()) < largest) {
-			err = d.errorAt(path, "%g is not a usable number", v.Float())
+			err = d.placed(path, message.Errorf("toml.unusable_number", "{number:g} is not a usable number", v.Float()))
 		}
 	default:
 	}
 	return err
 }
 
-// errorAt places a message at a key or, if the key is missing, at the nearest table around it.
-func (d *document) errorAt(path, format string, args ...any) error {
-	message := fmt.Sprintf(format, args...)
+// placed puts the place of a key before an error or, if the key is missing, that of the nearest table around it.
+// The place reads the same in every language, and the error keeps its code.
+func (d *document) placed(path string, err error) error {
+	if path != "" {
+		err = fmt.Errorf("%s: %w", plain(path), err)
+	}
 	for at := path; at != ""; at = at[:max(strings.LastIndexAny(at, ".["), 0)] {
 		if line, ok := d.lines[at]; ok {
-			return fmt.Errorf("%s:%d: %s: %s", d.name, line, plain(path), message)
+			return d.atLine(line, err)
 		}
 	}
-	if path == "" {
-		return fmt.Errorf("%s: %s", d.name, message)
-	}
-	return fmt.Errorf("%s: %s: %s", d.name, plain(path), message)
+	return fmt.Errorf("%s: %w", d.name, err)
+}
+
+func (d *document) atLine(line int, err error) error {
+	return fmt.Errorf("%s:%d: %w", d.name, line, err)
 }
 
 // keysIn lists the keys written directly in a table.
@@ -287,43 +295,4 @@ func (d *document) keysIn(table string) []string {
 		}
 	}
 	return names
-}
-
-// checker keeps the first of many range errors, so that a list of checks reads as one.
-type checker struct {
-	*document
-	err error
-}
-
-func (c *checker) fail(path, format string, args ...any) {
-	if c.err == nil {
-		c.err = c.errorAt(path, format, args...)
-	}
-}
-
-// within checks an optional number, and returns it or zero.
-func within[Number int | float64](c *checker, path string, value *Number, low, high Number) Number {
-	if value == nil {
-		return 0
-	}
-	if *value < low || *value > high {
-		c.fail(path, "%.10g is out of range: give a value from %.10g to %.10g", float64(*value), float64(low), float64(high))
-	}
-	return *value
-}
-
-// needed is within for a number that must be given.
-func needed[Number int | float64](c *checker, path string, value *Number, low, high Number) Number {
-	if value == nil {
-		c.fail(path, "this key is missing: give a value from %.10g to %.10g", float64(low), float64(high))
-	}
-	return within(c, path, value, low, high)
-}
-
-// oneOf checks an optional word.
-func oneOf[Word ~string](c *checker, path string, word Word, choices ...Word) Word {
-	if word != "" && !slices.Contains(choices, word) {
-		c.fail(path, "%q is unknown: %s", word, suggest(word, choices))
-	}
-	return word
 }

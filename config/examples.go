@@ -2,8 +2,9 @@ package config
 
 import (
 	"embed"
-	"fmt"
 	"strings"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 //go:embed examples/*.toml
@@ -23,7 +24,8 @@ func ExampleNames() []string {
 func Example(name string) ([]byte, error) {
 	text, err := examples.ReadFile("examples/" + name + ".toml")
 	if err != nil {
-		return nil, fmt.Errorf("there is no example %q: %s", name, suggest(name, ExampleNames()))
+		return nil, message.Errorf("example.unknown", "there is no example {name:q}: {hint}",
+			name, suggest(name, ExampleNames()))
 	}
 	return text, nil
 }

@@ -4,7 +4,6 @@ package config
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -13,6 +12,8 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // maxFileBytes is far above any real file; a scenario of 10,000 springs takes a quarter of it.
@@ -21,34 +22,43 @@ const maxFileBytes = 8 << 20
 func readFile(what, path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("the %s file %s does not exist: check the path, or start one with `springbench example %s`", what, path, what)
+		return nil, message.Errorf("toml_file.missing",
+			"the {kind} file {path} does not exist: check the path, or start one with `springbench example {example}`",
+			what, path, what)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("reading the %s file: %w", what, err)
+		return nil, unreadable(what, err)
 	}
 	defer func() { _ = file.Close() }() // It was only read.
 	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
 	if err != nil {
-		return nil, fmt.Errorf("reading the %s file: %w", what, err)
+		return nil, unreadable(what, err)
 	}
 	return data, nil
+}
+
+func unreadable(what string, err error) error {
+	return message.Errorf("toml_file.unreadable", "reading the {kind} file: {cause}", what, err)
 }
 
 // toUTF8 takes text in every form that Windows Notepad saves.
 func toUTF8(name string, data []byte) ([]byte, error) {
 	if len(data) > maxFileBytes {
-		return nil, fmt.Errorf("%s is larger than %d MiB: it is probably not the file that you meant", name, maxFileBytes>>20)
+		return nil, message.Errorf("toml_file.too_large",
+			"{file} is larger than {most} MiB: it is probably not the file that you meant", name, maxFileBytes>>20)
 	}
 	switch {
 	case bytes.HasPrefix(data, []byte{0xFF, 0xFE}) || bytes.HasPrefix(data, []byte{0xFE, 0xFF}):
 		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Bytes(data)
 	case bytes.IndexByte(data, 0) >= 0:
-		return nil, fmt.Errorf("%s is not plain text, or is UTF-16 without its mark: save it as UTF-8", name)
+		return nil, message.Errorf("toml_file.not_text",
+			"{file} is not plain text, or is UTF-16 without its mark: save it as UTF-8", name)
 	case utf8.Valid(data):
 		return bytes.TrimPrefix(data, []byte("\uFEFF")), nil
 	}
 	if line, damaged := damagedUTF8(data); damaged {
-		return nil, fmt.Errorf("%s:%d: the file is UTF-8, but this line holds a byte that is not: type the line again", name, line)
+		return nil, message.Errorf("toml_file.stray_byte",
+			"{file}:{line}: the file is UTF-8, but this line holds a byte that is not: type the line again", name, line)
 	}
 	return fromANSI(name, data)
 }
@@ -83,7 +93,8 @@ func fromANSI(name string, data []byte) ([]byte, error) {
 	case cyrillicWord.Match(western):
 		return charmap.Windows1251.NewDecoder().Bytes(data)
 	case foreignWord.Match(western) || uncommentedLetter.Match(western) && !accentedWord.Match(western):
-		return nil, fmt.Errorf("%s is in a code page that cannot be told from its letters: save it as UTF-8", name)
+		return nil, message.Errorf("toml_file.unknown_code_page",
+			"{file} is in a code page that cannot be told from its letters: save it as UTF-8", name)
 	}
 	return western, err
 }

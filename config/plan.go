@@ -11,6 +11,7 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/standards"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -84,7 +85,8 @@ func ParseSteps(list string) ([]spec.Step, error) {
 	for name := range strings.SplitSeq(list, ",") {
 		step := spec.Step(strings.ToLower(strings.TrimSpace(name)))
 		if !slices.Contains(acceptance.StepKinds(), step) {
-			return nil, fmt.Errorf("the step %q is unknown: %s", step, suggest(step, acceptance.StepKinds()))
+			return nil, message.Errorf("plan_file.unknown_step", "the step {step:q} is unknown: {hint}",
+				step, suggest(step, acceptance.StepKinds()))
 		}
 		steps = append(steps, step)
 	}
@@ -140,10 +142,10 @@ func ParsePlan(name string, data []byte, choices Choices) (acceptance.Plan, erro
 	}
 	plan, err := acceptance.NewPlan(s, cmp.Or(choices.Rule, file.DecisionRule), steps)
 	if stepErr, ok := errors.AsType[*acceptance.StepError](err); ok && paths[stepErr.Step] != "" {
-		return plan, d.errorAt(join(paths[stepErr.Step], stepErr.Key), "%s", stepErr.Message)
+		return plan, d.placed(join(paths[stepErr.Step], stepErr.Key), err)
 	}
 	if err != nil {
-		return plan, d.errorAt("", "%v", err)
+		return plan, d.placed("", err)
 	}
 	return plan, nil
 }
@@ -153,20 +155,23 @@ func (f planFile) spec(c *checker, tolerancePct float64) spec.Spec {
 	case c.err != nil:
 		return spec.Spec{}
 	case f.Custom != nil && f.Spring != "":
-		c.fail("custom", "the plan has both spring and [custom]: keep one")
+		c.refuse("custom", "plan_file.spring_and_custom",
+			"the plan has both spring and [custom]: keep one")
 	case f.Custom != nil && (f.Force != "" || f.GeometryGroup != nil):
-		c.fail("custom", "force and geometry_group are choices within a standard: remove them from a [custom] plan")
+		c.refuse("custom", "plan_file.choices_in_custom",
+			"force and geometry_group are choices within a standard: remove them from a [custom] plan")
 	case f.Custom != nil:
 		return f.customSpec(c, tolerancePct)
 	case f.Spring == "":
-		c.fail("", "the plan names no spring: start it with spring = \"DESIGNATION\", or describe one in a [custom] table")
+		c.refuse("", "plan_file.no_spring",
+			"the plan names no spring: start it with spring = \"DESIGNATION\", or describe one in a [custom] table")
 	}
 	s, err := standards.Lookup(f.Spring, standards.Options{
 		TolerancePct: tolerancePct, NominalFromFormula: f.Nominal == "formula",
 		UncontrolledForce: f.Force == "uncontrolled", GeometryGroup: within(c, "geometry_group", f.GeometryGroup, 1, 3),
 	})
 	if err != nil {
-		c.fail("spring", "%v", err)
+		c.place("spring", err)
 	}
 	return s
 }
@@ -184,7 +189,8 @@ func (f planFile) steps(c *checker, s spec.Spec, wanted []spec.Step) (steps []ac
 	}
 	for _, kind := range wanted {
 		if !slices.ContainsFunc(f.Steps, func(step stepFile) bool { return step.Kind == kind }) {
-			c.fail("", "--steps asks for %s, and the plan has no such step: add it to the plan, or leave it out", kind)
+			c.refuse("", "plan_file.step_not_in_plan",
+				"--steps asks for {step}, and the plan has no such step: add it to the plan, or leave it out", kind)
 		}
 	}
 	for i, file := range f.Steps {
@@ -199,12 +205,14 @@ func (f planFile) steps(c *checker, s spec.Spec, wanted []spec.Step) (steps []ac
 func (f planFile) step(c *checker, s spec.Spec, path string, file stepFile) acceptance.Step {
 	at := func(key string) string { return join(path, key) }
 	if file.Kind == "" {
-		c.fail(at("kind"), "the step has no kind: add one, as in kind = \"force\"")
+		c.refuse(at("kind"), "plan_file.no_kind",
+			"the step has no kind: add one, as in kind = \"force\"")
 	}
 	oneOf(c, at("kind"), file.Kind, acceptance.StepKinds()...)
 	for _, key := range c.keysIn(path) {
 		if allowed := acceptance.StepKeys(file.Kind); key != "kind" && !slices.Contains(allowed, key) {
-			c.fail(at(key), "a %s step has no %s: it takes %s", file.Kind, key, strings.Join(allowed, ", "))
+			c.refuse(at(key), "plan_file.key_not_for_step",
+				"a {step} step has no {key}: it takes {keys}", file.Kind, key, strings.Join(allowed, ", "))
 		}
 	}
 	const most = 1_000_000_000
@@ -256,7 +264,8 @@ func pair(c *checker, path string, values []float64) (relaxed, loaded float64) {
 		return 0, 0
 	}
 	if len(values) != 2 || values[0] <= 0 || values[1] <= 0 {
-		c.fail(path, "give two positive numbers, the relaxed end first, as in [2.92, 2.36]")
+		c.refuse(path, "plan_file.not_a_pair",
+			"give two positive numbers, the relaxed end first, as in [2.92, 2.36]")
 		return 0, 0
 	}
 	return values[0], values[1]
@@ -276,7 +285,8 @@ func duration(c *checker, path string, text *string) float64 {
 	}
 	d, err := time.ParseDuration(typed)
 	if err != nil || d <= 0 {
-		c.fail(path, "%q is not a time: write one with its unit, such as \"12h\", \"1h30m\" or \"3d\"", *text)
+		c.refuse(path, "plan_file.not_a_time",
+			`{text:q} is not a time: write one with its unit, such as "12h", "1h30m" or "3d"`, *text)
 	}
 	return d.Seconds()
 }

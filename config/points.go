@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -41,7 +42,8 @@ func (p pointFile) placed(c *checker, s spec.Spec, path string, reference accept
 	at := func(key string) string { return join(path, key) }
 	height := func(heightKey string, heightMM *float64, deflectionKey string, deflectionMM *float64) float64 {
 		if heightMM != nil && deflectionMM != nil {
-			c.fail(at(deflectionKey), "give %s or %s, not both", heightKey, deflectionKey)
+			c.refuse(at(deflectionKey), "plan_file.height_and_deflection",
+				"give {height} or {deflection}, not both", heightKey, deflectionKey)
 		}
 		if deflectionMM != nil {
 			return s.HeightAt(within(c, at(deflectionKey), deflectionMM, 0.001, maxHeightMM))
@@ -65,7 +67,7 @@ func (p pointFile) placed(c *checker, s spec.Spec, path string, reference accept
 	}
 	twoHeights := check.Quantity == spec.Rate || check.Quantity == spec.Hysteresis || check.Quantity == spec.InitialTension
 	if hasHeight != (twoHeights || check.Quantity == spec.Force) || hasSecond != twoHeights || hasForce != (check.Quantity == spec.Height) {
-		c.fail(path, "a point that measures %s %s", check.Quantity, placeOf(check.Quantity))
+		c.place(path, misplaced(check.Quantity))
 	}
 	check.FromOwnFreeHeight = p.countsFromOwnFreeHeight(s, check, reference)
 	check.Unit = check.Quantity.Unit()
@@ -104,16 +106,21 @@ func around(s spec.Spec, check spec.Check, minusPct, plusPct float64) spec.Limit
 	return spec.Between(min(a, b), max(a, b))
 }
 
-func placeOf(quantity spec.Quantity) string {
+// misplaced says which keys place a point that measures a quantity.
+func misplaced(quantity spec.Quantity) error {
 	switch quantity {
 	case spec.Force:
-		return "is placed by height_mm or deflection_mm alone; the force expected there is its nominal, and a rate needs measure = \"rate\""
+		return message.Errorf("plan_file.force_misplaced", "a point that measures force is placed by height_mm or "+
+			`deflection_mm alone; the force expected there is its nominal, and a rate needs measure = "rate"`)
 	case spec.Height:
-		return "is placed by force_n alone; the height expected there is its nominal"
+		return message.Errorf("plan_file.height_misplaced",
+			"a point that measures height is placed by force_n alone; the height expected there is its nominal")
 	case spec.FreeHeight, spec.SolidHeight:
-		return "has no place: give only its limits"
+		return message.Errorf("plan_file.needs_no_place",
+			"a point that measures {quantity} has no place: give only its limits", quantity)
 	default:
-		return "is placed by height_mm and to_height_mm, or by deflection_mm and to_deflection_mm"
+		return message.Errorf("plan_file.span_misplaced", "a point that measures {quantity} is placed by "+
+			"height_mm and to_height_mm, or by deflection_mm and to_deflection_mm", quantity)
 	}
 }
 
@@ -165,7 +172,7 @@ func (p pointFile) limited(c *checker, s spec.Spec, path string, check spec.Chec
 	}
 	check.Name = cmp.Or(check.Name, twin.Name, defaultName(check))
 	if err := acceptance.CheckText("name", check.Name, 60); err != nil {
-		c.fail(at("name"), "%v", err)
+		c.place(at("name"), err)
 	}
 	bothPct := within(c, at("tolerance_pct"), p.TolerancePct, 0.001, 99)
 	plusPct, minusPct := within(c, at("plus_pct"), p.PlusPct, 0, 1000), within(c, at("minus_pct"), p.MinusPct, 0, 99)
@@ -173,19 +180,22 @@ func (p pointFile) limited(c *checker, s spec.Spec, path string, check spec.Chec
 	check.Clause = drawingClause
 	switch {
 	case count(absolute, relative, bothPct > 0, p.RecordOnly) > 1:
-		c.fail(path, "give the limits in one way: min and max, tolerance_pct, plus_pct and minus_pct, or record_only")
+		c.refuse(path, "plan_file.limits_twice",
+			"give the limits in one way: min and max, tolerance_pct, plus_pct and minus_pct, or record_only")
 	case p.RecordOnly:
 		check.Clause = ""
 	case absolute:
 		check.Limits = spec.Limits{Min: p.Min, Max: p.Max}
 	case check.Nominal == 0:
-		c.fail(path, "this point has no nominal: give min or max")
+		c.refuse(path, "plan_file.no_nominal",
+			"this point has no nominal: give min or max")
 	case bothPct > 0:
 		check.Limits = around(s, check, bothPct, bothPct)
 	case relative:
 		check.Limits = around(s, check, minusPct, plusPct)
 		if p.PlusPct == nil || p.MinusPct == nil {
-			c.fail(path, "give both plus_pct and minus_pct; for a limit on one side only, give min or max")
+			c.refuse(path, "plan_file.one_percentage",
+				"give both plus_pct and minus_pct; for a limit on one side only, give min or max")
 		}
 	case twin.Given() && p.Nominal == nil:
 		check.Limits, check.Clause = twin.Limits, twin.Clause
@@ -195,13 +205,14 @@ func (p pointFile) limited(c *checker, s spec.Spec, path string, check spec.Chec
 			check.Clause = s.Checks[0].Clause
 		}
 	default:
-		c.fail(path, "this point has no limits: give min and max, or tolerance_pct, or record_only = true")
+		c.refuse(path, "plan_file.no_limits",
+			"this point has no limits: give min and max, or tolerance_pct, or record_only = true")
 	}
 	if stepErr, ok := errors.AsType[*acceptance.StepError](acceptance.CheckPoint(s, check)); ok {
 		if stepErr.Key != "point" {
 			path = at(stepErr.Key)
 		}
-		c.fail(path, "%s", stepErr.Message)
+		c.place(path, stepErr)
 	}
 	return check
 }
@@ -225,7 +236,8 @@ func defaultName(check spec.Check) string {
 // readPoints sorts a list of points into those that are judged and those that are only recorded.
 func readPoints(c *checker, s spec.Spec, path string, points []pointFile, reference acceptance.Reference) (checks, readings []spec.Check) {
 	if len(points) > maxPoints {
-		c.fail(path, "%d points are too many: a step takes %d", len(points), maxPoints)
+		c.refuse(path, "plan_file.too_many_points",
+			"{count} points are too many: a step takes {most}", len(points), maxPoints)
 	}
 	for i, point := range points {
 		check := point.placed(c, s, item(path, i), reference)

@@ -145,10 +145,11 @@ func ParseScenario(name string, data []byte) (Scenario, error) {
 	for i, serial := range s.Serials() {
 		path := item("spring", i)
 		if err := acceptance.CheckText("serial number", serial, 100); err != nil {
-			c.fail(join(path, "serial"), "%v", err)
+			c.place(join(path, "serial"), err)
 		}
 		if seen[serial] {
-			c.fail(join(path, "serial"), "%q stands twice: give each spring its own", serial)
+			c.refuse(join(path, "serial"), "scenario.serial_twice",
+				"{serial:q} stands twice: give each spring its own", serial)
 		}
 		seen[serial] = true
 		s.Springs[i].check(c, path)
@@ -156,7 +157,8 @@ func ParseScenario(name string, data []byte) (Scenario, error) {
 	for i, fault := range s.Faults {
 		at := func(key string) string { return join(item("fault", i), key) }
 		if fault.Kind == "" {
-			c.fail(at("kind"), "the fault has no kind: add one, as in kind = \"stall\"")
+			c.refuse(at("kind"), "scenario.fault_without_kind",
+				"the fault has no kind: add one, as in kind = \"stall\"")
 		}
 		oneOf(c, at("kind"), fault.Kind, sim.FaultKinds()...)
 		within(c, at("at_force_n"), &fault.AtForceN, 0, maxForceN)
@@ -183,16 +185,19 @@ func (s SpringScenario) check(c *checker, path string) {
 		return
 	}
 	if len(s.Curve) < 2 || slices.ContainsFunc(s.Curve, func(p []float64) bool { return len(p) != 2 || p[0] <= 0 || p[1] < 0 }) {
-		c.fail(at("curve"), "give at least two points, each [height mm, force N], with positive heights and no negative force")
+		c.refuse(at("curve"), "scenario.curve_form",
+			"give at least two points, each [height mm, force N], with positive heights and no negative force")
 		return
 	}
 	falls := s.Curve[1][0] < s.Curve[0][0]
 	for i, p := range s.Curve[1:] {
 		if before := s.Curve[i][0]; p[0] == before || (p[0] < before) != falls {
-			c.fail(at("curve"), "point %d is out of order: heights fall from free to flat, or all rise for an extension spring", i+2)
+			c.refuse(at("curve"), "scenario.curve_order",
+				"point {point} is out of order: heights fall from free to flat, or all rise for an extension spring", i+2)
 		}
 	}
 	if falls && s.Curve[0][1] != 0 {
-		c.fail(at("curve"), "the curve starts at %g N: start it at the free height, with a force of 0", s.Curve[0][1])
+		c.refuse(at("curve"), "scenario.curve_start",
+			"the curve starts at {force:g} N: start it at the free height, with a force of 0", s.Curve[0][1])
 	}
 }

@@ -64,3 +64,49 @@ func TestStacksOfEveryArrangement(t *testing.T) {
 		}
 	}
 }
+
+func TestTheNextSizeOfAHelicalSpringDrawsAWarning(t *testing.T) {
+	sizes := catalogue(t, "ost11208")
+	passed, warned := 0, 0
+	for i := 2; i < len(sizes)-1; i += 15 {
+		wanted, next := sizes[i], sizes[i+1]
+		wrong := config.SpringScenario{}
+		for _, point := range next.Curve {
+			wrong.Curve = append(wrong.Curve, []float64{next.HeightAt(point.DeflectionMM), point.ForceN})
+		}
+		scenario := config.Scenario{Springs: append(strengths(100), wrong)}
+		springs := try(t, simulation.Options{Plan: forcePlan(t, wanted.Designation), Scenario: scenario}).springs
+		warns := func(r *acceptance.SpringRecord) bool {
+			return slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, "free length is") })
+		}
+		if warns(springs[0]) {
+			t.Errorf("%s: the right spring has the warnings %q", wanted.Designation, springs[0].Warnings)
+		}
+		if springs[1].Passed == 0 {
+			continue
+		}
+		passed++
+		if warns(springs[1]) {
+			warned++
+		} else {
+			t.Logf("%s passes for %s unwarned, %+.1f %% long", next.Designation, wanted.Designation,
+				100*(next.FreeHeightMM/wanted.FreeHeightMM-1))
+		}
+	}
+	if t.Logf("of 30 wrong springs %d pass, %d of them with the warning", passed, warned); passed < 10 || warned < passed {
+		t.Error("every wrong spring that passes should be warned of")
+	}
+}
+
+func TestAHotSettingThatLastsTooLongIsOnTheRecord(t *testing.T) {
+	plan := planOf(t, helical, `step = [{kind = "setting", stage = 2, where = "fixture"}]`)
+	// The stage asks for an hour and allows an hour and a half. The simulated operator keeps to the step's time.
+	for durationS, tooLong := range map[float64]bool{3600: false, 7200: true} {
+		plan.Steps[0].DurationS = durationS
+		o := run(t, simulation.Options{Plan: plan, Scenario: config.Scenario{Springs: strengths(100)}})
+		warned := slices.ContainsFunc(o.batch.Warnings, func(w string) bool { return strings.Contains(w, "at most 1.5 h") })
+		if warned != tooLong {
+			t.Errorf("%g s: %q", durationS, o.batch.Warnings)
+		}
+	}
+}

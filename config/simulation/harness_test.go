@@ -101,7 +101,7 @@ func pick[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN
 func catalogue(t testing.TB, names ...string) []spec.Spec {
 	t.Helper()
 	if names == nil {
-		names = []string{"gost3057", "ost11208", "ost14001", "din2098"}
+		names = standards.Names()
 	}
 	var all []spec.Spec
 	for _, name := range names {

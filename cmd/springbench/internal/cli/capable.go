@@ -15,7 +15,7 @@ import (
 
 // referenceCommands adds to spec the question of whether a rig could test the spring.
 func (a *app) referenceCommands() []*cobra.Command {
-	commands := standardsCommands()
+	commands := a.standardsCommands()
 	for _, cmd := range commands {
 		if cmd.Name() == "spec" {
 			cmd.Long += "\n\nWith --rig FILE, also say whether that rig could test it; exit 3 if not. " +
@@ -61,7 +61,7 @@ func (a *app) planRig(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	instrument := rig.Planned(plan.Spring().Direction)
-	refusal := plan.Capable(instrument)
+	refusal := rig.Capable(plan)
 	line := capabilityLine{
 		Type: "capability", Rig: rig.String(), Capable: refusal == nil, Forecasts: plan.Forecasts(instrument),
 	}

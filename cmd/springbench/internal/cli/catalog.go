@@ -13,13 +13,14 @@ import (
 	"github.com/springbench/springbench/standards/spec"
 )
 
-func catalogCommand() *cobra.Command {
+func (a *app) catalogCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "catalog " + strings.Join(standardNames, "|"),
 		Short: "List the springs of a standard",
 		Long: `List one spring for each entry in a standard's tables, with a designation that
 spec and run accept. Discs are of class II; OST 1 11208 springs have 5 active coils,
-and OST 1 14001 springs have 10.
+and OST 1 14001 springs have 10. TEST is the test height of a spring that has the
+nominal free height; a disc is judged at the same deflection from its own.
 
 ` + rangeHelp,
 		Example: `  springbench catalog gost3057 --outer 50 --force 2000..5000
@@ -45,16 +46,17 @@ and OST 1 14001 springs have 10.
 			return err != nil || !numbers.holds(float64(row)) || !force.holds(s.Checks[0].Nominal) || !sizes.holds(s)
 		})
 		if len(specs) == 0 {
-			fmt.Fprintf(cmd.ErrOrStderr(), "none of the %d entries passes the filters\n", entries)
+			fmt.Fprintln(cmd.ErrOrStderr(),
+				a.text("catalog.none", "none of the {count} entries passes the filters", entries))
 			return nil
 		}
 		if *asJSON {
 			return writeJSON(cmd.OutOrStdout(), specs...)
 		}
-		rows := [][]string{slices.Concat(springHeader, []string{"TEST mm", "FORCE N", "WARNINGS"})}
+		rows := [][]string{{a.springHeader(), a.text("catalog.header", "TEST mm\tFORCE N\tWARNINGS")}}
 		for _, s := range specs {
-			rows = append(rows, append(springCells(s),
-				number(s.Checks[0].HeightMM), number(s.Checks[0].Nominal), given(float64(len(s.Warnings)), "")))
+			rows = append(rows, append(a.springCells(s),
+				a.number(s.Checks[0].HeightMM), a.number(s.Checks[0].Nominal), a.given(float64(len(s.Warnings)), "")))
 		}
 		_, err = io.WriteString(cmd.OutOrStdout(), columns(rows))
 		return err

@@ -1,13 +1,13 @@
 package cli
 
 import (
-	"errors"
 	"math"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -31,7 +31,8 @@ func (s *flagRange) Set(text string) error {
 	least, okLeast := bound(from, 0)
 	most, okMost := bound(to, math.Inf(1))
 	if !okLeast || !okMost || from+to == "" || least > most || strings.Contains(text, "...") {
-		return errors.New("give a positive value or a rising range, as in 50, 40.., ..60 or 40..60")
+		return message.Errorf("reference.bad_range",
+			"give a positive value or a rising range, as in 50, 40.., ..60 or 40..60")
 	}
 	*s = flagRange{text, least, most}
 	return nil
@@ -91,10 +92,15 @@ func sizeOf(s spec.Spec) (found size) {
 	return found
 }
 
-var springHeader = []string{"NO.", "DESIGNATION", "OUTER mm", "INNER mm", "THICK mm", "FREE mm"}
+// springHeader heads the cells of springCells, which are parted by tabs.
+func (a *app) springHeader() string {
+	return a.text("reference.spring_header", "NO.\tDESIGNATION\tOUTER mm\tINNER mm\tTHICK mm\tFREE mm")
+}
 
-// springCells starts a row under springHeader.
-func springCells(s spec.Spec) []string {
+func (a *app) springCells(s spec.Spec) []string {
 	size := sizeOf(s)
-	return []string{s.Number, s.Designation, number(size.outerMM), number(size.innerMM), number(size.thicknessMM), number(s.FreeHeightMM)}
+	return []string{
+		s.Number, a.designation(s),
+		a.number(size.outerMM), a.number(size.innerMM), a.number(size.thicknessMM), a.number(s.FreeHeightMM),
+	}
 }

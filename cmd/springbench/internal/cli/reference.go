@@ -7,13 +7,18 @@ import (
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
+
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
+	"github.com/springbench/springbench/standards"
+	"github.com/springbench/springbench/standards/message"
+	"github.com/springbench/springbench/standards/spec"
 )
 
-var standardNames = []string{"gost3057", "ost11208", "ost14001", "din2098"}
+var standardNames = standards.Names()
 
 // standardsCommands gives spec, catalog and select. Every error they return is bad input.
-func standardsCommands() []*cobra.Command {
-	return []*cobra.Command{specCommand(), catalogCommand(), selectCommand()}
+func (a *app) standardsCommands() []*cobra.Command {
+	return []*cobra.Command{a.specCommand(), a.catalogCommand(), a.selectCommand()}
 }
 
 func jsonFlag(cmd *cobra.Command) *bool {
@@ -21,16 +26,16 @@ func jsonFlag(cmd *cobra.Command) *bool {
 }
 
 // needs refuses an empty command line. Several arguments are one name that was not quoted.
-func needs(what string) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		if len(args) == 0 {
-			return fmt.Errorf("%s needs %s", cmd.Name(), what)
+func needs(code, english string, args ...any) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, given []string) error {
+		if len(given) == 0 {
+			return message.Errorf("reference.needs", "{command} needs {what}", cmd.Name(), message.New(code, english, args...))
 		}
 		return nil
 	}
 }
 
-var needsStandard = needs("a standard: " + strings.Join(standardNames, ", "))
+var needsStandard = needs("reference.a_standard", "a standard: {names}", strings.Join(standardNames, ", "))
 
 // columns aligns rows of cells.
 func columns(rows [][]string) string {
@@ -47,10 +52,26 @@ func columns(rows [][]string) string {
 }
 
 // number writes a value to three decimals at most; JSON has the rest.
-func number(value float64) string {
-	return strings.TrimSuffix(strings.TrimRight(strconv.FormatFloat(value, 'f', 3, 64), "0"), ".")
+func (a *app) number(value float64) string {
+	return a.lang().Numbers(strings.TrimSuffix(strings.TrimRight(strconv.FormatFloat(value, 'f', 3, 64), "0"), "."))
 }
 
-func amount(value float64, unit string) string { return strings.TrimSpace(number(value) + " " + unit) }
+func (a *app) amount(value float64, unit string) string {
+	return strings.TrimSpace(a.number(value) + " " + a.word(i18n.Units, unit))
+}
 
-func label(name string) string { return strings.ReplaceAll(name, "_", " ") }
+// given is amount, or a dash for a value that is absent.
+func (a *app) given(value float64, unit string) string {
+	if value == 0 {
+		return "-"
+	}
+	return a.amount(value, unit)
+}
+
+// designation is in the reader's spelling. In English it stays as records have it.
+func (a *app) designation(s spec.Spec) string {
+	if a.lang() == i18n.English {
+		return s.Designation
+	}
+	return a.lang().Designation(s.Designation)
+}

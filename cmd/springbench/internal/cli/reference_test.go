@@ -13,7 +13,7 @@ import (
 func runReference(args ...string) (string, error) {
 	var out strings.Builder
 	root := &cobra.Command{Use: "springbench", SilenceUsage: true}
-	root.AddCommand(standardsCommands()...)
+	root.AddCommand(new(app).standardsCommands()...)
 	root.SetOut(&out)
 	root.SetErr(io.Discard)
 	root.SetArgs(args)
@@ -22,7 +22,7 @@ func runReference(args ...string) (string, error) {
 }
 
 func TestEveryExampleInTheHelpWorks(t *testing.T) {
-	for _, cmd := range standardsCommands() {
+	for _, cmd := range new(app).standardsCommands() {
 		for line := range strings.Lines(cmd.Example) {
 			if out, err := runReference(strings.Fields(line)[1:]...); err != nil || out == "" {
 				t.Errorf("%s: %v, output %q", line, err, out)
@@ -34,14 +34,17 @@ func TestEveryExampleInTheHelpWorks(t *testing.T) {
 func TestOutput(t *testing.T) {
 	for line, wants := range map[string][]string{
 		"spec I-1-2-50x20x1.8x1.4 GOST 3057-90": {
-			"working force 2.36 mm 2767 N 2490.3 to 3043.7 N 1.3", "flat for at least 12 h 2.4.4", "outer diameter 50 mm 49.38 to 50 mm 2.3.3",
+			"JUDGED AT DEFLECTION", "working force 0.84 mm 2767 N 2490.3 to 3043.7 N 1.3", "flat for at least 12 h 2.4.4",
+			"2000000 cycles between deflections of 0.28 and 0.84 mm", "hardness hb 420 to 512 HB",
+			"outer diameter 50 mm 49.38 to 50 mm 2.3.3",
 		},
 		"spec I-1-2-50x20x1.8x1.4 --json": {
-			`"height_mm":2.36,"nominal":2767,"min":2490.3,"max":3043.7,"unit":"N","clause":"1.3"`, `"warnings":[]`, `"duration_s":43200`,
+			`"height_mm":2.36,"from_own_free_height":true,"nominal":2767,"min":2490.3,"max":3043.7,"unit":"N"`,
+			`"warnings":[]`, `"duration_s":43200`,
 		},
 		"spec I-1-2-50x20x1.8x1.4 R&D --json":                      {"R&D GOST"},
-		"spec I-1-2-50x20x1.8x1.4 --nominal formula":               {"2.36 mm 2765."},
-		"spec 129-1-1-1-54.2 OST 1 11208-73":                       {"Assumed: the force tolerance of ±8 %", "110 to 120 °C"},
+		"spec I-1-2-50x20x1.8x1.4 --nominal formula":               {"0.84 mm 2765."},
+		"spec 129-1-1-1-54.2 OST 1 11208-73":                       {"Assumed: the force tolerance of ±8 %", "110 to 120 °C", "for 1 to 1.5 h", "AT HEIGHT"},
 		"spec DIN 2098 6310":                                       {"Warning: ", "--tolerance PCT"},
 		"spec DIN 2098 6310 --tolerance 10":                        {"2541.6 to 3106.4 N"},
 		"catalog GOST 3057-90 --number 81":                         {"081 II-1-2-50x20x1.8x1.4 GOST 3057-90 50 20 1.8 3.2 2.08 3383"},

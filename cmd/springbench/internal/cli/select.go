@@ -8,7 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/standards"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -18,7 +20,7 @@ type choiceLine struct {
 	Duty []spec.Figure `json:"duty"`
 }
 
-func selectCommand() *cobra.Command {
+func (a *app) selectCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "select " + strings.Join(standardNames, "|") + " --force N",
 		Short: "Pick springs for a job",
@@ -55,7 +57,7 @@ or one exact --height to set the number of coils.
 			return err
 		}
 		if *limit < 0 {
-			return fmt.Errorf("--limit %d: give a count, or 0 for all", *limit)
+			return message.Errorf("select.bad_limit", "--limit {limit}: give a count, or 0 for all", *limit)
 		}
 		job.FreeHeightMM = sizes.height.exact()
 		choices, err := choose(strings.Join(args, " "), job, &sizes)
@@ -63,13 +65,14 @@ or one exact --height to set the number of coils.
 			return err
 		}
 		if *limit > 0 && len(choices) > *limit {
-			defer fmt.Fprintf(cmd.ErrOrStderr(), "the best %d of %d; --limit 0 shows all\n", *limit, len(choices))
+			defer fmt.Fprintln(cmd.ErrOrStderr(),
+				a.text("select.best_of", "the best {shown} of {count}; --limit 0 shows all", *limit, len(choices)))
 			choices = choices[:*limit]
 		}
 		if *asJSON {
 			return writeJSON(cmd.OutOrStdout(), choices...)
 		}
-		_, err = io.WriteString(cmd.OutOrStdout(), describeChoices(choices))
+		_, err = io.WriteString(cmd.OutOrStdout(), a.describeChoices(choices))
 		return err
 	}
 	return cmd
@@ -84,7 +87,7 @@ func readClass(text string) (int, error) {
 	case "II", "2":
 		return 2, nil
 	}
-	return 0, fmt.Errorf("--class %q: give I or II", text)
+	return 0, message.Errorf("select.bad_class", "--class {class:q}: give I or II", text)
 }
 
 // choose gives at least one spring, or says which demand rules them out.
@@ -94,8 +97,9 @@ func choose(name string, job standards.Job, sizes *sizeFilter) ([]choiceLine, er
 		return nil, err
 	}
 	if len(choices) == 0 {
-		return nil, fmt.Errorf("no spring of %s gives %g N in this job; change --force, --stroke or --height, "+
-			"or see the range with: springbench catalog %[1]s", name, job.ForceN)
+		return nil, message.Errorf("select.none",
+			"no spring of {standard} gives {force:g} N in this job; change --force, --stroke or --height, "+
+				"or see the range with: springbench catalog {catalog}", name, job.ForceN, name)
 	}
 	var lines []choiceLine
 	for _, choice := range choices {
@@ -104,27 +108,29 @@ func choose(name string, job standards.Job, sizes *sizeFilter) ([]choiceLine, er
 		}
 	}
 	if len(lines) == 0 {
-		return nil, fmt.Errorf("none of the %d springs that do the job has the size asked for; the best is %s: "+
-			"widen --outer, --mean, --inner, --thickness or --height", len(choices), choices[0].Spec.Designation)
+		return nil, message.Errorf("select.none_of_size",
+			"none of the {count} springs that do the job has the size asked for; the best is {best}: "+
+				"widen --outer, --mean, --inner, --thickness or --height", len(choices), choices[0].Spec.Designation)
 	}
 	return lines, nil
 }
 
-func describeChoices(choices []choiceLine) string {
-	header := slices.Clone(springHeader)
+func (a *app) describeChoices(choices []choiceLine) string {
+	header := []string{a.springHeader()}
 	for _, f := range choices[0].Duty {
-		header = append(header, strings.TrimSpace(strings.ToUpper(label(strings.TrimSuffix(f.Name, "_height")))+" "+f.Unit))
+		name := strings.ToUpper(strings.TrimSuffix(a.spacedName(f.Name), " height"))
+		header = append(header, strings.TrimSpace(name+" "+a.word(i18n.Units, f.Unit)))
 	}
-	rows := [][]string{append(header, "WARNINGS")}
+	rows := [][]string{append(header, a.text("select.warnings", "WARNINGS"))}
 	var warnings []string
 	for _, choice := range choices {
-		row := springCells(choice.Spec)
+		row := a.springCells(choice.Spec)
 		for _, f := range choice.Duty {
-			row = append(row, number(f.Value))
+			row = append(row, a.number(f.Value))
 		}
 		// Many springs share a warning, so each is written once and cited by its number.
 		var cited []string
-		for _, warning := range choice.Warnings {
+		for _, warning := range a.lang().AllRecorded(choice.WarningMessages, choice.Warnings) {
 			if !slices.Contains(warnings, warning) {
 				warnings = append(warnings, warning)
 			}

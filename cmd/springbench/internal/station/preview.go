@@ -49,12 +49,15 @@ func (s *Station) preview(opened rig.Batch) (Preview, error) {
 	direction := plan.Spring().Direction
 	instrument := machine.Config.Planned(direction)
 	// A spring that no calibration would let this rig test is refused for that, and not for a missing calibration.
-	refusal := plan.Capable(instrument)
+	refusal := machine.Config.Capable(plan)
 	if !s.traits.CalibratesItself {
 		c, err := s.calibrationFor(machine.Config, direction)
 		if refusal = cmp.Or(refusal, err); err == nil {
 			instrument.Calibration = c.Calibration
-			refusal = plan.Capable(instrument)
+			// The calibration has the last word, but the planned refusal may name another cell.
+			if actual := plan.Capable(instrument); actual == nil || refusal == nil {
+				refusal = actual
+			}
 		}
 	}
 	preview := Preview{Rig: machine.Text, Forecasts: plan.Forecasts(instrument)}

@@ -220,7 +220,10 @@ func TestOnlyAValidCalibrationLetsARealRigTest(t *testing.T) {
 		check(t, job.Wait())
 		made = append(made, calibration)
 	}
-	batch, day := order(t, `{kind = "force"}`, 1), 24*time.Hour.Milliseconds()
+	// This disc suits the reference rig's first cell.
+	plan, err := config.PlanFor("I-1-2-25x10x1.4x0.55", config.Choices{})
+	check(t, err)
+	batch, day := acceptance.Order{Name: "B", Plan: plan, Serials: batches.Numbered(1)}, 24*time.Hour.Milliseconds()
 	for want, change := range map[string]func(*store.Calibration){
 		"":                  func(*store.Calibration) {},
 		"expired on":        func(c *store.Calibration) { c.ExpiresMS = c.MadeMS - day },

@@ -44,7 +44,7 @@ func folded(text string) string { return spellings.Replace(strings.ToLower(text)
 
 var allEntries = sync.OnceValues(func() ([]entry, error) {
 	var entries []entry
-	for _, name := range []string{"gost3057", "ost11208", "ost14001", "din2098"} {
+	for _, name := range standards.Names() {
 		specs, err := standards.Catalog(name)
 		if err != nil {
 			return nil, err
