@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/tls"
 	"encoding/json"
 	"io"
@@ -69,6 +70,10 @@ type setup struct {
 	users bool
 	hosts []string
 	tls   *tls.Config
+	// data is the folder of a database that exists already.
+	data string
+	// now replaces the clock by which entries are timed.
+	now func() acceptance.Moment
 }
 
 // testBench is a simulated station on a loopback port.
@@ -81,13 +86,16 @@ type testBench struct {
 
 func startBench(tb testing.TB, s setup) *testBench {
 	tb.Helper()
-	db := must(store.Open(tb.TempDir()))
+	db := must(store.Open(cmp.Or(s.data, tb.TempDir())))
 	simulation := simulated.Options{Attended: true, Speed: s.speed}
 	if s.scenario != "" {
 		simulation.Scenario = must(config.ParseScenario("scenario", []byte(s.scenario)))
 	}
 	simulator := simulated.New(simulation)
 	owner := must(station.New(station.Options{Store: db, Bench: "bench-1", Purpose: "test", Rig: simulator}))
+	if s.now != nil {
+		owner.Now = s.now
+	}
 	check(tb, must(owner.Connect()).Wait())
 	if s.users {
 		hash := string(must(bcrypt.GenerateFromPassword([]byte(password), bcrypt.MinCost)))

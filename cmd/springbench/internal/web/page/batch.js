@@ -124,7 +124,10 @@ async function spring({ plan, record: { batch } }, serial) {
   const [latest] = await get('springs', { batch, serial, limit: 1 });
   if (!latest) return empty('spring', t('no_results'));
   const chart = curveChart();
-  chart.show(plan, latest.curve ? [{ curve: latest.curve, kind: latest.verdict }] : [], latest.free_height_mm);
+  chart.show(
+    plan,
+    latest.curve ? [{ curve: latest.curve, kind: latest.verdict, freeHeightMM: latest.free_height_mm }] : [],
+  );
   const reason = input('#retest-reason', { maxlength: 500 });
   async function retest() {
     await post('entries', { batch, entries: [{ retest: { serial, reason: reason.value.trim() } }] });
@@ -139,7 +142,7 @@ async function spring({ plan, record: { batch } }, serial) {
         '.scroll',
         h('.pair', h('b', t('spring', { serial })), badge(latest.verdict)),
         latest.reason && h('p', say(latest.reason, latest.reason_message)),
-        [...latest.checks, ...(latest.readings ?? [])].map(checkRow),
+        [...latest.checks, ...(latest.readings ?? [])].map((check) => checkRow(plan, check)),
         isEngineer() &&
           latest.verdict !== 'aborted' &&
           !latest.broken &&
@@ -157,7 +160,9 @@ async function curves({ plan, record: { batch } }) {
   // The springs that did not pass lie on top.
   chart.show(
     plan,
-    measured.toSorted((a, b) => b.passed - a.passed).map((s) => ({ curve: s.curve ?? [], kind: `thin.${s.verdict}` })),
+    measured
+      .toSorted((a, b) => b.passed - a.passed)
+      .map((s) => ({ curve: s.curve ?? [], kind: `thin.${s.verdict}`, freeHeightMM: s.free_height_mm })),
   );
   return h('#curves.main', chart, h('p.muted', t('curves_note', { n: measured.length })));
 }

@@ -1,4 +1,4 @@
-// Force against height: the nominal line, the tolerance gates, and measured curves.
+// Force against height or deflection: the nominal line, the tolerance gates, and measured curves.
 
 import { fill, h, svg } from './dom.js';
 import { converted, number, unitName } from './figures.js';
@@ -7,7 +7,7 @@ import { t } from './language.js';
 /** @import * as api from './types.js' */
 
 /** @typedef {[heightMM: number, forceN: number]} Point */
-/** @typedef {{ curve: api.CurvePoint[], kind: string }} Curve */
+/** @typedef {{ curve: api.CurvePoint[], kind: string, freeHeightMM?: number }} Curve */
 
 /**
  * @param {number} low
@@ -24,6 +24,18 @@ function ticks(low, high, wanted) {
   return values.map((value) => [value, number(value, Math.max(0, -Math.floor(Math.log10(step))))]);
 }
 
+/** @param {api.Plan} plan */
+const checksOf = (plan) => plan.steps.flatMap((step) => step.checks ?? []);
+
+/**
+ * Says whether the plan judges a spring only at deflections, which count from the spring's own free height.
+ * @param {api.Plan} plan
+ */
+function judgesByDeflection(plan) {
+  const placed = checksOf(plan).filter(({ quantity }) => quantity === 'force' || quantity === 'height');
+  return placed.length > 0 && placed.every((check) => check.from_own_free_height);
+}
+
 /**
  * A gate is the span that a curve must pass through. One that is set by a deflection moves with the spring's own
  * free height, where that is known.
@@ -32,16 +44,14 @@ function ticks(low, high, wanted) {
  * @returns {Point[][]}
  */
 function gatesOf(plan, freeHeightMM = plan.spec.free_height_mm) {
-  return plan.steps
-    .flatMap((step) => step.checks ?? [])
-    .flatMap((check) => {
-      const { min, max, nominal, height_mm: heightMM = 0, force_n: forceN = 0 } = check;
-      const shift = check.from_own_free_height ? freeHeightMM - plan.spec.free_height_mm : 0;
-      const ends = [min ?? nominal ?? max ?? 0, max ?? nominal ?? min ?? 0];
-      if (check.quantity === 'force') return [ends.map((end) => [heightMM + shift, end])];
-      if (check.quantity === 'height') return [ends.map((end) => [end + shift, forceN])];
-      return check.quantity === 'free_height' ? [ends.map((end) => [end, 0])] : [];
-    });
+  return checksOf(plan).flatMap((check) => {
+    const { min, max, nominal, height_mm: heightMM = 0, force_n: forceN = 0 } = check;
+    const shift = check.from_own_free_height ? freeHeightMM - plan.spec.free_height_mm : 0;
+    const ends = [min ?? nominal ?? max ?? 0, max ?? nominal ?? min ?? 0];
+    if (check.quantity === 'force') return [ends.map((end) => [heightMM + shift, end])];
+    if (check.quantity === 'height') return [ends.map((end) => [end + shift, forceN])];
+    return check.quantity === 'free_height' && !judgesByDeflection(plan) ? [ends.map((end) => [end, 0])] : [];
+  });
 }
 
 /**
@@ -62,12 +72,24 @@ function latestLoading(path, sign, slackN) {
 }
 
 /**
+ * Estimates a free height that has not been reported yet, by following the nominal line back from a loaded point.
+ * @param {api.Plan} plan
+ * @param {number} sign
+ * @param {Point} [loaded]
+ */
+function estimatedFreeHeight({ spec, curve }, sign, loaded) {
+  if (!loaded) return spec.free_height_mm;
+  const [heightMM, forceN] = loaded;
+  const [deflectionMM, nominalN] = curve.find((point) => point[1] >= forceN) ?? curve[curve.length - 1];
+  return heightMM + (sign * deflectionMM * forceN) / nominalN;
+}
+
+/**
  * @param {HTMLElement} box
  * @param {api.Plan} plan
  * @param {Curve[]} curves
- * @param {number} [freeHeightMM]
  */
-function draw(box, plan, curves, freeHeightMM) {
+function draw(box, plan, curves) {
   const { clientWidth: width, clientHeight: height } = box;
   if (!width || !height) return fill(box);
   const em = parseFloat(getComputedStyle(box).fontSize);
@@ -75,7 +97,10 @@ function draw(box, plan, curves, freeHeightMM) {
   const sign = plan.spec.kind === 'extension' ? -1 : 1;
   /** @type {Point[]} */
   const nominal = plan.curve.map(([deflectionMM, forceN]) => [plan.spec.free_height_mm - sign * deflectionMM, forceN]);
-  const gates = gatesOf(plan, freeHeightMM);
+  const nominalMM = plan.spec.free_height_mm;
+  // On an axis of deflection, every curve is moved to start where the nominal one does, and the gates stay put.
+  const byDeflection = judgesByDeflection(plan);
+  const gates = gatesOf(plan, !byDeflection && curves.length === 1 ? curves[0].freeHeightMM : undefined);
   const extent = [...nominal, ...gates.flat()];
   const heights = extent.map((p) => p[0]);
   const margin = 0.04 * (Math.max(...heights) - Math.min(...heights));
@@ -101,15 +126,35 @@ function draw(box, plan, curves, freeHeightMM) {
     return svg('g.gate', line('span', x(mm1), y(n1), x(mm2), y(n2)), cap(mm1, n1), cap(mm2, n2));
   };
   /** @param {Curve} drawn */
-  const measured = ({ curve, kind }) => {
+  const measured = ({ curve, kind, freeHeightMM }) => {
     /** @type {Point[]} */
     const path = curve.map((p) => [p.height_mm, Math.abs(p.force_n)]);
+    const slackN = topN / 200;
     const tip = kind === 'live' && path.at(-1);
+    const loading = tip ? latestLoading(path, sign, slackN) : path;
+    const ownMM =
+      freeHeightMM ??
+      estimatedFreeHeight(
+        plan,
+        sign,
+        loading.find(([, forceN]) => forceN > slackN),
+      );
+    const shift = byDeflection ? nominalMM - ownMM : 0;
     return [
-      svg(`polyline.curve.${kind}`, { points: points(tip ? latestLoading(path, sign, topN / 200) : path) }),
-      tip && svg('circle.tip', { cx: x(tip[0]), cy: y(tip[1]), r: 0.45 * em }),
+      svg(`polyline.curve.${kind}`, { points: points(loading.map(([mm, forceN]) => [mm + shift, forceN])) }),
+      tip && svg('circle.tip', { cx: x(tip[0] + shift), cy: y(tip[1]), r: 0.45 * em }),
     ];
   };
+  const wanted = (right - left) / (4 * em);
+  const deflections = [lowMM, highMM].map((mm) => sign * (nominalMM - mm));
+  /** @type {[mm: number, label: string][]} */
+  const marks = byDeflection
+    ? ticks(Math.min(...deflections), Math.max(...deflections), wanted).map(([mm, text]) => [
+        nominalMM - sign * mm,
+        text,
+      ])
+    : ticks(lowMM, highMM, wanted);
+  const axis = byDeflection ? t('deflection') : sign > 0 ? t('height') : t('length');
   const perNewton = converted(1, 'N');
   const legendX = right - 7 * em;
   return fill(
@@ -124,12 +169,12 @@ function draw(box, plan, curves, freeHeightMM) {
           label('end', left - 0.5 * em, at + 0.35 * em, text),
         ];
       }),
-      ticks(lowMM, highMM, (right - left) / (4 * em)).map(([mm, text]) => [
+      marks.map(([mm, text]) => [
         line('grid', x(mm), top, x(mm), bottom),
         label('middle', x(mm), bottom + 1.5 * em, text),
       ]),
       label('name', 0.8 * em, 1.4 * em, `${t('force')}, ${unitName('N')}`),
-      label('name.end', right, height - 0.5 * em, `${sign > 0 ? t('height') : t('length')}, ${unitName('mm')}`),
+      label('name.end', right, height - 0.5 * em, `${axis}, ${unitName('mm')}`),
       line('nominal', legendX - 9.5 * em, 1.05 * em, legendX - 7.5 * em, 1.05 * em),
       label('key', legendX - 7 * em, 1.4 * em, t('nominal')),
       svg('g.gate', line('span', legendX, 1.05 * em, legendX + 1.5 * em, 1.05 * em)),
@@ -157,9 +202,9 @@ export function curveChart() {
   const box = h('.plot');
   let redraw = () => {};
   new ResizeObserver(() => redraw()).observe(box);
-  /** @type {(plan: api.Plan, curves: Curve[], freeHeightMM?: number) => void} */
-  const show = (plan, curves, freeHeightMM) => {
-    redraw = () => draw(box, plan, curves, freeHeightMM);
+  /** @type {(plan: api.Plan, curves: Curve[]) => void} */
+  const show = (plan, curves) => {
+    redraw = () => draw(box, plan, curves);
     redraw();
   };
   return Object.assign(h('.chart.card', box), { show });

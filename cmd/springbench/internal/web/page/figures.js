@@ -88,6 +88,30 @@ export function limits({ min, max, unit }) {
   return max === undefined ? `≥ ${amount(min, unit)}` : `${figure(min, unit, max)} – ${amount(max, unit)}`;
 }
 
+/**
+ * Says where a spring is held or measured. A plan gives a deflection as the height of a spring of nominal size.
+ * @param {api.Spec} spec
+ * @param {number} heightMM
+ * @param {boolean} isDeflection
+ */
+export function position(spec, heightMM, isDeflection = false) {
+  if (!isDeflection) return t(spec.kind === 'extension' ? 'at_length' : 'at_height', { at: amount(heightMM, 'mm') });
+  return t('at_deflection', { at: amount(Math.abs(spec.free_height_mm - heightMM), 'mm') });
+}
+
+/**
+ * Says where the check of that name is measured. It gives no text for one that has no such place.
+ * @param {api.Plan} plan
+ * @param {string} name
+ */
+export function placeOf({ spec, steps }, name) {
+  const check = steps.flatMap((step) => step.checks ?? []).find((other) => other.name === name);
+  if (check?.quantity === 'height' && check.from_own_free_height) return t('from_own_height');
+  return check?.quantity === 'force' && check.height_mm
+    ? position(spec, check.height_mm, check.from_own_free_height)
+    : '';
+}
+
 /** @param {number} seconds */
 export function duration(seconds) {
   const minutes = Math.round(seconds / 60);

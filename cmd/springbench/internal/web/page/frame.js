@@ -23,7 +23,7 @@ const places = [
   ['settings', 'user'],
 ];
 /** @type {Record<string, string | undefined>} */
-const placeOf = { order: 'new', batch: 'history' };
+const railEntryOf = { order: 'new', batch: 'history' };
 
 /**
  * @param {string} id
@@ -105,6 +105,9 @@ export function frame() {
   );
   fill(byId('rail'), links);
   const offline = fill(byId('offline'), icon('offline'), h('h1', t('offline')), h('p', t('offline_advice')));
+  const [heat, strips] = [h('span'), h('div')];
+  const hot = h('#hot.strip.hot', { role: 'alert', hidden: true }, icon('warning'), heat);
+  fill(byId('alert'), hot, strips);
   const [placeChanged, alertChanged] = [whenChanged(), whenChanged()];
 
   return (screen) => {
@@ -120,7 +123,7 @@ export function frame() {
     setText(height, sample?.height_mm === undefined ? '—' : figure(sample.height_mm, 'mm'));
     setText(activity, online ? t(`activity.${state.state}`) : mustSignIn ? 'springbench' : t('activity.offline'));
     placeChanged(screen, () => {
-      for (const a of links) a.toggleAttribute('aria-current', a.dataset.place === (placeOf[screen] ?? screen));
+      for (const a of links) a.toggleAttribute('aria-current', a.dataset.place === (railEntryOf[screen] ?? screen));
     });
     if (!state) return;
     setText(bench, state.bench);
@@ -128,10 +131,13 @@ export function frame() {
     document.body.classList.toggle('simulated', state.simulated);
     /** @type {News} */
     const news = online ? newsFor(state, screen) : [];
-    alertChanged(news, () => {
-      // The strip shifts all that is under it.
+    const isHot = state.hot_c !== undefined;
+    setText(heat, t('hot', { celsius: number(state.hot_c ?? 0, 0) }));
+    alertChanged([news, isHot], () => {
+      // A strip shifts all that is under it.
       settle();
-      fill(byId('alert'), strip(news));
+      hot.hidden = !isHot;
+      fill(strips, strip(news));
     });
   };
 }

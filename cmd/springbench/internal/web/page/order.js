@@ -3,7 +3,7 @@
 import { asProblem, latestOnly, Problem, post } from './api.js';
 import { curveChart } from './chart.js';
 import { fill, h, icon } from './dom.js';
-import { amount, duration, limits, number } from './figures.js';
+import { duration, limits, number, placeOf } from './figures.js';
 import { checkName, printed, say, sayAll, t, title } from './language.js';
 import { isIdle } from './live.js';
 import { motionButton, settle } from './motion.js';
@@ -72,8 +72,6 @@ function draftFor(subject) {
 function outlookView(preview) {
   const { plan, refusal, rig, rig_time_s: rigS, fixture_time_s: fixtureS, forecasts } = preview;
   const worstPct = Math.max(...forecasts.map((f) => f.uncertainty_pct));
-  /** @param {api.Check} check */
-  const place = (check) => (check.height_mm ? t('at', { at: amount(check.height_mm, 'mm') }) : '');
   const chart = curveChart();
   chart.show(plan, []);
   return [
@@ -91,7 +89,11 @@ function outlookView(preview) {
       plan.steps
         .flatMap((step) => [...(step.checks ?? []), ...(step.items ?? [])])
         .map((check) =>
-          h('.pair', h('span', checkName(check.name), h('small.muted', place(check))), h('b', limits(check))),
+          h(
+            '.pair',
+            h('span', checkName(check.name), h('small.muted', placeOf(plan, check.name))),
+            h('b', limits(check)),
+          ),
         ),
     ),
     [...sayAll(plan.spec.warnings, plan.spec.warning_messages), ...sayAll(preview.notes, preview.note_messages)].map(

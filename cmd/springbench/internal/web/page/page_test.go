@@ -103,3 +103,23 @@ func TestNoScriptTurnsTextIntoMarkup(t *testing.T) {
 		t.Errorf("the page uses %q", found)
 	}
 }
+
+// The type checker holds the scripts against types.js, and this holds types.js against the Go source.
+func TestEveryKeyOfTheTypesIsOneThatTheStationHas(t *testing.T) {
+	repository := os.DirFS(filepath.FromSlash("../../../../.."))
+	var source string
+	for _, folder := range []string{
+		"standards/*", "bench", "acceptance", "acceptance/*",
+		"cmd/springbench/internal/*", "cmd/springbench/internal/*/*",
+	} {
+		source += read(t, repository, folder+"/*.go")
+	}
+	tags := captures("json:\"(\\w+)", source)
+	// The last types are keyed by the names of routes.
+	types, _, _ := strings.Cut(read(t, files, "types.js"), "// What each route answers.")
+	for _, key := range captures(`(?m)@property \{.*\} \[?(\w+)\]?$`, types) {
+		if !slices.Contains(tags, key) {
+			t.Errorf("no JSON of the station has the key %s", key)
+		}
+	}
+}

@@ -2,7 +2,7 @@
 
 import { post } from './api.js';
 import { h, icon } from './dom.js';
-import { amount, limits, number, uncertainty } from './figures.js';
+import { amount, limits, number, placeOf, uncertainty } from './figures.js';
 import { checkName, has, say, t, term } from './language.js';
 import { inControl } from './live.js';
 import { motionButton } from './motion.js';
@@ -28,6 +28,21 @@ export function faultPanel(fault) {
     ),
     motionButton('#recover.primary.large', () => post('recover'), t('recover')),
   );
+}
+
+/**
+ * Gives the warnings that a batch has gained since it was ordered. Corrections of its limits can be many, so they
+ * fold away under one heading.
+ * @param {api.Batch} batch
+ */
+export function laterWarnings({ record, plan }) {
+  const later = (record.warning_messages ?? []).filter(({ text }) => !plan.spec.warnings?.includes(text));
+  const corrections = later.filter(({ code }) => code?.startsWith('corrected.'));
+  const list = corrections.map((coded) => h('li', say(coded.text, coded)));
+  return [
+    list.length > 0 && notice('warning', h('details#corrected', h('summary', t('corrected')), h('ul', list))),
+    later.filter((coded) => !corrections.includes(coded)).map((coded) => notice('warning', say(coded.text, coded))),
+  ];
 }
 
 /** @param {api.Prompt} prompt */
@@ -88,12 +103,16 @@ export function valueText(check) {
   return check.manual && check.verdict ? term(check.verdict, 'verdicts') : t('not_measured');
 }
 
-/** @param {api.Result} check */
-export function checkRow(check) {
+/**
+ * @param {api.Plan} plan
+ * @param {api.Result} check
+ */
+export function checkRow(plan, check) {
   const spread = check.uncertainty && uncertainty(check.uncertainty, check.unit);
   return h(
     `.check.${check.verdict ?? 'reading'}`,
     h('.pair', h('span', check.verdict && markOf(check.verdict), checkName(check.name)), h('b', valueText(check))),
+    h('.muted', placeOf(plan, check.name)),
     gauge(check),
     h('.pair.muted', h('span', limits(check)), h('span', spread || '')),
   );
@@ -101,9 +120,10 @@ export function checkRow(check) {
 
 /**
  * The spring that was last in the rig. One with more steps before it has no verdict yet, and is not shown as passed.
+ * @param {api.Plan} plan
  * @param {api.LastTest} last
  */
-export function verdictPanel({ serial, outcome, record }) {
+export function verdictPanel(plan, { serial, outcome, record }) {
   const verdict = record?.verdict ?? (outcome.verdict === 'pass' ? 'next' : outcome.verdict);
   const { reason, reason_message: coded, checks = [] } = record ?? outcome;
   /** @param {api.Result} check */
@@ -122,7 +142,7 @@ export function verdictPanel({ serial, outcome, record }) {
       '.scroll',
       verdict === 'next' && h('p', t('more_steps')),
       reason && !speaksForItself && h('p', say(reason, coded)),
-      worstFirst.map(checkRow),
+      worstFirst.map((check) => checkRow(plan, check)),
     ),
   );
 }

@@ -3,11 +3,11 @@
 import { asProblem, get, latestOnly, post } from './api.js';
 import { curveChart } from './chart.js';
 import { fill, h, icon, setText, whenChanged } from './dom.js';
-import { amount, count, countdown, duration, limits } from './figures.js';
+import { amount, count, countdown, duration, limits, placeOf } from './figures.js';
 import { checkName, printed, say, t, title } from './language.js';
 import { inControl, live, station } from './live.js';
 import { motionButton } from './motion.js';
-import { answerButton, faultPanel, promptPanel, promptText, verdictPanel } from './panels.js';
+import { answerButton, faultPanel, laterWarnings, promptPanel, promptText, verdictPanel } from './panels.js';
 import { badge, bar, download, empty, go, href, link, notice, some } from './widgets.js';
 
 /** @import * as api from './types.js' */
@@ -35,7 +35,14 @@ function limitsPanel(plan, heading) {
     heading,
     h(
       '.scroll',
-      checks.map((check) => h('.check', h('.pair', h('span', checkName(check.name))), h('b', limits(check)))),
+      checks.map((check) =>
+        h(
+          '.check',
+          h('.pair', h('span', checkName(check.name))),
+          h('.muted', placeOf(plan, check.name)),
+          h('b', limits(check)),
+        ),
+      ),
     ),
   );
 }
@@ -132,6 +139,7 @@ function batchView(root, name) {
     fill(
       news,
       ended && state.error && state.batch === name && notice('fail', say(state.error, state.error_message)),
+      ended && record.disposition === 'pending' && laterWarnings(batch),
       ended &&
         record.disposition !== 'pending' &&
         h(
@@ -160,13 +168,16 @@ function batchView(root, name) {
       icon('spring'),
       h('div', h('strong', state.prompt ? promptText(state.prompt) : t('limits'))),
     );
-    fill(side, last ? verdictPanel(last) : limitsPanel(plan, heading));
+    fill(side, last ? verdictPanel(plan, last) : limitsPanel(plan, heading));
     fill(
       action,
       state.prompt ? answerButton(state.prompt, t('test_spring', { serial: state.prompt.serial })) : nextAction(batch),
     );
     const curve = last?.record?.curve ?? last?.outcome.curve;
-    chart.show(plan, curve ? [{ curve, kind: last?.record?.verdict ?? 'next' }] : [], last?.record?.free_height_mm);
+    chart.show(
+      plan,
+      curve ? [{ curve, kind: last?.record?.verdict ?? 'next', freeHeightMM: last?.record?.free_height_mm }] : [],
+    );
     drawnTrace = undefined;
   }
 

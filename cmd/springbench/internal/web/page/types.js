@@ -53,6 +53,7 @@ export {};
  * @property {Fault} [fault]
  * @property {string} [error]
  * @property {Message} [error_message]
+ * @property {number} [hot_c]
  * @property {{ force_n: number, height_mm?: number }} [telemetry]
  * @property {{ session: string, name: string }} [control]
  * @property {BrokerLink} [broker]
@@ -159,6 +160,8 @@ export {};
  * @property {number} [duration_s]
  * @property {number} [height_mm]
  * @property {boolean} [flat]
+ * @property {'height' | 'deflection'} [reference]
+ * @property {number} [max_duration_s]
  * @property {number} [min_c]
  * @property {number} [max_c]
  * @property {number} [cycles]
@@ -287,6 +290,8 @@ export {};
  * @property {Message} [text_message]
  * @property {{ number: number }} [clamping]
  * @property {number} [left_s]
+ * @property {number} [fixture]
+ * @property {boolean} [unproved]
  */
 
 /** @typedef {{ serial: string, outcome: Outcome, record?: SpringRecord }} LastTest */
@@ -316,9 +321,18 @@ export {};
 /** @typedef {{ name: string, number?: number, conforms?: boolean }} Value */
 
 /**
+ * @typedef {object} Released
+ * @property {number} [number]
+ * @property {string[]} [broken]
+ * @property {number} [temperature_c]
+ * @property {boolean} [void]
+ * @property {boolean} [time_confirmed]
+ */
+
+/**
  * @typedef {object} Entry
- * @property {{ temperature_c?: number }} [clamped]
- * @property {{ number?: number, broken?: string[], temperature_c?: number, void?: boolean }} [released]
+ * @property {{ number?: number, temperature_c?: number }} [clamped]
+ * @property {Released} [released]
  * @property {{ broken: string[] }} [confirmed]
  * @property {{ serial: string, values: Value[] }} [entered]
  * @property {{ serial: string, reason: string }} [retest]

@@ -135,6 +135,22 @@ export function numberIn(text) {
 }
 
 /**
+ * A button that stays pressed until it is tapped again.
+ * @param {string} selector
+ * @param {string} label
+ * @param {(pressed: boolean) => unknown} onChange
+ */
+export function toggle(selector, label, onChange) {
+  const node = h(`button${selector}`, { type: 'button', value: label, 'aria-pressed': 'false' }, label);
+  node.addEventListener('click', () => {
+    const pressed = node.getAttribute('aria-pressed') !== 'true';
+    node.setAttribute('aria-pressed', String(pressed));
+    onChange(pressed);
+  });
+  return node;
+}
+
+/**
  * A row of buttons of which one is pressed.
  * @template {string} Value
  * @param {string} selector

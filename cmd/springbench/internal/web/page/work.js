@@ -2,10 +2,12 @@
 
 import { get, post } from './api.js';
 import { fill, h, icon, setText, whenChanged } from './dom.js';
-import { amount, countdown, duration, moment, number } from './figures.js';
+import { countdown, duration, moment, number, position } from './figures.js';
 import { printed, say, t, title } from './language.js';
 import { isIdle, station } from './live.js';
 import { manualCard } from './manual.js';
+import { motionButton } from './motion.js';
+import { laterWarnings } from './panels.js';
 import { resumeButton } from './run.js';
 import {
   attempt,
@@ -19,8 +21,10 @@ import {
   href,
   input,
   link,
+  notice,
   numberIn,
   some,
+  toggle,
 } from './widgets.js';
 
 /** @import * as api from './types.js' */
@@ -71,85 +75,116 @@ function brokenPicker(serials) {
           .filter(Boolean),
     ];
   }
-  const chips = serials.map((serial) => {
-    const chip = h('button', { type: 'button', value: serial, 'aria-pressed': 'false' }, serial);
-    chip.addEventListener('click', () =>
-      chip.setAttribute('aria-pressed', String(chip.getAttribute('aria-pressed') !== 'true')),
-    );
-    return chip;
-  });
+  /** @type {Set<string>} */
+  const broken = new Set();
+  const chips = serials.map((serial) =>
+    toggle('', serial, (pressed) => (pressed ? broken.add(serial) : broken.delete(serial))),
+  );
   return [
     h('.field', h('span', t('broken_tap')), h('.chips.broken', chips)),
-    () => chips.filter((c) => c.getAttribute('aria-pressed') === 'true').map((c) => c.value),
+    () => serials.filter((serial) => broken.has(serial)),
   ];
 }
 
-/** @param {api.Step} step */
-function holdText(step) {
-  const values = {
-    time: duration(step.duration_s ?? 0),
-    at: step.flat ? t('flat') : t('at', { at: amount(step.height_mm ?? 0, 'mm') }),
-  };
-  return (
-    t('hold_for', values) + (step.max_c ? `, ${number(step.min_c ?? 0, 1, 0)}–${number(step.max_c, 1, 0)} °C` : '')
-  );
+/**
+ * @param {api.Spec} spec
+ * @param {api.Step} step
+ */
+function holdText(spec, step) {
+  const { duration_s: leastS = 0, max_duration_s: mostS, min_c: minC = 0, max_c: maxC } = step;
+  const time = mostS ? `${duration(leastS)} – ${duration(mostS)}` : duration(leastS);
+  const at = step.flat ? t('flat') : position(spec, step.height_mm ?? 0, step.reference === 'deflection');
+  const heat = maxC ? `, ${number(minC, 1, 0)}–${number(maxC, 1, 0)} °C` : '';
+  return `${title(step.kind, 'steps')}: ${t('hold_for', { time, at })}${heat}`;
 }
 
 /**
- * @param {api.Task} task
- * @param {Enter} enter
- * @param {Ticks} ticks
- * @param {Part} simulate
+ * Gives the field for the oven's temperature, if the hold is hot, and the function that reads it.
+ * @param {api.Step} step
+ * @returns {[field: Part, temperature: () => number | undefined]}
  */
-function taskCard(task, enter, ticks, simulate) {
-  const { step, serials } = task;
-  const oven = step.max_c && input('.temperature', { inputmode: 'decimal' });
-  const temperature = () => (oven ? numberIn(oven.value) : undefined);
-  const [picker, broken] = brokenPicker(serials);
-  /** @type {(heading: string, text: Part, ...parts: Part[]) => HTMLElement} */
-  const card = (heading, text, ...parts) => h(`.card.task.${task.action}`, h('h2', heading), h('p', text), parts);
-  const ovenField = oven && field(t('oven_now'), oven);
-  const members = h('p.muted', t('springs_list', { n: serials.length, list: some(serials) }));
-  if (task.action === 'clamp') {
-    const clamp = button('#clamp.primary', () => enter({ clamped: { temperature_c: temperature() } }), t('clamped'));
-    return card(
-      t('task.clamp'),
-      `${title(step.kind, 'steps')}: ${holdText(step)}`,
-      members,
-      ovenField,
-      h('.actions', clamp, simulate),
-    );
-  }
-  if (task.action === 'confirm') {
-    const text = step.instruction
-      ? say(step.instruction, step.instruction_message)
-      : t('hammer', { count: step.cycles });
-    return card(
-      title(step.kind, 'steps'),
-      text,
-      picker,
-      h(
-        '.actions',
-        button('#confirm.primary', () => enter({ confirmed: { broken: broken() } }), t('done')),
-        simulate,
-      ),
-    );
-  }
-  const fixture = task.clamping?.number;
-  const release = button(
-    '#release.primary',
-    () => enter({ released: { number: fixture, broken: broken(), temperature_c: temperature() } }),
-    t('released'),
+function ovenField(step) {
+  const typed = input('.temperature', { inputmode: 'decimal' });
+  return [step.max_c && field(t('oven_now'), typed), () => numberIn(typed.value)];
+}
+
+/** @param {string[]} serials */
+const memberList = (serials) => h('p.muted', t('springs_list', { n: serials.length, list: some(serials) }));
+
+/**
+ * What the card of a task needs of its batch.
+ * @typedef {{ spec: api.Spec, enter: Enter, ticks: Ticks, simulate: Part }} Desk
+ */
+
+/** @type {(task: api.Task, desk: Desk) => HTMLElement} */
+function clampCard({ step, serials, fixture }, { spec, enter, simulate }) {
+  const [oven, temperature] = ovenField(step);
+  // The number keeps a repeated request from starting the next fixture's clock. That fixture's button appears in
+  // this one's place, so it must be dead for a moment, like one that moves the rig.
+  const clamp = motionButton(
+    '#clamp.primary',
+    () => enter({ clamped: { number: fixture, temperature_c: temperature() } }),
+    { 'data-fixture': fixture },
+    t('clamped'),
   );
-  const opening = h('.stack', picker, ovenField);
-  const timer = clock(task, ticks, (due) => {
-    [opening.hidden, release.hidden, members.hidden] = [!due, !due, due];
+  return h(
+    '.card.task.clamp',
+    h('h2', t('clamp_in', { n: fixture })),
+    h('p', holdText(spec, step)),
+    memberList(serials),
+    oven,
+    h('.actions', clamp, simulate),
+  );
+}
+
+/** @type {(task: api.Task, desk: Desk) => HTMLElement} */
+function confirmCard({ step, serials, text, text_message: coded }, { enter, simulate }) {
+  const [picker, broken] = brokenPicker(serials);
+  const instruction = step.instruction ? say(step.instruction, step.instruction_message) : say(text, coded);
+  const confirm = button('#confirm.primary', () => enter({ confirmed: { broken: broken() } }), t('done'));
+  return h(
+    '.card.task.confirm',
+    h('h2', title(step.kind, 'steps')),
+    h('p', step.kind === 'proving' ? t('hammer', { count: step.cycles }) : instruction),
+    picker,
+    h('.actions', confirm, simulate),
+  );
+}
+
+/** @type {(task: api.Task, desk: Desk) => HTMLElement} */
+function releaseCard(task, { spec, enter, ticks, simulate }) {
+  const { step, serials, unproved } = task;
+  const fixture = task.clamping?.number;
+  const [oven, temperature] = ovenField(step);
+  const [picker, broken] = brokenPicker(serials);
+  const [members, opening] = [memberList(serials), h('.stack', picker, oven)];
+  let confirmed = false;
+  const released = () => ({
+    number: fixture,
+    broken: broken(),
+    temperature_c: temperature(),
+    time_confirmed: confirmed,
   });
+  const release = button('#release.primary', () => enter({ released: released() }), t('released'));
   const abandon = carefulButton('.void', () => enter({ released: { number: fixture, void: true } }), t('void'));
-  return card(
-    t('fixture', { n: fixture }),
-    `${title(step.kind, 'steps')}: ${holdText(step)}`,
-    timer,
+  /** @param {boolean} due */
+  const allow = (due) => {
+    [opening.hidden, release.hidden, members.hidden] = [!due, !due, due];
+  };
+  const vouch = toggle('#time-confirmed', t('confirm_time', { time: duration(step.duration_s ?? 0) }), (pressed) => {
+    confirmed = pressed;
+    allow(pressed);
+  });
+  allow(false);
+  // A countdown would pass a guess off as a measurement.
+  const timing = unproved
+    ? [notice('warning', { id: 'unproved' }, t('unproved')), h('.chips', vouch)]
+    : clock(task, ticks, allow);
+  return h(
+    '.card.task.release',
+    h('h2', t('fixture', { n: fixture })),
+    h('p', holdText(spec, step)),
+    timing,
     members,
     opening,
     h('.actions', release, simulate, abandon),
@@ -175,13 +210,19 @@ function batchWork(name, batch, ticks, reload) {
   /** @param {api.Task} task */
   const simulate = (task) =>
     task === playable && button('#simulate.simulate', () => send('sim/work'), t('let_simulator'));
+  /** @param {api.Task} task */
+  function card(task) {
+    if (task.action === 'enter') return manualCard(name, task, enter, reload);
+    const desk = { spec: batch.plan.spec, enter, ticks, simulate: simulate(task) };
+    if (task.action === 'clamp') return clampCard(task, desk);
+    return task.action === 'release' ? releaseCard(task, desk) : confirmCard(task, desk);
+  }
   const rigIsOnIt = station().state.batch === name && !isIdle();
   const onward = rigIsOnIt ? link('.primary.large', href('run'), icon('spring'), t('on_the_rig')) : resumeButton(name);
   return [
+    batch.tasks.length > 0 && laterWarnings(batch),
     batch.tasks[0]?.action === 'test' && h('.card.task', h('h2', t('task.test')), h('p', t('rig_has_work')), onward),
-    away.map((task) =>
-      task.action === 'enter' ? manualCard(name, task, enter, reload) : taskCard(task, enter, ticks, simulate(task)),
-    ),
+    away.map(card),
     batch.tasks.length === 0 &&
       h(
         '#finished.card.task',
@@ -212,7 +253,7 @@ function pendingRow({ record, tasks }, ticks) {
       h('small.muted', printed(record.designation)),
       next && h('small.todo', t(`task.${next.action}`)),
     ),
-    holds.slice(0, 2).map((task) => clock(task, ticks)),
+    holds.slice(0, 2).map((task) => (task.unproved ? h('b.muted', t('unproved_short')) : clock(task, ticks))),
     icon('next'),
   );
 }
@@ -258,7 +299,7 @@ export function workScreen(root, query) {
     // What has been typed stays, unless the work itself has changed.
     const work = batches.map(({ tasks }) =>
       tasks.map((task) =>
-        task.action === 'test' ? 0 : [task.action, task.stage, task.serials, task.clamping?.number],
+        task.action === 'test' ? 0 : [task.action, task.stage, task.serials, task.clamping?.number, task.unproved],
       ),
     );
     tasksChanged([work, station().state.batch === name && isIdle()], () => {
