@@ -6,6 +6,7 @@ import (
 
 	"github.com/springbench/springbench/bench"
 	"github.com/springbench/springbench/drivers/hardware"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // BuiltInRig sizes a rig to a spring, as its builder would: the cell to the
@@ -43,15 +44,18 @@ func BuiltInRig(spring bench.Spring, scenario Scenario) Rig {
 		SensitivityMVPerV: or(scenario.LoadCell.SensitivityMVPerV, 2),
 	}
 	motion := hardware.Motion{
-		Controller: hardware.Tic, Serial: hardware.Serial{Port: "motion", Baud: 115_200}, Model: "T825", CurrentMA: 1000, Microsteps: 16, CRC: true,
+		Controller: hardware.Tic, Serial: hardware.Serial{Port: "motion", Baud: 115_200}, Model: "T825",
+		CurrentMA: 1000, Microsteps: 16, CRC: true,
 		StepMM: stepMM, TravelMM: openingMM + 2*math.Ceil(capacityN/stiffness) + 2, AccelMMPerS2: accelMMPerS2,
 	}
 	motion.MaxSpeedMMPerS = min(topSpeedMMPerS, 0.98*motion.MaxStepsPerS()*stepMM)
 	return Rig{
-		Name: DefaultBenchName, Fixture: "platens", OpeningMM: openingMM, StiffnessNPerMM: stiffness, Cell: cell, Cells: []LoadCell{cell},
+		Name: DefaultBenchName, Fixture: "platens", OpeningMM: openingMM, StiffnessNPerMM: stiffness, Cell: cell,
+		Cells: []LoadCell{cell},
 		Wiring: hardware.Wiring{
 			ADC: hardware.ADC{Chip: hardware.ADS1220, Bus: "SPI0.0", ReadyPin: 25}, Motion: motion,
-			Encoder:     hardware.Encoder{Bus: "SPI1.0", ResolutionMM: or(scenario.Encoder.ResolutionMM, min(0.001, roundUp(strokeMM/2000)))},
+			Encoder: hardware.Encoder{Bus: "SPI1.0",
+				ResolutionMM: or(scenario.Encoder.ResolutionMM, min(0.001, roundUp(strokeMM/2000)))},
 			Pins:        hardware.Pins{EmergencyStop: 5, Guard: 6, Limits: []int{13}},
 			Thermometer: &hardware.Thermometer{Bus: "SPI0.1"},
 			Oven:        &hardware.Oven{Serial: hardware.Serial{Port: "oven", Baud: 9600}, Model: "delta-dtb", Unit: 1},
@@ -61,10 +65,16 @@ func BuiltInRig(spring bench.Spring, scenario Scenario) Rig {
 }
 
 // String sums the rig up in a line.
-func (r Rig) String() string {
+func (r Rig) String() string { return r.Message().Text }
+
+// Message is String with its code.
+func (r Rig) Message() message.Message {
 	w := r.Wiring
-	return fmt.Sprintf("%g N cell on %s, %s with %.3g µm steps, %.3g µm encoder, frame of about %.3g kN/mm",
-		r.Cell.CapacityN, w.ADC.Chip, w.Motion.Controller, 1000*w.Motion.StepMM, 1000*w.Encoder.ResolutionMM, r.Bench().StiffnessNPerMM/1000)
+	return message.New("rig.summary",
+		"{capacity:g} N cell on {adc}, {controller} with {step:.3g} µm steps, {resolution:.3g} µm encoder, "+
+			"frame of about {stiffness:.3g} kN/mm",
+		r.Cell.CapacityN, w.ADC.Chip, w.Motion.Controller, 1000*w.Motion.StepMM, 1000*w.Encoder.ResolutionMM,
+		r.Bench().StiffnessNPerMM/1000)
 }
 
 func or(given *float64, otherwise float64) float64 {

@@ -35,6 +35,7 @@
 //	{{clause .clause}}          "appendix, table 2"; {{cite .clause}} also puts "п." before a bare number
 //	{{standard .standard}}      GOST 3057-90 as ГОСТ 3057-90
 //	{{designation .text}}       50x20x1.8x1.4 GOST 3057-90 as 50×20×1,8×1,4 ГОСТ 3057-90
+//	{{sizes .text}}             the same for dimensions alone, which name no standard
 //	{{numbers .text}}           the decimal signs in a text that holds only figures, such as "1.8, 2.5"
 //	{{duration .time}}          a time.Duration, a number of seconds, or a text such as "1.5 h" or "2 h 5 min"
 //	{{date .day}}               a text in the layout 2006-01-02, with or without " 15:04"

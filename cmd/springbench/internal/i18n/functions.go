@@ -27,6 +27,7 @@ func (l Lang) functions() template.FuncMap {
 		"cite":        l.Cite,
 		"standard":    l.Standard,
 		"designation": l.Designation,
+		"sizes":       l.sizes,
 		"numbers":     l.Numbers,
 		"duration":    l.Duration,
 		"date":        l.date,

@@ -57,6 +57,7 @@ func TestTheFunctionsOfATranslation(t *testing.T) {
 		{`{{cite .v}}`, "appendix, table 2", "приложение, табл. 2"},
 		{`{{designation .v}}`, "I-1-2-50x20x1.8x1.4 Ц9.хр GOST 3057-90", "I-1-2-50×20×1,8×1,4 Ц9.хр ГОСТ 3057-90"},
 		{`{{designation .v}}`, "drawing 12.5x3", "drawing 12.5x3"},
+		{`{{sizes .v}}`, "50x20x1.8", "50×20×1,8"},
 		{`{{duration .v}}`, 125 * time.Minute, "2 ч 5 мин"},
 		{`{{duration .v}}`, 500 * time.Millisecond, "500 мс"},
 		{`{{duration .v}}`, "1.5 h", "1,5 ч"},

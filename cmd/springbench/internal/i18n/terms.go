@@ -133,8 +133,12 @@ func (l Lang) Designation(text string) string {
 	if !c.standardWords.occurIn(text) {
 		return text
 	}
-	text = dimensions.ReplaceAllStringFunc(text, func(sizes string) string {
+	return l.Standard(c.designationWords.Replace(l.sizes(text)))
+}
+
+// sizes writes dimensions such as 1.8x1.4 with the language's signs.
+func (l Lang) sizes(text string) string {
+	return l.Numbers(dimensions.ReplaceAllStringFunc(text, func(sizes string) string {
 		return strings.ReplaceAll(sizes, "x", l.plain("language.times_sign"))
-	})
-	return l.Standard(c.designationWords.Replace(l.Numbers(text)))
+	}))
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/springbench/springbench/config"
 	"github.com/springbench/springbench/drivers"
 	"github.com/springbench/springbench/drivers/hardware"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Rig is a machine that can be connected to. Traits, NewBatch and Describe may be called from any goroutine;
@@ -84,10 +85,10 @@ type Batch struct {
 	Setup json.RawMessage
 }
 
-// Description is a machine's settings, and its name for people.
+// Description is a machine's settings, and a line that sums them up for people.
 type Description struct {
-	Config config.Rig
-	Text   string
+	Config  config.Rig
+	Summary message.Message
 }
 
 // Connection is an open rig.

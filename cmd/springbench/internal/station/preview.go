@@ -11,7 +11,8 @@ import (
 
 // Preview is what a batch would be on this rig.
 type Preview struct {
-	Rig string `json:"rig"`
+	Rig        string          `json:"rig"`
+	RigMessage message.Message `json:"rig_message"`
 	// Refusal is empty if the rig can do the work.
 	Refusal string `json:"refusal,omitempty"`
 	// RigTimeS is for the whole batch, and FixtureTimeS the least that its holds take away from the rig.
@@ -60,7 +61,7 @@ func (s *Station) preview(opened rig.Batch) (Preview, error) {
 			}
 		}
 	}
-	preview := Preview{Rig: machine.Text, Forecasts: plan.Forecasts(instrument)}
+	preview := Preview{Rig: machine.Summary.Text, RigMessage: machine.Summary, Forecasts: plan.Forecasts(instrument)}
 	if refusal != nil {
 		preview.refusal, preview.Refusal, preview.RefusalMessage = refusal, refusal.Error(), new(message.Of(refusal))
 	}

@@ -55,7 +55,7 @@ func (s *Station) adopt(opened *rig.Connection, err error) error {
 	if s.rig == nil || s.rig.Connection != opened {
 		s.rig = &connection{Connection: opened}
 		s.bench.Store(opened.Bench)
-		s.update(func(b *status) { b.Rig = opened.Text })
+		s.update(func(b *status) { b.Rig, b.RigMessage = opened.Summary.Text, new(opened.Summary) })
 	}
 	return nil
 }

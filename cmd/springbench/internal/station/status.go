@@ -40,7 +40,8 @@ type State struct {
 	Simulated bool     `json:"simulated"`
 	Activity  Activity `json:"state"`
 	// Rig describes the rig, once it is open.
-	Rig string `json:"rig,omitempty"`
+	Rig        string           `json:"rig,omitempty"`
+	RigMessage *message.Message `json:"rig_message,omitempty"`
 
 	// Batch and its counts stay after a run, until the next job.
 	Batch       string    `json:"batch,omitempty"`
@@ -100,7 +101,8 @@ type status struct {
 func (b *status) begin(activity Activity, batch string) {
 	old := b.State
 	*b = status{State: State{
-		Version: old.Version + 1, Bench: old.Bench, Simulated: old.Simulated, Rig: old.Rig, Fault: old.Fault,
+		Version: old.Version + 1, Bench: old.Bench, Simulated: old.Simulated, Rig: old.Rig, RigMessage: old.RigMessage,
+		Fault:    old.Fault,
 		Activity: activity, Batch: batch, HotC: old.HotC, HotMessage: old.HotMessage,
 	}}
 }

@@ -41,7 +41,7 @@ func (r *Rig) NewBatch(order acceptance.Order) (rig.Batch, error) {
 func (r *Rig) Describe(*rig.Batch) (rig.Description, error) { return r.description(), nil }
 
 func (r *Rig) description() rig.Description {
-	return rig.Description{Config: r.config, Text: r.config.String()}
+	return rig.Description{Config: r.config, Summary: r.config.Message()}
 }
 
 // Connect keeps one connection for all work, and with it the datum.

@@ -94,9 +94,10 @@ func (r *Rig) Describe(batch *rig.Batch) (rig.Description, error) {
 
 func (r *Rig) describe(built config.Rig) rig.Description {
 	if r.options.File == nil {
-		return rig.Description{Config: built, Text: "built-in: " + built.String()}
+		summary := message.New("rig.built_in", "built-in: {rig}", built.Message())
+		return rig.Description{Config: built, Summary: summary}
 	}
-	return rig.Description{Config: built, Text: built.String()}
+	return rig.Description{Config: built, Summary: built.Message()}
 }
 
 // simulationFor gives the options that bring a batch's springs back, or with nil those for work without a batch.

@@ -82,7 +82,7 @@ function health(root) {
           Boolean(state.telemetry) && !state.fault,
           t('nav.rig'),
           state.telemetry ? t('rig_live') : t('rig_silent'),
-          h('small.muted', state.rig),
+          h('small.muted', state.rig && say(state.rig, state.rig_message)),
         ),
         brokerLine(state.broker),
       ),

@@ -38,6 +38,7 @@ export {};
  * @property {boolean} simulated
  * @property {Activity} state
  * @property {string} [rig]
+ * @property {Message} [rig_message]
  * @property {string} [batch]
  * @property {string} [serial]
  * @property {string} [step]
