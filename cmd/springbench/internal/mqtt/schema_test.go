@@ -89,6 +89,10 @@ func jsonFields(t reflect.Type) map[string]reflect.StructField {
 }
 
 func compareWithSchema(t *testing.T, place string, goType reflect.Type, schema *jsonschema.Schema) {
+	// A message may nest messages without end, and one level shows that they are described.
+	if strings.Count(place, ".args[]") > 1 {
+		return
+	}
 	if schema = cmp.Or(schema.Ref, schema); goType.Kind() == reflect.Pointer {
 		goType = goType.Elem()
 	}
@@ -110,6 +114,10 @@ func compareWithSchema(t *testing.T, place string, goType reflect.Type, schema *
 		return
 	}
 	fields := jsonFields(goType)
+	if goType == reflect.TypeFor[acceptance.StepRecord]() {
+		// Only an unfinished step has this, and such a step is never part of a record.
+		delete(fields, "progress")
+	}
 	for key := range maps.Keys(schema.Properties) {
 		if _, sent := fields[key]; !sent {
 			t.Errorf("%s.%s is in the schema and never sent", place, key)
