@@ -12,6 +12,8 @@ import (
 	goi18n "github.com/nicksnyder/go-i18n/v2/i18n"
 	"github.com/nicksnyder/go-i18n/v2/i18n/template"
 	"golang.org/x/text/language"
+
+	"github.com/springbench/springbench/acceptance"
 )
 
 //go:embed catalogues/*.json
@@ -68,13 +70,24 @@ func readFiles(from fs.FS) ([]*goi18n.MessageFile, error) {
 	return parsed, nil
 }
 
+// stepsByTheirNames makes each kind of step's own name its English term. It is loaded first, so a catalogue may
+// replace any of them.
+func stepsByTheirNames() *goi18n.MessageFile {
+	file := &goi18n.MessageFile{Tag: language.English}
+	for _, kind := range acceptance.StepKinds() {
+		id, name := "term."+string(Steps)+"."+string(kind), strings.ReplaceAll(string(kind), "_", " ")
+		file.Messages = append(file.Messages, &goi18n.Message{ID: id, Other: name})
+	}
+	return file
+}
+
 func load(from fs.FS) (map[Lang]*catalogue, error) {
 	parsed, err := readFiles(from)
 	if err != nil {
 		return nil, err
 	}
 	bundle, all := goi18n.NewBundle(language.English), map[Lang]*catalogue{}
-	for _, file := range parsed {
+	for _, file := range slices.Insert(parsed, 0, stepsByTheirNames()) {
 		if err := bundle.AddMessages(file.Tag, file.Messages...); err != nil {
 			return nil, fmt.Errorf("%s: %w", file.Path, err)
 		}
