@@ -1,12 +1,12 @@
 package stats
 
 import (
-	"errors"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Tolerance is what a drawing allows. Any part may be absent.
@@ -86,16 +86,17 @@ func Capability(p Process, t Tolerance) (Indices, error) {
 func (t Tolerance) check() error {
 	for _, v := range []*float64{t.Min, t.Max, t.Target} {
 		if v != nil && measurable(*v) != nil {
-			return fmt.Errorf("%g cannot be a limit or a target", *v)
+			return message.Errorf("stats.bad_limit", "{value:g} cannot be a limit or a target", *v)
 		}
 	}
 	switch {
 	case t.Min == nil && t.Max == nil:
-		return errors.New("capability needs a lower limit, an upper limit or both")
+		return message.Errorf("stats.no_limit", "capability needs a lower limit, an upper limit or both")
 	case t.Min != nil && t.Max != nil && *t.Min >= *t.Max:
-		return fmt.Errorf("the lower limit %g is not below the upper limit %g", *t.Min, *t.Max)
+		return message.Errorf("stats.limits_crossed", "the lower limit {min:g} is not below the upper limit {max:g}",
+			*t.Min, *t.Max)
 	case t.Target != nil && (t.Min != nil && *t.Target < *t.Min || t.Max != nil && *t.Target > *t.Max):
-		return fmt.Errorf("the target %g lies outside the limits", *t.Target)
+		return message.Errorf("stats.target_outside", "the target {target:g} lies outside the limits", *t.Target)
 	}
 	return nil
 }

@@ -7,8 +7,9 @@
 package stats
 
 import (
-	"fmt"
 	"math"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // confidence is the level of every interval and bound in this package.
@@ -30,7 +31,7 @@ const roundoff = 1e-13
 func measurable(values ...float64) error {
 	for _, v := range values {
 		if !(math.Abs(v) < 1e100) {
-			return fmt.Errorf("%g is not a measured value", v)
+			return message.Errorf("stats.not_measured", "{value:g} is not a measured value", v)
 		}
 	}
 	return nil

@@ -59,7 +59,13 @@ func Drift(values []float64, minimum, maximum *float64) (Trend, bool) {
 	if !(left <= driftHorizon) {
 		return Trend{}, false
 	}
-	return Trend{Toward: toward, Limit: *limit, Level: level, SlopePerUnit: slope, UnitsLeft: int(math.Round(max(0, left)))}, true
+	return Trend{
+		Toward:       toward,
+		Limit:        *limit,
+		Level:        level,
+		SlopePerUnit: slope,
+		UnitsLeft:    int(math.Round(max(0, left))),
+	}, true
 }
 
 // kendallScore is standard normal for a steady process. Ties are not allowed

@@ -1,11 +1,11 @@
 package stats
 
 import (
-	"errors"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // poolAbove is the p-value beyond which the interaction counts as repeatability.
@@ -91,11 +91,14 @@ func GaugeRR(readings []Reading) (GaugeStudy, error) {
 	part := max(0, a.Part.MeanSquare-crossed) / float64(g.Operators*g.Trials)
 	gauge := repeat + operator + interaction
 	if gauge <= roundoff*part {
-		return GaugeStudy{}, fmt.Errorf("%w between repeated readings: the gauge is too coarse for a study", ErrNoSpread)
+		return GaugeStudy{}, message.Errorf("stats.gauge_too_coarse",
+			"{cause} between repeated readings: the gauge is too coarse for a study", ErrNoSpread)
 	}
 	component := func(variance float64) Component {
 		share := variance / (gauge + part)
-		return Component{Variance: variance, SD: math.Sqrt(variance), VariancePct: 100 * share, StudyPct: 100 * math.Sqrt(share)}
+		return Component{
+			Variance: variance, SD: math.Sqrt(variance), VariancePct: 100 * share, StudyPct: 100 * math.Sqrt(share),
+		}
 	}
 	g.Repeatability, g.Operator, g.Interaction = component(repeat), component(operator), component(interaction)
 	g.Reproducibility, g.GRR, g.Part = component(operator+interaction), component(gauge), component(part)
@@ -126,7 +129,8 @@ func analyse(readings []Reading) (GaugeStudy, error) {
 	parts, operators, cells := map[string]tally{}, map[string]tally{}, map[pair]tally{}
 	for _, r := range readings {
 		if err := measurable(r.Value); err != nil {
-			return GaugeStudy{}, fmt.Errorf("part %s, operator %s: %w", r.Part, r.Operator, err)
+			return GaugeStudy{}, message.Errorf("stats.in_cell", "part {part}, operator {operator}: {cause}",
+				r.Part, r.Operator, err)
 		}
 		// Counting from the first reading keeps equal readings exactly equal.
 		v, cell := r.Value-readings[0].Value, pair{r.Part, r.Operator}
@@ -134,7 +138,7 @@ func analyse(readings []Reading) (GaugeStudy, error) {
 		parts[r.Part], operators[r.Operator] = parts[r.Part].plus(v), operators[r.Operator].plus(v)
 	}
 	if len(parts) < 2 {
-		return GaugeStudy{}, errors.New("a gauge study needs at least two parts")
+		return GaugeStudy{}, message.Errorf("stats.one_part", "a gauge study needs at least two parts")
 	}
 	first := readings[0]
 	g := GaugeStudy{Parts: len(parts), Operators: len(operators), Trials: cells[pair{first.Part, first.Operator}].n}
@@ -142,7 +146,9 @@ func analyse(readings []Reading) (GaugeStudy, error) {
 	for _, r := range readings {
 		cell := cells[pair{r.Part, r.Operator}]
 		if cell.n != g.Trials {
-			return GaugeStudy{}, fmt.Errorf("operator %q measured part %q %d times, but operator %q measured part %q %d times; the counts must be equal",
+			return GaugeStudy{}, message.Errorf("stats.unbalanced",
+				"operator {operator:q} measured part {part:q} {times} times, but operator {first_operator:q} "+
+					"measured part {first_part:q} {first_times} times; the counts must be equal",
 				r.Operator, r.Part, cell.n, first.Operator, first.Part, g.Trials)
 		}
 		part, operator := parts[r.Part].mean()-all.mean(), operators[r.Operator].mean()-all.mean()
@@ -152,11 +158,13 @@ func analyse(readings []Reading) (GaugeStudy, error) {
 	}
 	for _, r := range readings {
 		if seen := parts[r.Part].n / g.Trials; seen != g.Operators {
-			return GaugeStudy{}, fmt.Errorf("part %q was measured by %d of the %d operators; each must measure every part", r.Part, seen, g.Operators)
+			return GaugeStudy{}, message.Errorf("stats.part_missed",
+				"part {part:q} was measured by {seen} of the {operators} operators; each must measure every part",
+				r.Part, seen, g.Operators)
 		}
 	}
 	if g.Trials < 2 {
-		return GaugeStudy{}, errors.New("each operator must measure each part at least twice")
+		return GaugeStudy{}, message.Errorf("stats.one_trial", "each operator must measure each part at least twice")
 	}
 	g.ANOVA = ANOVA{
 		Part:          effect(g.Parts-1, partSS),

@@ -21,7 +21,10 @@ func TestGaugeStudyMatchesSixSigma(t *testing.T) {
 	column := reference(t, "grr_sixsigma.csv")
 	var readings []stats.Reading
 	for i, value := range column("value") {
-		readings = append(readings, stats.Reading{Part: column("part")[i], Operator: column("operator")[i], Value: number(t, value)})
+		readings = append(
+			readings,
+			stats.Reading{Part: column("part")[i], Operator: column("operator")[i], Value: number(t, value)},
+		)
 	}
 	g := study(t, readings)
 	agrees(t, "part SS", g.ANOVA.Part.SumSquares, "1.2007")
@@ -45,7 +48,10 @@ func crossed() []stats.Reading {
 	var readings []stats.Reading
 	for i, mean := range []float64{0, 20, 110, 90} {
 		for _, e := range []float64{-1, 1} {
-			readings = append(readings, stats.Reading{Part: string("aabb"[i]), Operator: string("xyxy"[i]), Value: mean + e})
+			readings = append(
+				readings,
+				stats.Reading{Part: string("aabb"[i]), Operator: string("xyxy"[i]), Value: mean + e},
+			)
 		}
 	}
 	return readings
@@ -54,7 +60,8 @@ func crossed() []stats.Reading {
 func TestSignificantInteractionIsKept(t *testing.T) {
 	// Mean squares by hand: part 16200, operator 0, interaction 800, error 2.
 	g := study(t, crossed())
-	if g.Pooled || g.Repeatability.Variance != 2 || g.Interaction.Variance != 399 || g.Operator.Variance != 0 || g.Part.Variance != 3850 {
+	if g.Pooled || g.Repeatability.Variance != 2 || g.Interaction.Variance != 399 || g.Operator.Variance != 0 ||
+		g.Part.Variance != 3850 {
 		t.Errorf("got %+v", g)
 	}
 }

@@ -1,17 +1,17 @@
 package stats
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // ErrNoSpread means that the values are too few, or too much alike, to show
 // how the process varies.
-var ErrNoSpread = errors.New("the values show no spread")
+var ErrNoSpread = message.Errorf("stats.no_spread", "the values show no spread")
 
 // maxRangeSize is the largest subgroup whose range still estimates sigma well.
 const maxRangeSize = 10
@@ -54,7 +54,12 @@ type estimate struct {
 
 func (p Process) estimate() (estimate, error) {
 	if p.Baseline < 0 || p.Baseline > len(p.Subgroups) {
-		return estimate{}, fmt.Errorf("a baseline of %d subgroups does not fit the %d that there are", p.Baseline, len(p.Subgroups))
+		return estimate{}, message.Errorf(
+			"stats.bad_baseline",
+			"a baseline of {baseline} subgroups does not fit the {subgroups} that there are",
+			p.Baseline,
+			len(p.Subgroups),
+		)
 	}
 	e := estimate{baseline: p.Baseline}
 	if e.baseline == 0 {
@@ -63,10 +68,10 @@ func (p Process) estimate() (estimate, error) {
 	largest := 0
 	for i, group := range p.Subgroups {
 		if len(group) == 0 {
-			return estimate{}, fmt.Errorf("subgroup %d is empty", i+1)
+			return estimate{}, message.Errorf("stats.empty_subgroup", "subgroup {number} is empty", i+1)
 		}
 		if err := measurable(group...); err != nil {
-			return estimate{}, fmt.Errorf("subgroup %d: %w", i+1, err)
+			return estimate{}, message.Errorf("stats.in_subgroup", "subgroup {number}: {cause}", i+1, err)
 		}
 		largest = max(largest, len(group))
 	}
@@ -88,11 +93,12 @@ func (p Process) estimate() (estimate, error) {
 		}
 	}
 	if len(sigmas) == 0 {
-		return estimate{}, fmt.Errorf("%w: there are too few (%d)", ErrNoSpread, len(e.values))
+		return estimate{}, message.Errorf("stats.too_few", "{cause}: there are too few ({values})",
+			ErrNoSpread, len(e.values))
 	}
 	e.mean, e.sigma = stat.Mean(e.values, nil), stat.Mean(sigmas, nil)
 	if e.sigma <= roundoff*math.Abs(e.mean) {
-		return estimate{}, fmt.Errorf("%w: measure with a finer resolution", ErrNoSpread)
+		return estimate{}, message.Errorf("stats.too_coarse", "{cause}: measure with a finer resolution", ErrNoSpread)
 	}
 	return e, nil
 }

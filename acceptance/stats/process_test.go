@@ -93,7 +93,10 @@ func TestShortSubgroupGetsWiderLimits(t *testing.T) {
 }
 
 func TestOneLimitGivesOnlyTheMarginIndices(t *testing.T) {
-	x, err := stats.Capability(stats.Process{Subgroups: stats.Subgroups([]float64{9, 10, 11}, 1)}, stats.Tolerance{Max: new(16.0)})
+	x, err := stats.Capability(
+		stats.Process{Subgroups: stats.Subgroups([]float64{9, 10, 11}, 1)},
+		stats.Tolerance{Max: new(16.0)},
+	)
 	if err != nil || x.Cp != nil || x.CPL != nil || x.Pp != nil {
 		t.Fatalf("got %+v, %v", x, err)
 	}
@@ -124,7 +127,9 @@ func TestCapabilityRefusals(t *testing.T) {
 			t.Errorf("%v: got %v, want no spread", values, err)
 		}
 	}
-	for _, tolerance := range []stats.Tolerance{{}, {Min: new(2.0), Max: new(1.0)}, {Min: new(math.NaN())}, {Min: new(2.0), Target: new(1.0)}} {
+	for _, tolerance := range []stats.Tolerance{
+		{}, {Min: new(2.0), Max: new(1.0)}, {Min: new(math.NaN())}, {Min: new(2.0), Target: new(1.0)},
+	} {
 		if _, err := stats.Capability(stats.Process{Subgroups: [][]float64{{1, 2}}}, tolerance); err == nil {
 			t.Errorf("%+v was accepted", tolerance)
 		}
@@ -135,7 +140,10 @@ func TestResultsAreAlwaysFinite(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		values := rapid.SliceOf(rapid.Float64()).Draw(t, "values")
 		p := stats.Process{Subgroups: stats.Subgroups(values, rapid.IntRange(1, 12).Draw(t, "size")), UseSD: true}
-		x, _ := stats.Capability(p, stats.Tolerance{Min: new(rapid.Float64().Draw(t, "min")), Max: new(rapid.Float64().Draw(t, "max"))})
+		x, _ := stats.Capability(
+			p,
+			stats.Tolerance{Min: new(rapid.Float64().Draw(t, "min")), Max: new(rapid.Float64().Draw(t, "max"))},
+		)
 		c, _ := stats.ControlCharts(p)
 		if _, err := json.Marshal([]any{x, c, stats.Histogram(values)}); err != nil {
 			t.Fatal(err)

@@ -2,16 +2,17 @@ package stats
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // ErrTooFewFailures means that the lives cannot carry a Weibull fit.
-var ErrTooFewFailures = errors.New("a Weibull fit needs at least two failures at different lives")
+var ErrTooFewFailures = message.Errorf("stats.too_few_failures",
+	"a Weibull fit needs at least two failures at different lives")
 
 // b2Fraction is the share of springs allowed to fail before the B2 life.
 const b2Fraction = 0.02
@@ -65,13 +66,14 @@ func FitWeibull(lives []Life) (Weibull, error) {
 	}
 	w.B2 = w.Quantile(b2Fraction)
 
-	// Delta method on ln B2 = location + q·spread, where spread is 1/shape.
+	// The bound follows from the delta method on ln B2 = location + q·spread, where spread is 1/shape.
 	q := math.Log(-math.Log1p(-b2Fraction))
 	a, b, c := s.failures, sumZ, s.failures+sumZZ
 	sd := math.Sqrt((c-2*q*b+q*q*a)/(a*c-b*b)) / shape
 	w.B2Lower = w.B2 * math.Exp(-distuv.UnitNormal.Quantile(confidence)*sd)
 	if !finite(w.Shape, w.Scale, w.B2, w.B2Lower, w.LogLikelihood) {
-		return Weibull{}, fmt.Errorf("the lives spread too widely for so few failures: %w", ErrTooFewFailures)
+		return Weibull{}, message.Errorf("stats.lives_too_wide",
+			"the lives spread too widely for so few failures: {cause}", ErrTooFewFailures)
 	}
 	return w, nil
 }
@@ -90,7 +92,8 @@ func newLogLives(lives []Life) (logLives, error) {
 	first, last := math.Inf(1), math.Inf(-1)
 	for i, l := range lives {
 		if !finite(l.Cycles) || l.Cycles < 0 || l.Cycles == 0 && l.Failed {
-			return s, fmt.Errorf("unit %d ran %g cycles; a life must be above zero", i+1, l.Cycles)
+			return s, message.Errorf("stats.bad_life", "unit {number} ran {cycles:g} cycles; a life must be above zero",
+				i+1, l.Cycles)
 		}
 		if l.Cycles == 0 {
 			continue // A unit that never ran adds nothing to the likelihood.
@@ -105,7 +108,8 @@ func newLogLives(lives []Life) (logLives, error) {
 		}
 	}
 	if last-first < 1e-12 {
-		return s, fmt.Errorf("%g of %d units failed: %w", s.failures, len(lives), ErrTooFewFailures)
+		return s, message.Errorf("stats.failures_of", "{failures:g} of {units} units failed: {cause}",
+			s.failures, len(lives), ErrTooFewFailures)
 	}
 	s.meanFailed = s.meanFailed/s.failures - s.logLongest
 	for i := range s.logs {

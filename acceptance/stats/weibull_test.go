@@ -111,7 +111,9 @@ func TestWeibullIsFiniteOrRefused(t *testing.T) {
 
 func TestRunOutsRaiseLaterRanks(t *testing.T) {
 	// Failure, run-out, failure, failure: the ranks are 1, 7/3 and 11/3.
-	got := stats.PlotPositions([]stats.Life{{Cycles: 40, Failed: true}, {Cycles: 10}, {Cycles: 10, Failed: true}, {Cycles: 30, Failed: true}})
+	got := stats.PlotPositions(
+		[]stats.Life{{Cycles: 40, Failed: true}, {Cycles: 10}, {Cycles: 10, Failed: true}, {Cycles: 30, Failed: true}},
+	)
 	if len(got) != 3 {
 		t.Fatalf("got %v, want three failures", got)
 	}

@@ -174,7 +174,7 @@ func (a *app) fitCommand() *cobra.Command {
 				return message.Errorf("cli.fit_needs_columns",
 					"name both columns, with --reference COLUMN and --reading COLUMN")
 			}
-			pairs, err := readPairs(args[0], file, reference, reading)
+			pairs, err := a.readPairs(args[0], file, reference, reading)
 			if err != nil {
 				return err
 			}
@@ -195,21 +195,23 @@ func (a *app) fitCommand() *cobra.Command {
 	return cmd
 }
 
-func readPairs(path string, options table.Options, reference, reading string) ([]bench.Pair, error) {
+func (a *app) readPairs(path string, options table.Options, reference, reading string) ([]bench.Pair, error) {
 	sheet, err := table.Open(path, options)
 	if err != nil {
 		return nil, err
 	}
 	var columns [2][]float64
+	var used []table.Column
 	for i, name := range []string{reference, reading} {
 		column, err := sheet.Column(name)
-		if err == nil {
+		if used = append(used, column); err == nil {
 			columns[i], err = sheet.Numbers(column)
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
+	a.tell(sheet.Account(sheet.Len(), used...))
 	pairs := make([]bench.Pair, sheet.Len())
 	for i := range pairs {
 		pairs[i] = bench.Pair{Reference: columns[0][i], Reading: columns[1][i]}

@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"errors"
-	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -10,6 +8,8 @@ import (
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/cmd/springbench/internal/importer/manual"
 	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 func (a *app) enterCommand() *cobra.Command {
@@ -26,7 +26,8 @@ func (a *app) enterCommand() *cobra.Command {
 		RunE: func(_ *cobra.Command, args []string) error {
 			name, pairs := args[0], args[1:]
 			if (path != "") == (len(pairs) > 0) || path == "" && all == (serial != "") {
-				return errors.New("give NAME=VALUE pairs with --serial or --all, or else a --file")
+				return message.Errorf("enter.arguments",
+					"give NAME=VALUE pairs with --serial or --all, or else a --file")
 			}
 			return a.enter(name, func(s *session) ([]acceptance.Entry, error) {
 				status, err := s.batches.Status(name)
@@ -41,9 +42,7 @@ func (a *app) enterCommand() *cobra.Command {
 					return nil, err
 				}
 				entries, notes, err := manual.NewForm(status.Due()).Read(sheet, serialColumn)
-				for _, note := range notes {
-					fmt.Fprintln(a.stderr, note)
-				}
+				a.tell(notes)
 				return entries, err
 			})
 		},
@@ -62,14 +61,15 @@ func typedEntries(form manual.Form, serial string, pairs []string) ([]acceptance
 	for _, pair := range pairs {
 		name, text, found := strings.Cut(pair, "=")
 		if !found {
-			return nil, fmt.Errorf("%q has no value: write it as NAME=VALUE", pair)
+			return nil, message.Errorf("enter.no_value", "{given:q} has no value: write it as NAME=VALUE", pair)
 		}
 		value, err := form.Parse(name, text)
 		if err != nil {
 			return nil, err
 		}
 		if serial == "" && value.Number != nil {
-			return nil, fmt.Errorf("%s is measured on each spring, so --all cannot give it: use --serial or --file", value.Name)
+			return nil, message.Errorf("enter.not_for_all",
+				"{item} is measured on each spring, so --all cannot give it: use --serial or --file", value.Name)
 		}
 		values = append(values, value)
 	}

@@ -161,7 +161,7 @@ func (a *app) auditReport(report store.AuditReport) error {
 	}
 }
 
-func (a *app) statsCommand() *cobra.Command { return statsCommand(storedBatches{a}) }
+func (a *app) statsCommand() *cobra.Command { return statsCommand(a, storedBatches{a}) }
 
 // storedBatches opens the store only if `stats` asks for a batch.
 type storedBatches struct{ *app }

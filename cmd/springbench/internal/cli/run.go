@@ -120,7 +120,7 @@ func (a *app) run(cmd *cobra.Command, args []string, f *runFlags) error {
 	if err != nil {
 		return err
 	}
-	if order.Serials, err = f.serialsFor(cmd, s.sim); err != nil {
+	if order.Serials, err = f.serialsFor(a, cmd, s.sim); err != nil {
 		return err
 	}
 	// A bad order must not leave a database behind.
@@ -144,7 +144,7 @@ func (a *app) run(cmd *cobra.Command, args []string, f *runFlags) error {
 	}))
 }
 
-func (f *runFlags) serialsFor(cmd *cobra.Command, sim *simulated.Options) ([]string, error) {
+func (f *runFlags) serialsFor(a *app, cmd *cobra.Command, sim *simulated.Options) ([]string, error) {
 	serials, counted := f.serials, cmd.Flags().Changed("count")
 	switch {
 	case counted && (f.count < 1 || f.count > acceptance.MaxBatchSize):
@@ -153,11 +153,8 @@ func (f *runFlags) serialsFor(cmd *cobra.Command, sim *simulated.Options) ([]str
 	case f.serialsFile != "" && serials != nil:
 		return nil, message.Errorf("cli.serials_twice", "give --serials or --serials-file, not both")
 	case f.serialsFile != "":
-		file, err := table.Open(f.serialsFile, f.file)
-		if err == nil {
-			serials, err = file.Serials("--serial-column", f.serialColumn)
-		}
-		if err != nil {
+		var err error
+		if serials, err = a.readSerials(f.serialsFile, f.file, f.serialColumn); err != nil {
 			return nil, err
 		}
 	case serials != nil:

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -13,6 +12,8 @@ import (
 
 	"github.com/springbench/springbench/acceptance/stats"
 	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // batchSource gives the stored results of a batch.
@@ -32,29 +33,32 @@ type checkSeries struct {
 }
 
 // statsCommand returns `stats` with its subcommands.
-func statsCommand(source batchSource) *cobra.Command {
+func statsCommand(a *app, source batchSource) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "stats",
 		Short: "Capability, gauge R&R and Weibull life of a file or a batch",
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return errors.New("choose a study: stats capability, stats grr or stats weibull")
+			return message.Errorf("stats.choose", "choose a study: stats capability, stats grr or stats weibull")
 		},
 	}
-	cmd.AddCommand(capabilityCommand(source), gaugeCommand(), weibullCommand(source))
+	cmd.AddCommand(capabilityCommand(a, source), gaugeCommand(a), weibullCommand(a, source))
 	return cmd
 }
 
 // studyFlags holds the flags of every study.
 type studyFlags struct {
-	file  table.Options
-	batch string
-	json  bool
+	app          *app
+	file         table.Options
+	batch, count string
+	json         bool
 }
 
-func (c *studyFlags) addFlags(cmd *cobra.Command) {
+func (c *studyFlags) addFlags(a *app, cmd *cobra.Command) {
+	c.app = a
 	addFileFlags(cmd, &c.file)
 	cmd.Flags().StringVar(&c.batch, "batch", "", "study the stored batch of this `name` instead of a file")
+	cmd.Flags().StringVar(&c.count, "count", "", "the `column` that says how many units a row stands for, or none")
 	cmd.Flags().BoolVar(&c.json, "json", false, "write one JSON object a line")
 }
 
@@ -62,68 +66,53 @@ func (c *studyFlags) addFlags(cmd *cobra.Command) {
 // in fileOnly mean nothing for a batch.
 func (c *studyFlags) open(cmd *cobra.Command, args []string, fileOnly ...string) (*table.Table, error) {
 	if (len(args) == 1) == (c.batch != "") {
-		return nil, errors.New("give either a FILE or --batch NAME")
+		return nil, message.Errorf("stats.file_or_batch", "give either a FILE or --batch NAME")
 	}
 	if c.batch != "" {
-		for _, flag := range fileOnly {
+		for _, flag := range append(fileOnly, "count") {
 			if cmd.Flags().Changed(flag) {
-				return nil, fmt.Errorf("--%s names a column of a file; leave it out with --batch", flag)
+				return nil, message.Errorf("stats.file_only",
+					"--{flag} names a column of a file; leave it out with --batch", flag)
 			}
 		}
 		return nil, nil
 	}
-	t, err := table.Open(args[0], c.file)
-	if err != nil {
-		return nil, err
+	return table.Open(args[0], c.file)
+}
+
+// fileNotes is part of every report on a file.
+type fileNotes struct {
+	// Notes say how many rows were used, and what was left out.
+	Notes []string `json:"notes,omitempty"`
+}
+
+// account tells the user how the file was read, and gives the same for the report.
+func (c *studyFlags) account(notes []message.Message) (said fileNotes) {
+	c.app.tell(notes)
+	for _, note := range notes {
+		said.Notes = append(said.Notes, note.Text)
 	}
-	for _, note := range t.Notes {
-		fmt.Fprintln(cmd.ErrOrStderr(), note)
-	}
-	return t, nil
+	return said
 }
 
 // studyText is a result that can also be read by a person.
-type studyText interface{ print(w io.Writer) }
+type studyText interface{ print(p studyPrinter) }
 
-func (c *studyFlags) write(cmd *cobra.Command, r studyText) error {
+// studyPrinter writes lines whose cells are parted by tabs, in the reader's language.
+type studyPrinter struct {
+	*app
+	w io.Writer
+}
+
+func (p studyPrinter) say(code, english string, args ...any) { p.row(p.text(code, english, args...)) }
+
+func (p studyPrinter) row(cells ...string) { fmt.Fprintln(p.w, strings.Join(cells, "\t")) }
+
+func (c *studyFlags) write(r studyText) error {
 	if c.json {
-		return json.NewEncoder(cmd.OutOrStdout()).Encode(r)
+		return json.NewEncoder(c.app.stdout).Encode(r)
 	}
-	w := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-	r.print(w)
+	w := tabwriter.NewWriter(c.app.stdout, 0, 0, 2, ' ', 0)
+	r.print(studyPrinter{c.app, w})
 	return w.Flush()
-}
-
-// valueColumn returns the named column, the one with a usual heading, or the
-// only one of numbers that has no other job.
-func valueColumn(t *table.Table, named string, taken ...table.Column) (table.Column, error) {
-	if named != "" {
-		return t.Column(named)
-	}
-	found := t.Where(table.Value.Fits)
-	if len(found) > 0 {
-		return t.One(found, table.Value, "--value")
-	}
-	for _, c := range t.Filled() {
-		label := table.Counter.Fits(c) || table.Serial.Fits(c) || table.Subgroup.Fits(c) || table.Part.Fits(c) || table.Operator.Fits(c)
-		for _, other := range taken {
-			label = label || other == c
-		}
-		if len(t.Columns) == 1 || !label && t.HasNumbers(c) {
-			found = append(found, c)
-		}
-	}
-	return t.One(found, table.Value, "--value")
-}
-
-// labels returns a column that must be filled in every row.
-func labels(t *table.Table, c table.Column) ([]string, error) {
-	texts, err := t.Texts(c)
-	for row, text := range texts {
-		if text == "" {
-			return nil, t.Errorf(row, "column %s is empty; fill it in on every row", c)
-		}
-		texts[row] = strings.Join(strings.Fields(text), " ")
-	}
-	return texts, err
 }

@@ -1,24 +1,20 @@
 package cli
 
 import (
-	"errors"
-	"fmt"
-	"io"
-	"strings"
-
 	"github.com/spf13/cobra"
 
 	"github.com/springbench/springbench/acceptance/stats"
-	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
+	"github.com/springbench/springbench/cmd/springbench/internal/importer/study"
+	"github.com/springbench/springbench/standards/message"
 )
 
 type gaugeFlags struct {
 	studyFlags
-	part, operator, value string
-	tolerance             float64
+	sheet     study.GaugeOptions
+	tolerance float64
 }
 
-func gaugeCommand() *cobra.Command {
+func gaugeCommand(a *app) *cobra.Command {
 	var g gaugeFlags
 	cmd := &cobra.Command{
 		Use:     "grr FILE",
@@ -27,102 +23,83 @@ func gaugeCommand() *cobra.Command {
 		Args:    cobra.MaximumNArgs(1),
 		RunE:    g.run,
 	}
-	g.addFlags(cmd)
+	g.addFlags(a, cmd)
 	f := cmd.Flags()
 	f.Lookup("batch").Hidden = true // It is taken only to explain why it cannot work.
-	f.StringVar(&g.part, "part", "", "the `column` that names the part")
-	f.StringVar(&g.operator, "operator", "", "the `column` that names the operator")
-	f.StringVar(&g.value, "value", "", "the `column` of measured values")
+	f.StringVar(&g.sheet.Part, "part", "", "the `column` that names the part")
+	f.StringVar(&g.sheet.Operator, "operator", "", "the `column` that names the operator")
+	f.StringVar(&g.sheet.Value, "value", "", "the `column` of measured values")
 	f.Float64Var(&g.tolerance, "tolerance", 0, "the `width` of the tolerance, in the values' unit")
 	return cmd
 }
 
 func (g *gaugeFlags) run(cmd *cobra.Command, args []string) error {
 	if g.batch != "" || len(args) == 0 {
-		return errors.New("a gauge study needs repeated readings of each part, which a batch does not hold; give a FILE with the columns part, operator and value")
+		return message.Errorf("stats.gauge_needs_file", "a gauge study needs repeated readings of each part, "+
+			"which a batch does not hold; give a FILE with the columns part, operator and value")
 	}
 	if cmd.Flags().Changed("tolerance") && !(g.tolerance > 1e-100) {
-		return fmt.Errorf("--tolerance %g must be above zero", g.tolerance)
+		return message.Errorf(
+			"file.flag_not_positive",
+			"{flag} {value:g} must be above zero",
+			"--tolerance",
+			g.tolerance,
+		)
 	}
 	t, err := g.open(cmd, args)
 	if err != nil {
 		return err
 	}
-	readings, err := g.read(t)
+	g.sheet.Count = g.count
+	readings, notes, err := study.Readings(t, g.sheet)
 	if err != nil {
 		return err
 	}
-	r := gaugeReport{Type: "grr"}
+	r := gaugeReport{Type: "grr", fileNotes: g.account(notes)}
 	if r.GaugeStudy, err = stats.GaugeRR(readings); err != nil {
-		return fmt.Errorf("%s: %w", t.Name, err)
+		return t.Wrap(err)
 	}
 	if g.tolerance > 0 {
 		r.TolerancePct = 100 * 6 * r.GRR.SD / g.tolerance
 	}
-	return g.write(cmd, r)
-}
-
-func (g *gaugeFlags) read(t *table.Table) ([]stats.Reading, error) {
-	part, err := t.Find(table.Part, "--part", g.part)
-	if err != nil {
-		return nil, err
-	}
-	operator, err := t.Find(table.Operator, "--operator", g.operator)
-	if err != nil {
-		return nil, err
-	}
-	value, err := valueColumn(t, g.value, part, operator)
-	if err != nil {
-		return nil, err
-	}
-	parts, err := labels(t, part)
-	if err != nil {
-		return nil, err
-	}
-	operators, err := labels(t, operator)
-	if err != nil {
-		return nil, err
-	}
-	values, err := t.Numbers(value)
-	readings := make([]stats.Reading, len(values))
-	for i, v := range values {
-		readings[i] = stats.Reading{Part: parts[i], Operator: strings.ToLower(operators[i]), Value: v}
-	}
-	return readings, err
+	return g.write(r)
 }
 
 type gaugeReport struct {
 	Type string `json:"type"`
 	stats.GaugeStudy
 	TolerancePct float64 `json:"tolerance_pct,omitempty"`
+	fileNotes
 }
 
-func (r gaugeReport) print(w io.Writer) {
-	fmt.Fprintf(w, "Parts %d, operators %d, trials %d\n\nSource\tDF\tSum of squares\tMean square\tF\tp\n", r.Parts, r.Operators, r.Trials)
+func (r gaugeReport) print(p studyPrinter) {
+	p.say("stats.gauge_size", "Parts {parts}, operators {operators}, trials {trials}\n", r.Parts, r.Operators, r.Trials)
+	p.say("stats.anova_headings", "Source\tDF\tSum of squares\tMean square\tF\tp")
 	effect := func(name string, e stats.Effect) {
-		fmt.Fprintf(w, "%s\t%d\t%.5g\t%.5g", name, e.DF, e.SumSquares, e.MeanSquare)
+		cells := []string{name, p.figures("%d\t%.5g\t%.5g", e.DF, e.SumSquares, e.MeanSquare)}
 		if e.F != nil {
-			fmt.Fprintf(w, "\t%.3f\t%.3f", *e.F, *e.P)
+			cells = append(cells, p.figures("%.3f\t%.3f", *e.F, *e.P))
 		}
-		fmt.Fprintln(w)
+		p.row(cells...)
 	}
-	effect("part", r.ANOVA.Part)
-	effect("operator", r.ANOVA.Operator)
-	effect("interaction", r.ANOVA.Interaction)
-	effect("repeatability", r.ANOVA.Repeatability)
+	part, repeatability := p.text("stats.part", "part"), p.text("stats.repeatability", "repeatability")
+	effect(part, r.ANOVA.Part)
+	effect(p.text("stats.operator", "operator"), r.ANOVA.Operator)
+	effect(p.text("stats.interaction", "interaction"), r.ANOVA.Interaction)
+	effect(repeatability, r.ANOVA.Repeatability)
 	if r.Pooled {
-		fmt.Fprintln(w, "The interaction is not significant and counts as repeatability.")
+		p.say("stats.pooled", "The interaction is not significant and counts as repeatability.")
 	}
-	fmt.Fprintln(w, "\nSource\tVariance\tSD\t% of variance\t% of study variation")
+	p.say("stats.component_headings", "\nSource\tVariance\tSD\t% of variance\t% of study variation")
 	component := func(name string, c stats.Component) {
-		fmt.Fprintf(w, "%s\t%.4g\t%.4g\t%.2f\t%.2f\n", name, c.Variance, c.SD, c.VariancePct, c.StudyPct)
+		p.row(name, p.figures("%.4g\t%.4g\t%.2f\t%.2f", c.Variance, c.SD, c.VariancePct, c.StudyPct))
 	}
-	component("gauge R&R", r.GRR)
-	component("  repeatability", r.Repeatability)
-	component("  reproducibility", r.Reproducibility)
-	component("part", r.Part)
-	fmt.Fprintf(w, "\nDistinct categories: %d\n", r.DistinctCategories)
+	component(p.text("stats.grr", "gauge R&R"), r.GRR)
+	component("  "+repeatability, r.Repeatability)
+	component("  "+p.text("stats.reproducibility", "reproducibility"), r.Reproducibility)
+	component(part, r.Part)
+	p.say("stats.categories", "\nDistinct categories: {categories}", r.DistinctCategories)
 	if r.TolerancePct > 0 {
-		fmt.Fprintf(w, "Gauge R&R takes %.1f %% of the tolerance.\n", r.TolerancePct)
+		p.say("stats.of_tolerance", "Gauge R&R takes {share:.1f} % of the tolerance.", r.TolerancePct)
 	}
 }

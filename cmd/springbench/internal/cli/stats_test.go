@@ -21,7 +21,11 @@ func (fixedBatches) Series(_ context.Context, batch, check string) (checkSeries,
 	if check != "working_force" {
 		return checkSeries{}, fmt.Errorf("batch %s has no check %s", batch, check)
 	}
-	return checkSeries{Values: []float64{9, 10, 11}, Unit: "N", Tolerance: stats.Tolerance{Min: new(4.0), Max: new(19.0), Target: new(10.0)}}, nil
+	return checkSeries{
+		Values:    []float64{9, 10, 11},
+		Unit:      "N",
+		Tolerance: stats.Tolerance{Min: new(4.0), Max: new(19.0), Target: new(10.0)},
+	}, nil
 }
 
 func (fixedBatches) Lives(context.Context, string) ([]stats.Life, error) {
@@ -30,7 +34,7 @@ func (fixedBatches) Lives(context.Context, string) ([]stats.Life, error) {
 
 func runStats(args ...string) (string, error) {
 	var out strings.Builder
-	cmd := statsCommand(fixedBatches{})
+	cmd := statsCommand(&app{stdout: &out, stderr: io.Discard}, fixedBatches{})
 	cmd.SilenceUsage = true
 	cmd.SetOut(&out)
 	cmd.SetErr(io.Discard)
@@ -72,11 +76,33 @@ func file(t *testing.T, text string) string {
 }
 
 func TestPublishedFiguresArePrinted(t *testing.T) {
-	wantText(t, []string{"capability", reference(t, "pistonrings.csv"), "--min", "73.95", "--max", "74.05", "--target", "74", "--baseline", "25"},
-		"Cp 1.70 95 % interval 1.49 to 1.91", "Cpk 1.66 95 % interval 1.45 to 1.88", "Cpm 1.69", "74.00118 73.98805 74.0143 37 38 39")
+	wantText(
+		t,
+		[]string{
+			"capability",
+			reference(t, "pistonrings.csv"),
+			"--min",
+			"73.95",
+			"--max",
+			"74.05",
+			"--target",
+			"74",
+			"--baseline",
+			"25",
+		},
+		"Cp 1.70 95 % interval 1.49 to 1.91",
+		"Cpk 1.66 95 % interval 1.45 to 1.88",
+		"Cpm 1.69",
+		"74.00118 73.98805 74.0143 37 38 39",
+	)
 	wantText(t, []string{"grr", reference(t, "grr_sixsigma.csv")}, "0.974 0.446", "25.38 50.38", "categories: 2")
 	wantText(t, []string{"weibull", reference(t, "nist_weibull_censored.csv")}, "shape 1.720797", "scale 606.5276")
-	wantText(t, []string{"weibull", reference(t, "springs_cox_oakes.csv"), "--group", "stress_n_mm2"}, "group 950 units 10, of which 10 failed shape 5.976923", "b2_lower 327.8318")
+	wantText(
+		t,
+		[]string{"weibull", reference(t, "springs_cox_oakes.csv"), "--group", "stress_n_mm2"},
+		"group 950 units 10, of which 10 failed shape 5.976923",
+		"b2_lower 327.8318",
+	)
 }
 
 func TestBatchBringsItsLimitsAndFlagsOverrideThem(t *testing.T) {
@@ -103,7 +129,11 @@ func TestGroupsAreOneObjectALineAndABadOneIsNamed(t *testing.T) {
 	}
 	for i, ratio := range []float64{2, 4} {
 		var fit stats.Weibull
-		if err := json.Unmarshal([]byte(lines[i]), &fit); err != nil || math.Abs(fit.Shape-2*1.19967864/math.Log(ratio)) > 1e-7 {
+		if err := json.Unmarshal(
+			[]byte(lines[i]),
+			&fit,
+		); err != nil ||
+			math.Abs(fit.Shape-2*1.19967864/math.Log(ratio)) > 1e-7 {
 			t.Errorf("got %s, %v", lines[i], err)
 		}
 	}

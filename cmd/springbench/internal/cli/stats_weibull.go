@@ -2,23 +2,20 @@ package cli
 
 import (
 	"errors"
-	"fmt"
-	"io"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/springbench/springbench/acceptance/stats"
-	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
+	"github.com/springbench/springbench/cmd/springbench/internal/importer/study"
+	"github.com/springbench/springbench/standards/message"
 )
 
 type weibullFlags struct {
 	studyFlags
-	cycles, failed, group string
-	allFailed             bool
+	sheet study.LifeOptions
 }
 
-func weibullCommand(source batchSource) *cobra.Command {
+func weibullCommand(a *app, source batchSource) *cobra.Command {
 	var w weibullFlags
 	cmd := &cobra.Command{
 		Use:     "weibull FILE|--batch NAME",
@@ -27,109 +24,62 @@ func weibullCommand(source batchSource) *cobra.Command {
 		Args:    cobra.MaximumNArgs(1),
 		RunE:    func(cmd *cobra.Command, args []string) error { return w.run(cmd, args, source) },
 	}
-	w.addFlags(cmd)
+	w.addFlags(a, cmd)
 	f := cmd.Flags()
-	f.StringVar(&w.cycles, "cycles", "", "the `column` of lives")
-	f.StringVar(&w.failed, "failed", "", "the `column` with 1 for a failure and 0 for a run-out")
-	f.StringVar(&w.group, "group", "", "fit each value of this `column` separately")
-	f.BoolVar(&w.allFailed, "all-failed", false, "every unit in the file failed")
+	f.StringVar(&w.sheet.Cycles, "cycles", "", "the `column` of lives")
+	f.StringVar(&w.sheet.Failed, "failed", "", "the `column` with 1 for a failure and 0 for a run-out")
+	f.StringVar(&w.sheet.RunOut, "run-out", "", "the `column` with 1 for a run-out and 0 for a failure")
+	f.StringVar(&w.sheet.Group, "group", "", "fit each value of this `column` separately")
+	f.BoolVar(&w.sheet.AllFailed, "all-failed", false, "every unit in the file failed")
 	cmd.MarkFlagsMutuallyExclusive("failed", "all-failed")
+	cmd.MarkFlagsMutuallyExclusive("run-out", "all-failed")
 	return cmd
 }
 
 func (w *weibullFlags) run(cmd *cobra.Command, args []string, source batchSource) error {
-	t, err := w.open(cmd, args, "cycles", "failed", "group", "all-failed")
+	t, err := w.open(cmd, args, "cycles", "failed", "run-out", "group", "all-failed")
 	if err != nil {
 		return err
 	}
-	var lives []stats.Life
 	if t == nil {
-		lives, err = source.Lives(cmd.Context(), w.batch)
-	} else {
-		lives, err = w.read(t)
+		lives, err := source.Lives(cmd.Context(), w.batch)
+		if err != nil {
+			return err
+		}
+		return w.fit(study.LifeGroup{Lives: lives}, fileNotes{})
 	}
+	w.sheet.Count = w.count
+	groups, notes, err := study.Lives(t, w.sheet)
 	if err != nil {
 		return err
 	}
-	if w.group == "" {
-		return w.fit(cmd, "", lives)
-	}
-	column, err := t.Column(w.group)
-	if err != nil {
-		return err
-	}
-	names, err := labels(t, column)
-	if err != nil {
-		return err
-	}
+	said := w.account(notes)
 	// One group of run-outs must not cost the user the fits of the others.
 	var failures []error
-	names, groups := groupBy(names, lives)
-	for i, group := range groups {
-		if err := w.fit(cmd, names[i], group); err != nil {
-			failures = append(failures, fmt.Errorf("group %s: %w", names[i], err))
+	for _, group := range groups {
+		err := w.fit(group, said)
+		if err != nil && group.Name != "" {
+			err = message.Errorf("stats.in_group", "group {group}: {cause}", group.Name, err)
 		}
+		failures = append(failures, err)
 	}
 	return errors.Join(failures...)
 }
 
-func (w *weibullFlags) fit(cmd *cobra.Command, group string, lives []stats.Life) error {
-	fit, err := stats.FitWeibull(lives)
+func (w *weibullFlags) fit(group study.LifeGroup, said fileNotes) error {
+	fit, err := stats.FitWeibull(group.Lives)
 	if errors.Is(err, stats.ErrTooFewFailures) {
-		return fmt.Errorf("%w; test longer, or show a B2 life with %d units that all survive it", err, stats.SuccessRunSize(0.98, 0.95))
+		return message.Errorf("stats.test_longer",
+			"{cause}; test longer, or show a B2 life with {units} units that all survive it",
+			err, stats.SuccessRunSize(0.98, 0.95))
 	}
 	if err != nil {
 		return err
 	}
-	return w.write(cmd, weibullReport{Type: "weibull", Batch: w.batch, Group: group, Weibull: fit, Points: stats.PlotPositions(lives)})
-}
-
-func (w *weibullFlags) read(t *table.Table) ([]stats.Life, error) {
-	cycles, err := t.Find(table.Cycles, "--cycles", w.cycles)
-	if err != nil {
-		return nil, err
-	}
-	var marks []string
-	if !w.allFailed {
-		failed, err := t.Find(table.Failed, "--failed, or give --all-failed", w.failed)
-		if err != nil {
-			return nil, err
-		}
-		if marks, err = labels(t, failed); err != nil {
-			return nil, err
-		}
-	}
-	lives := make([]stats.Life, t.Len())
-	for row := range lives {
-		life, ok := stats.Life{Failed: true}, true
-		if life.Cycles, err = t.Number(row, cycles); err != nil {
-			return nil, err
-		}
-		if life.Cycles <= 0 {
-			return nil, t.Errorf(row, "a life of %g is not above zero; correct it or delete the row", life.Cycles)
-		}
-		if marks != nil {
-			life.Failed, ok = parseFailed(marks[row])
-		}
-		if !ok {
-			return nil, t.Errorf(row, "%q does not say whether the unit failed; write 1 for a failure and 0 for a run-out", marks[row])
-		}
-		lives[row] = life
-	}
-	return lives, nil
-}
-
-func parseFailed(mark string) (failed, ok bool) {
-	if whole, zeros, found := strings.Cut(strings.ReplaceAll(mark, ",", "."), "."); found && strings.Trim(zeros, "0") == "" {
-		mark = whole
-	}
-	switch strings.ToLower(mark) {
-	case "1", "yes", "y", "true", "failed", "broken", "да", "истина", "отказ", "излом", "ja", "wahr", "bruch":
-		return true, true
-	case "0", "no", "n", "false", "run-out", "runout", "survived", "нет", "ложь", "nein", "falsch", "durchläufer":
-		return false, true
-	}
-	return false, false
+	return w.write(weibullReport{
+		Type: "weibull", Batch: w.batch, Group: group.Name, Weibull: fit, Points: stats.PlotPositions(group.Lives),
+		fileNotes: said,
+	})
 }
 
 type weibullReport struct {
@@ -138,18 +88,21 @@ type weibullReport struct {
 	Group string `json:"group,omitempty"`
 	stats.Weibull
 	Points []stats.PlotPosition `json:"points"`
+	fileNotes
 }
 
-func (r weibullReport) print(w io.Writer) {
+func (r weibullReport) print(p studyPrinter) {
 	if r.Group != "" {
-		fmt.Fprintf(w, "group\t%s\n", r.Group)
+		p.say("stats.group", "group\t{group}", r.Group)
 	}
-	fmt.Fprintf(w, "units\t%d, of which %d failed\nshape\t%.7g\nscale\t%.7g\n", r.Units, r.Failures, r.Shape, r.Scale)
-	fmt.Fprintf(w, "b2\t%.7g\tthe life that 98 %% reach\nb2_lower\t%.7g\tits lower bound at 95 %% confidence", r.B2, r.B2Lower)
+	p.say("stats.weibull", "units\t{units}, of which {failures} failed\nshape\t{shape:.7g}\nscale\t{scale:.7g}",
+		r.Units, r.Failures, r.Shape, r.Scale)
+	p.say("stats.b2", "b2\t{life:.7g}\tthe life that 98 % reach", r.B2)
+	bound := p.text("stats.b2_lower", "b2_lower\t{life:.7g}\tits lower bound at 95 % confidence", r.B2Lower)
 	if r.Failures <= 10 {
-		fmt.Fprint(w, "; optimistic with so few failures")
+		bound += "; " + p.text("stats.optimistic", "optimistic with so few failures")
 	}
-	if fmt.Fprintln(w); r.Group != "" {
-		fmt.Fprintln(w)
+	if p.row(bound); r.Group != "" {
+		p.row()
 	}
 }

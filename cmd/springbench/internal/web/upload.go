@@ -6,6 +6,7 @@ import (
 
 	"github.com/springbench/springbench/cmd/springbench/internal/importer/manual"
 	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // sheet reads a body that is a CSV or XLSX file. The query settles what the file leaves open.
@@ -14,7 +15,10 @@ func (s *Server) sheet(c *call) (sheet *table.Table, err error) {
 	if err != nil {
 		return nil, err
 	}
-	options := table.Options{Decimal: c.query("decimal"), Delimiter: c.query("delimiter"), Encoding: c.query("encoding"), Sheet: c.query("sheet")}
+	options := table.Options{
+		Decimal: c.query("decimal"), Delimiter: c.query("delimiter"), Encoding: c.query("encoding"),
+		Sheet: c.query("sheet"), OddRows: c.query("odd_rows"),
+	}
 	err = s.inTurn(c, func() (err error) {
 		sheet, err = table.Read(cmp.Or(c.query("file"), "the file"), bytes.NewReader(data), options)
 		return invalid(err)
@@ -24,8 +28,17 @@ func (s *Server) sheet(c *call) (sheet *table.Table, err error) {
 
 type sheetRead struct {
 	// Serials are the file's springs, and Notes say what was decided or left out.
-	Serials []string `json:"serials"`
-	Notes   []string `json:"notes"`
+	Serials      []string          `json:"serials"`
+	Notes        []string          `json:"notes"`
+	NoteMessages []message.Message `json:"note_messages,omitempty"`
+}
+
+func newSheetRead(serials []string, notes []message.Message) sheetRead {
+	read := sheetRead{Serials: serials, Notes: []string{}, NoteMessages: notes}
+	for _, note := range notes {
+		read.Notes = append(read.Notes, note.Text)
+	}
+	return read
 }
 
 func (s *Server) readSerials(c *call) error {
@@ -33,8 +46,8 @@ func (s *Server) readSerials(c *call) error {
 	if err != nil {
 		return err
 	}
-	serials, err := sheet.Serials("serial_column", c.query("serial_column"))
-	return reply(c, sheetRead{serials, listed(sheet.Notes)}, invalid(err))
+	serials, notes, err := sheet.SerialList("serial_column", c.query("serial_column"))
+	return reply(c, newSheetRead(serials, notes), invalid(err))
 }
 
 func (s *Server) readMeasurements(c *call) error {
@@ -50,7 +63,7 @@ func (s *Server) readMeasurements(c *call) error {
 	if err != nil {
 		return invalid(err)
 	}
-	read := sheetRead{Notes: listed(notes)}
+	read := newSheetRead(nil, notes)
 	for _, entry := range entries {
 		read.Serials = append(read.Serials, entry.Entered.Serial)
 	}

@@ -2,18 +2,29 @@ package curve
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // branch is one loading: at least two samples, of strictly rising position.
 type branch struct {
 	samples []sample
-	noiseN  float64
-	stepMM  float64
+	// workingN is the scale against which a force counts as small.
+	workingN float64
+	// noiseN is a standard deviation, and countN the step of a coarse display. Both are zero in a short table.
+	noiseN, countN float64
+	stepMM         float64
 }
+
+const (
+	// fewestLoaded samples are needed to estimate the noise.
+	fewestLoaded = 7
+	// leastNoiseShare of the working force stands for the rounding of a file that has no other noise.
+	leastNoiseShare = 1e-6
+)
 
 func (r *reader) newBranch(run []sample) (branch, error) {
 	// Samples taken while backing off lie on the unloading curve.
@@ -29,17 +40,22 @@ func (r *reader) newBranch(run []sample) (branch, error) {
 	slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Compare(a.x, b.x) })
 	samples = mergeRepeats(samples)
 	if len(samples) < 2 || peak(samples) <= max(0, samples[0].f) {
-		return branch{}, errors.New("the force does not rise as the spring is deflected; check that the spring is whole, that the columns are right, and that --frame-stiffness is in N/mm")
+		return branch{}, message.Errorf("curve.no_rise", "the force does not rise as the spring is deflected; check "+
+			"that the spring is whole, that the columns are right, and that --frame-stiffness is in N/mm")
 	}
-	b := branch{samples: samples}
-	if len(samples) >= denseSamples {
+	b := branch{samples: samples, workingN: r.workingForce(samples)}
+	if len(r.samples) >= denseSamples && len(samples) >= fewestLoaded {
 		// Travel through the air is quieter than the loaded part, and may be longer.
-		floor := toeShare * r.workingForce(samples)
-		loaded := samples[max(0, min(len(samples)-denseSamples, slices.IndexFunc(samples, func(s sample) bool { return s.f > floor }))):]
-		b.noiseN = sdPerBend * typical(len(loaded)-2, func(i int) float64 {
-			return math.Abs(loaded[i+1].f - between(loaded[i], loaded[i+2], loaded[i+1].x))
-		})
-		b.samples = dropStrays(samples, max(6*b.noiseN, quietShare/2*r.workingForce(samples)))
+		first := slices.IndexFunc(samples, func(s sample) bool { return s.f > samples[0].f+toeShare*b.workingN })
+		loaded := samples[max(0, min(len(samples)-fewestLoaded, first)):]
+		b.countN = displayCount(loaded)
+		b.noiseN = max(scatterOf(loaded), b.countN/math.Sqrt(12), leastNoiseShare*b.workingN)
+		if len(loaded) < 3*denseSamples {
+			b.noiseN = max(b.noiseN, min(fit(loaded, 3).scatter(), 5*b.noiseN))
+		}
+		if len(samples) >= denseSamples {
+			b.samples = dropStrays(samples, max(6*b.noiseN, quietShare/2*b.workingN))
+		}
 	}
 	b.stepMM = typical(len(b.samples)-1, func(i int) float64 { return b.samples[i+1].x - b.samples[i].x })
 	return b, nil
@@ -99,26 +115,44 @@ func (b branch) around(x float64) (before, after sample) {
 // from cuts off the approach, and starts the branch with no force at the touch.
 func (b branch) from(touch float64) branch {
 	if i := b.index(touch + 1e-9); i < len(b.samples) {
-		b.samples = append([]sample{{touch, 0}}, b.samples[i:]...)
+		b.samples = append([]sample{{x: touch}}, b.samples[i:]...)
 	}
 	return b
 }
 
-// forceAt fits the widest window around x that a parabola follows to within
-// the noise. Near a kink, or among few samples, it joins the two neighbours.
+// forceAt fits the widest window around x that a parabola follows to within the noise. Where that holds few
+// samples, it tries wider ones and a cubic. Near a kink, or in a short table, it joins the two neighbours.
 func (b branch) forceAt(x float64) float64 {
-	const fewest = 7
-	for reach := (b.last().x - b.samples[0].x) / 16; reach > 1e-9; reach /= 2 {
-		window := b.samples[b.index(x-reach):b.index(x+reach)]
-		// A window on one side of a gap says nothing of x.
-		if len(window) < fewest || x < window[0].x-b.stepMM || x > window[len(window)-1].x+b.stepMM {
-			break
+	const fewest, plenty = 7, 40
+	span := b.last().x - b.samples[0].x
+	before, after := b.around(x)
+	// A window on one side of a gap says nothing of x.
+	window := func(reach float64) []sample {
+		w := b.samples[b.index(x-reach):b.index(x+reach)]
+		if len(w) == 0 || x < w[0].x-b.stepMM || x > w[len(w)-1].x+b.stepMM {
+			return nil
 		}
-		if p := fitParabola(window); p.scatter(window) <= 1.5*b.noiseN {
+		return w
+	}
+	for reach := 2 * span; reach > span/16 && len(window(span/16)) < plenty; reach /= 2 {
+		p, ok := simplestFit(window(reach), b.noiseN)
+		if !ok {
+			continue
+		}
+		// A row at the very point is taken as it is written, unless its noise is enough to matter.
+		const negligibleShare = 0.001
+		for _, s := range []sample{before, after} {
+			if math.Abs(s.x-x) < 1e-9 && math.Abs(s.f-p.at(x)) <= negligibleShare*s.f {
+				return s.f
+			}
+		}
+		return p.at(x)
+	}
+	for reach := span / 16; reach > 1e-9 && len(window(reach)) >= fewest; reach /= 2 {
+		if p := fit(window(reach), 2); p.scatter() <= 1.5*b.noiseN {
 			return p.at(x)
 		}
 	}
-	before, after := b.around(x)
 	return between(before, after, x)
 }
 

@@ -1,7 +1,6 @@
 package curve
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -15,94 +14,104 @@ const (
 	// The touch is extrapolated from between these two: above the toe where the
 	// spring seats itself, and below most of a disc spring's bend.
 	toeShare, lowShare = 0.03, 0.25
+	// noisyShare is the most that noise may add to a force through an extrapolated touch.
+	noisyShare = 0.002
 )
 
-// removeOffset zeroes the force on the approach through the air. A force that
-// rises from the first row on is a preload, and stays.
-func (r *reader) removeOffset(first []sample) error {
-	if r.opts.ForceZero != nil {
-		r.note("The force's zero is the given reading of %g.", *r.opts.ForceZero)
-		return nil
-	}
-	working := r.workingForce(first)
-	offset, inAir := airForce(first, working)
-	switch {
-	case inAir && math.Abs(offset) > lowShare*working, !inAir && first[0].f < -max(0.005*working, 4*jitter(first, force)):
-		return fmt.Errorf("the curve starts at %.4g N, which may be a load or an offset; give the force's reading without load with --force-zero", first[0].f)
-	case !inAir:
-		r.note("The force's zero is taken as it stands, since the file has no approach without load.")
-	case offset != 0:
-		r.note("An offset of %.4g N, read before contact, is taken off the force.", offset)
-		for i := range r.samples {
-			r.samples[i].f -= offset
-		}
-	}
-	return nil
+// ramp is the first loaded part of a branch, which is followed back to find where the spring was touched.
+type ramp struct {
+	polynomial
+	// from is its first sample, and to the first above the low share of the working force.
+	from, to int
+	window   []sample
 }
 
-// airForce returns the force over a level start. Level means that a loaded
-// spring would have left the noise several times over in the same travel.
-func airForce(run []sample, workingN float64) (float64, bool) {
-	noise := jitter(run, force)
-	band, start := max(5*noise, quietShare*workingN), run[0].f
-	if noise > 0 {
-		start = typical(3, func(i int) float64 { return run[i].f })
+// rampAbove fits the samples whose force is clearly above a base. Few or noisy samples extrapolate badly,
+// so it takes a longer stretch wherever one simple curve follows that to within the noise.
+func (b branch) rampAbove(baseN float64) (ramp, bool) {
+	s := b.samples
+	above := func(share float64) int {
+		return slices.IndexFunc(s, func(s sample) bool { return s.f > baseN+share*b.workingN })
 	}
-	// Two samples in a row must leave the band, lest a spike end the approach.
-	end := 0
-	for end < len(run)-1 && (math.Abs(run[end].f-start) <= band || math.Abs(run[end+1].f-start) <= band) {
-		end++
-	}
-	loaded := slices.IndexFunc(run, func(s sample) bool { return s.f > start+band+lowShare*workingN })
-	if end < 2 || loaded < end {
-		return 0, false
-	}
-	airMM, riseMM := run[end-1].x-run[0].x, run[loaded].x-run[end-1].x
-	if airMM*(run[loaded].f-start) <= 3*band*riseMM {
-		return 0, false
-	}
-	return typical(end*2/3, func(i int) float64 { return run[i].f }), true
-}
-
-// touch returns the position at which a loading extrapolates to zero force.
-func (r *reader) touch(b branch) (float64, bool) {
-	s, working := b.samples, r.workingForce(b.samples)
-	quiet := max(4*b.noiseN, quietShare*working)
-	// A coarse table's bends pass for noise; they must not hide its first loads.
-	quiet = min(quiet, toeShare*working)
-	above := func(forceN float64) int { return slices.IndexFunc(s, func(s sample) bool { return s.f > forceN }) }
-	to := above(lowShare * working)
-	if to <= 0 {
-		return 0, false
+	to := above(lowShare)
+	if to < 0 {
+		return ramp{}, false
 	}
 	from := to
-	for from > 0 && s[from-1].f > toeShare*working {
+	for from > 0 && s[from-1].f > baseN+toeShare*b.workingN {
 		from--
-	}
-	idle := from - 1
-	for idle >= 0 && s[idle].f > quiet {
-		idle--
-	}
-	// Initial tension hides an extension spring's free length, unless the slack is recorded.
-	if idle < 0 && r.spec.Kind == spec.Extension {
-		return 0, false
 	}
 	window := s[from:min(len(s), max(to, from+3))]
 	if len(window) == 1 {
 		window = s[from-1:]
 	}
-	touch, found := fitParabola(window).zero()
+	best := fit(window, 2)
+	for _, share := range []float64{lowShare, 0.5, 0.75, 1.05} {
+		end := above(share)
+		if end < 0 {
+			end = len(s)
+		}
+		start := s[from].x - (s[from].f-baseN)/max(best.slope(s[from].x), 1/largest)
+		if p, ok := simplestFit(s[from:end], b.noiseN); ok && p.noiseGain(start) < best.noiseGain(start) {
+			best, window = p, s[from:end]
+		}
+	}
+	return ramp{best, from, to, window}, true
+}
+
+// contact is the position at which a loading extrapolates to zero force.
+type contact struct {
+	x float64
+	// shown says that the curve starts low enough to tell it. If not, x is only a guess.
+	shown bool
+	// doubtMM is how far off x may be if the curve starts under a preload, and is zero otherwise.
+	doubtMM float64
+	// noisy says that the noise alone leaves x too uncertain for a force to be read from it.
+	noisy bool
+}
+
+// The share of an extrapolated distance by which a spring's unrecorded start may differ from the rest.
+const nearDoubt, farDoubt = 0.02, 0.25
+
+func (b branch) contact(kind spec.Kind) (contact, bool) {
+	s := b.samples
+	line, ok := b.rampAbove(0)
+	if !ok {
+		return contact{}, false
+	}
+	// The bends of a coarse table pass for noise, and must not hide its first loads.
+	quiet := min(max(4*b.noiseN, quietShare*b.workingN), toeShare*b.workingN)
+	idle := line.from - 1
+	for idle >= 0 && s[idle].f > quiet {
+		idle--
+	}
+	touch, found := line.reach(0)
 	if idle < 0 {
-		return touch, found
+		// Initial tension hides the free length of an extension spring, unless its slack is recorded.
+		if !found || kind == spec.Extension {
+			return contact{}, false
+		}
+		c := contact{x: touch, shown: line.to > 0}
+		if line.from == 0 {
+			share := farDoubt
+			if c.shown {
+				share = nearDoubt
+			}
+			errorN := 3 * b.noiseN * line.noiseGain(touch)
+			if len(line.window) >= denseSamples {
+				// Noise may also hide a bend, which one more term would show.
+				errorN = max(errorN, math.Abs(fit(line.window, len(line.coefficients)).at(touch)))
+			}
+			c.doubtMM, c.noisy = share*(s[0].x-touch)+errorN/line.slope(touch), errorN > noisyShare*b.workingN
+		}
+		return c, true
+	}
+	if !found {
+		return contact{x: s[idle].x, shown: true}, true
 	}
 	// Contact cannot come before the last idle sample by more than the noise
 	// hides, nor after the force has clearly risen.
-	earliest := s[idle].x - (s[idle].f+min(quiet, 4*b.noiseN))*(s[to].x-s[idle].x)/(s[to].f-s[idle].f)
-	if len(window) <= 3 {
-		earliest = s[idle].x
-	}
-	if !found {
-		return s[idle].x, true
-	}
-	return min(max(touch, earliest), s[from].x), true
+	hiddenN := max(0, s[idle].f+min(quiet, 4*b.noiseN))
+	earliest := s[idle].x - hiddenN*(s[line.to].x-s[idle].x)/(s[line.to].f-s[idle].f)
+	return contact{x: min(max(touch, earliest), s[line.from].x), shown: true}, true
 }

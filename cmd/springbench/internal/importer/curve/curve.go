@@ -1,21 +1,21 @@
-// Package curve turns another tester's export into a spring's loading curve.
+// Package curve turns another tester's export into the loading curves of its springs.
 //
 // Whatever it decides on the way it states in a sentence. Whatever it cannot
 // decide is an error that names a flag.
 package curve
 
 import (
-	"errors"
-	"fmt"
-	"slices"
+	"cmp"
+	"math"
 
-	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
 	"github.com/springbench/springbench/standards/spec"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // ErrNotMeasured is wrapped by every error about a point that the curve does
 // not reach, or reaches with too few samples.
-var ErrNotMeasured = errors.New("not measured")
+var ErrNotMeasured = message.Errorf("curve.not_measured", "not measured")
 
 // Point is a force at a height.
 type Point struct {
@@ -27,7 +27,7 @@ type Point struct {
 // and the frame's deflection.
 type Curve struct {
 	// Assumptions are sentences on how the file was read.
-	Assumptions []string
+	Assumptions []message.Message
 	// PeakForceN is the highest force anywhere in the file, lone spikes aside.
 	PeakForceN float64
 	// FreeHeightMM is nil if neither the file nor an option shows it.
@@ -36,43 +36,25 @@ type Curve struct {
 	// fails whatever its force at the test point.
 	Broken bool
 
-	name string
-	spec spec.Spec
-	// loading runs along the file's own axis; originMM is the height at its zero.
+	reader *reader
+	// loading is that of the run which is judged. It runs along the file's own axis, at whose zero the
+	// height is originMM.
+	runs     []run
+	judged   int
 	loading  branch
 	originMM float64
+	// ownHeightMM is where deflections count from. It may be known where the free height cannot be recorded.
+	ownHeightMM *float64
+
+	doubts []doubt
+	// rough lets a curve that only serves a doubt be read beyond its ends.
+	rough bool
 }
 
-// Open reads the file at path as a test of the spring s.
-func Open(path string, s spec.Spec, opts Options) (*Curve, error) {
-	t, err := table.Open(path, opts.File)
-	if err != nil {
-		return nil, err
-	}
-	return FromTable(t, s, opts)
-}
-
-// FromTable reads a table as a test of the spring s.
-func FromTable(t *table.Table, s spec.Spec, opts Options) (*Curve, error) {
-	if err := opts.check(); err != nil {
-		return nil, err
-	}
-	r := reader{opts: opts, spec: s, notes: slices.Clone(t.Notes)}
-	if err := r.readColumns(t); err != nil {
-		return nil, err
-	}
-	c, err := r.build()
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", t.Name, err)
-	}
-	c.name, c.Assumptions = t.Name, r.notes
-	return c, nil
-}
-
-func (c *Curve) height(x float64) float64 { return c.originMM - c.spec.Kind.Sign()*x }
+func (c *Curve) height(x float64) float64 { return c.originMM - c.reader.spec.Kind.Sign()*x }
 
 func (c *Curve) position(heightMM float64) float64 {
-	return c.spec.Kind.Sign() * (c.originMM - heightMM)
+	return c.reader.spec.Kind.Sign() * (c.originMM - heightMM)
 }
 
 const (
@@ -88,14 +70,23 @@ const (
 // ForceAt returns the loading force at a height.
 func (c *Curve) ForceAt(heightMM float64) (float64, error) {
 	b, x := c.loading, c.position(heightMM)
-	bridge := 1e-9 + min(b.stepMM, bridgeMM, bridgeShare*max(0, c.spec.DeflectionAt(heightMM)))
+	bridge := 1e-9 + min(b.stepMM, bridgeMM, bridgeShare*max(0, c.reader.spec.DeflectionAt(heightMM)))
 	switch {
+	case c.rough:
+		return b.forceAt(x), nil
 	case !(x <= b.last().x+bridge):
-		return 0, fmt.Errorf("%s: the force at %.6g mm is %w: the curve stops short, at %.6g mm; repeat the test a little past that point",
-			c.name, heightMM, ErrNotMeasured, c.height(b.last().x))
+		return 0, message.Errorf(
+			"curve.stops_short",
+			"the force at {height:.6g} mm is {state}: the curve stops short, "+
+				"at {end:.6g} mm; repeat the test a little past that point",
+			heightMM,
+			ErrNotMeasured,
+			c.height(b.last().x),
+		)
 	case x < b.samples[0].x-bridge:
-		return 0, fmt.Errorf("%s: the force at %.6g mm is %w: the curve starts only at %.6g mm; record it from the unloaded spring on",
-			c.name, heightMM, ErrNotMeasured, c.height(b.samples[0].x))
+		return 0, message.Errorf("curve.starts_late", "the force at {height:.6g} mm is {state}: the curve starts only "+
+			"at {start:.6g} mm; record it from the unloaded spring on",
+			heightMM, ErrNotMeasured, c.height(b.samples[0].x))
 	}
 	if err := c.checkGap(x); err != nil {
 		return 0, err
@@ -105,15 +96,18 @@ func (c *Curve) ForceAt(heightMM float64) (float64, error) {
 
 // checkGap refuses to draw a straight line where the spring is known to bend.
 func (c *Curve) checkGap(x float64) error {
-	if len(c.spec.Curve) < 2 {
+	s := c.reader.spec
+	if len(s.Curve) < 2 {
 		return nil
 	}
-	nominal := func(x float64) sample { return sample{x, c.spec.Curve.ForceAt(c.spec.DeflectionAt(c.height(x)))} }
+	freeMM := *cmp.Or(c.ownHeightMM, &s.FreeHeightMM)
+	nominal := func(x float64) sample { return sample{x: x, f: s.Curve.ForceAt(x - c.position(freeMM))} }
 	before, after := c.loading.around(x)
 	want := nominal(x).f
-	if miss := want - between(nominal(before.x), nominal(after.x), x); want > 0 && max(miss, -miss) > chordShare*want {
-		return fmt.Errorf("%s: the force at %.6g mm is %w: the nearest samples, at %.6g and %.6g mm, are too far apart; add one at that point",
-			c.name, c.height(x), ErrNotMeasured, c.height(before.x), c.height(after.x))
+	if miss := want - between(nominal(before.x), nominal(after.x), x); want > 0 && math.Abs(miss) > chordShare*want {
+		return message.Errorf("curve.gap", "the force at {height:.6g} mm is {state}: the nearest samples, at "+
+			"{before:.6g} and {after:.6g} mm, are too far apart; add one at that point",
+			c.height(x), ErrNotMeasured, c.height(before.x), c.height(after.x))
 	}
 	return nil
 }
@@ -122,8 +116,9 @@ func (c *Curve) checkGap(x float64) error {
 func (c *Curve) HeightAt(forceN float64) (float64, error) {
 	x, ok := c.loading.reach(forceN)
 	if !ok {
-		return 0, fmt.Errorf("%s: the height at %.6g N is %w: the curve runs from %.6g to %.6g N; repeat the test through that force",
-			c.name, forceN, ErrNotMeasured, c.loading.samples[0].f, peak(c.loading.samples))
+		return 0, message.Errorf("curve.force_not_reached", "the height at {force:.6g} N is {state}: the curve runs "+
+			"from {least:.6g} to {most:.6g} N; repeat the test through that force",
+			forceN, ErrNotMeasured, c.loading.samples[0].f, peak(c.loading.samples))
 	}
 	if err := c.checkGap(x); err != nil {
 		return 0, err
@@ -140,7 +135,7 @@ func (c *Curve) Thinned() []Point {
 		samples = make([]sample, most)
 		for i := range samples {
 			x := from + (to-from)*float64(i)/(most-1)
-			samples[i] = sample{x, c.loading.forceAt(x)}
+			samples[i] = sample{x: x, f: c.loading.forceAt(x)}
 		}
 	}
 	points := make([]Point, len(samples))

@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/importer/curve"
-	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -23,9 +22,16 @@ func trueForce(heightMM float64) float64 {
 }
 
 func disc() spec.Spec {
-	s := spec.Spec{Kind: spec.Disc, FreeHeightMM: freeMM, Checks: []spec.Check{{Quantity: spec.Force, HeightMM: testMM}}}
+	s := spec.Spec{
+		Kind:         spec.Disc,
+		FreeHeightMM: freeMM,
+		Checks:       []spec.Check{{Quantity: spec.Force, HeightMM: testMM}},
+	}
 	for i := range 141 {
-		s.Curve = append(s.Curve, spec.Point{DeflectionMM: float64(i) / 100, ForceN: trueForce(freeMM - float64(i)/100)})
+		s.Curve = append(
+			s.Curve,
+			spec.Point{DeflectionMM: float64(i) / 100, ForceN: trueForce(freeMM - float64(i)/100)},
+		)
 	}
 	return s
 }
@@ -61,12 +67,16 @@ func own(points []curve.Point) string {
 	return export("height_mm,force_n", points, func(p curve.Point) (float64, float64) { return p.HeightMM, p.ForceN })
 }
 
+// parse reads a file that holds one specimen.
 func parse(text string, s spec.Spec, opts curve.Options) (*curve.Curve, error) {
-	t, err := table.Read("f.csv", strings.NewReader(text), opts.File)
+	specimens, err := curve.Read("f.csv", strings.NewReader(text), s, opts)
 	if err != nil {
 		return nil, err
 	}
-	return curve.FromTable(t, s, opts)
+	if len(specimens) != 1 {
+		return nil, fmt.Errorf("the file holds %d specimens", len(specimens))
+	}
+	return specimens[0].Curve(nil)
 }
 
 func load(t testing.TB, text string, opts curve.Options) *curve.Curve {
@@ -96,7 +106,7 @@ func wantForce(t testing.TB, c *curve.Curve, heightMM, wantN, share float64) {
 
 func wantSaid(t *testing.T, c *curve.Curve, part string) {
 	t.Helper()
-	if !strings.Contains(strings.Join(c.Assumptions, "\n"), part) {
+	if !strings.Contains(fmt.Sprint(c.Assumptions), part) {
 		t.Errorf("no word of %q in %q", part, c.Assumptions)
 	}
 }
@@ -104,10 +114,14 @@ func wantSaid(t *testing.T, c *curve.Curve, part string) {
 func TestNoisyTravelWithOffsetAndSoftFrame(t *testing.T) {
 	for seed := range uint64(30) {
 		random := rand.New(rand.NewPCG(seed, 1))
-		text := export("Travel (mm),Load (kN)", sweep(0.001, 3.7, 1.79, 3.5, 2.3, 3.7), func(p curve.Point) (float64, float64) {
-			travel := 3.7 - p.HeightMM + p.ForceN/20000
-			return 50 - math.Round(travel*1000)/1000, -(p.ForceN + 40 + 2*random.NormFloat64()) / 1000
-		})
+		text := export(
+			"Travel (mm),Load (kN)",
+			sweep(0.001, 3.7, 1.79, 3.5, 2.3, 3.7),
+			func(p curve.Point) (float64, float64) {
+				travel := 3.7 - p.HeightMM + p.ForceN/20000
+				return 50 - math.Round(travel*1000)/1000, -(p.ForceN + 40 + 2*random.NormFloat64()) / 1000
+			},
+		)
 		c := load(t, text, curve.Options{FreeHeightMM: new(freeMM), FrameNPerMM: new(20000.0)})
 		wantForce(t, c, testMM, trueForce(testMM), 0.002)
 		near(t, "free height", *c.FreeHeightMM, freeMM, 0.002)
@@ -139,7 +153,8 @@ func TestShortCurveIsNotMeasured(t *testing.T) {
 		c := load(t, own(sweep(0.005, 3.3, endMM, 3.3)), curve.Options{})
 		if reaches {
 			wantForce(t, c, testMM, trueForce(testMM), 1e-4)
-		} else if _, err := c.ForceAt(testMM); !errors.Is(err, curve.ErrNotMeasured) || !strings.Contains(err.Error(), "stops short") {
+		} else if _, err := c.ForceAt(testMM); !errors.Is(err, curve.ErrNotMeasured) ||
+			!strings.Contains(err.Error(), "stops short") {
 			t.Errorf("a curve to %g mm gave %v", endMM, err)
 		}
 		if _, err := c.HeightAt(trueForce(2.3)); !errors.Is(err, curve.ErrNotMeasured) {
@@ -165,7 +180,11 @@ func TestSetInTheFirstCycleLowersTheFreeHeight(t *testing.T) {
 	for _, p := range sweep(0.01, 3.4, 2.3) {
 		points = append(points, curve.Point{HeightMM: p.HeightMM - 0.1, ForceN: p.ForceN})
 	}
-	text := export("Weg [mm],Kraft [N]", points, func(p curve.Point) (float64, float64) { return 3.3 - p.HeightMM, p.ForceN })
+	text := export(
+		"Weg [mm],Kraft [N]",
+		points,
+		func(p curve.Point) (float64, float64) { return 3.3 - p.HeightMM, p.ForceN },
+	)
 	c := load(t, text, curve.Options{FreeHeightMM: new(freeMM)})
 	near(t, "free height", *c.FreeHeightMM, 3.1, 0.001)
 	wantForce(t, c, testMM, trueForce(testMM+0.1), 0.001)
@@ -189,7 +208,12 @@ func TestEarlierLoadingDoesNotStandInForOneWithoutForce(t *testing.T) {
 	for _, p := range sweep(0.01, 3.3, 2.3) {
 		points = append(points, curve.Point{HeightMM: p.HeightMM})
 	}
-	if _, err := parse(own(points), disc(), curve.Options{}); err == nil || !strings.Contains(err.Error(), "does not rise") {
+	if _, err := parse(
+		own(points),
+		disc(),
+		curve.Options{},
+	); err == nil ||
+		!strings.Contains(err.Error(), "does not rise") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -209,7 +233,11 @@ func TestNoisyTravelSensor(t *testing.T) {
 }
 
 func TestPreloadIsNotAnOffset(t *testing.T) {
-	text := export("Travel (mm),Load (N)", sweep(0.002, 3.17, 2.3), func(p curve.Point) (float64, float64) { return 3.17 - p.HeightMM, p.ForceN })
+	text := export(
+		"Travel (mm),Load (N)",
+		sweep(0.002, 3.17, 2.3),
+		func(p curve.Point) (float64, float64) { return 3.17 - p.HeightMM, p.ForceN },
+	)
 	wantForce(t, load(t, text, curve.Options{FreeHeightMM: new(freeMM)}), testMM, trueForce(testMM), 0.001)
 }
 
@@ -223,7 +251,12 @@ func TestHandTable(t *testing.T) {
 }
 
 func TestExtensionSpringKeepsItsInitialTension(t *testing.T) {
-	s := spec.Spec{Kind: spec.Extension, FreeHeightMM: 40, Curve: spec.Curve{{ForceN: 5}, {DeflectionMM: 30, ForceN: 65}}, Checks: []spec.Check{{HeightMM: 60}}}
+	s := spec.Spec{
+		Kind:         spec.Extension,
+		FreeHeightMM: 40,
+		Curve:        spec.Curve{{ForceN: 5}, {DeflectionMM: 30, ForceN: 65}},
+		Checks:       []spec.Check{{HeightMM: 60}},
+	}
 	var points []curve.Point
 	for i := range 2500 {
 		stretch := float64(i)/100 - 2
@@ -262,10 +295,14 @@ func TestDoubtNamesAFlagThatSettlesIt(t *testing.T) {
 		{text: "Height,Load (N)" + heights, flag: "--length-unit", after: curve.Options{LengthUnit: "mm"}},
 		{text: "Height (mm),Ch 2" + heights, flag: "--force", after: curve.Options{ForceColumn: "2", ForceUnit: "n"}},
 		{text: "L1 (mm),Load (N)" + heights, flag: "--height", after: curve.Options{HeightColumn: "l1"}},
-		{text: "Length (mm),Load (N)" + travel, flag: "--travel", after: curve.Options{TravelColumn: "length", FreeHeightMM: free}},
-		{text: "height_mm,force_n\n2.36,2765\n2.8,1500\n3.2,0\n", flag: "--reverse", after: curve.Options{Reverse: true}},
-		{text: "height_mm,force_n\n3.2,-100\n2.8,1400\n2.36,2665\n", flag: "--force-zero", after: curve.Options{ForceZero: new(-100.0)}},
-		{"Travel (mm),Load (N)\n5.4,1500\n5.84,2765\n", "--touch", curve.Options{FreeHeightMM: free}, curve.Options{FreeHeightMM: free, Touch: new(5.0)}},
+		{text: "Length (mm),Load (N)" + travel, flag: "--travel",
+			after: curve.Options{TravelColumn: "length", FreeHeightMM: free}},
+		{text: "height_mm,force_n\n2.36,2765\n2.8,1500\n3.2,0\n", flag: "--reverse",
+			after: curve.Options{Reverse: true}},
+		{text: "height_mm,force_n\n3.2,-100\n2.8,1400\n2.36,2665\n", flag: "--force-zero",
+			after: curve.Options{ForceZero: new(-100.0)}},
+		{"Travel (mm),Load (N)\n5.4,1500\n5.84,2765\n", "--touch",
+			curve.Options{FreeHeightMM: free}, curve.Options{FreeHeightMM: free, Touch: new(5.0)}},
 	} {
 		t.Run(c.flag, func(t *testing.T) {
 			if _, err := parse(c.text, disc(), c.before); err == nil || !strings.Contains(err.Error(), c.flag) {
@@ -304,9 +341,13 @@ func FuzzCurve(f *testing.F) {
 func BenchmarkCurve(b *testing.B) {
 	for _, rows := range []int{10_000, 100_000, 1_000_000} {
 		random := rand.New(rand.NewPCG(1, 1))
-		text := export("height_mm,force_n", sweep(1.25/float64(rows), 3.5, 2.25), func(p curve.Point) (float64, float64) {
-			return p.HeightMM, p.ForceN + random.NormFloat64()
-		})
+		text := export(
+			"height_mm,force_n",
+			sweep(1.25/float64(rows), 3.5, 2.25),
+			func(p curve.Point) (float64, float64) {
+				return p.HeightMM, p.ForceN + random.NormFloat64()
+			},
+		)
 		b.Run(fmt.Sprint(rows), func(b *testing.B) {
 			for b.Loop() {
 				wantForce(b, load(b, text, curve.Options{}), testMM, trueForce(testMM), 0.001)

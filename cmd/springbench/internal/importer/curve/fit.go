@@ -6,61 +6,113 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// parabola is a least-squares fit of force, in a position scaled to run from 0
-// to 1 across the samples.
-type parabola struct {
-	from, span float64
-	a, b, c    float64
+// polynomial is a least-squares fit of force, in a position that is scaled to run from -1 to 1 across the samples.
+type polynomial struct {
+	middle, half float64
+	coefficients []float64
+	// inverse is that of the normal equations, and tells how noise carries over to the fit.
+	inverse *mat.Dense
+	// squares is the sum of the squared misses, over so many samples.
+	squares float64
+	samples int
 }
 
-// fitParabola fits at least two samples of rising position; two give a straight line.
-func fitParabola(samples []sample) parabola {
-	first, last := samples[0], samples[len(samples)-1]
-	p := parabola{from: first.x, span: last.x - first.x, a: first.f, b: last.f - first.f}
-	if len(samples) == 2 {
-		return p
-	}
-	var powers [5]float64
-	var moments [3]float64
+// fit takes at least two samples of rising position. It lowers the degree if they cannot carry it.
+func fit(samples []sample, degree int) polynomial {
+	first, last := samples[0].x, samples[len(samples)-1].x
+	p := polynomial{middle: (first + last) / 2, half: (last - first) / 2, samples: len(samples)}
+	terms := min(degree+1, len(samples))
+	powers, moments := make([]float64, 2*terms-1), make([]float64, terms)
 	for _, s := range samples {
-		u, term := (s.x-p.from)/p.span, 1.0
+		u, term := p.scaled(s.x), 1.0
 		for i := range powers {
 			powers[i] += term
-			if i < len(moments) {
+			if i < terms {
 				moments[i] += term * s.f
 			}
 			term *= u
 		}
 	}
-	normal := mat.NewDense(3, 3, nil)
-	for i := range 3 {
-		normal.SetRow(i, powers[i:i+3])
+	normal := mat.NewDense(terms, terms, nil)
+	for i := range terms {
+		normal.SetRow(i, powers[i:i+terms])
 	}
-	// Samples bunched at two places cannot carry a bend, and keep the chord.
-	var v mat.VecDense
-	if v.SolveVec(normal, mat.NewVecDense(3, moments[:])) == nil {
-		p.a, p.b, p.c = v.AtVec(0), v.AtVec(1), v.AtVec(2)
+	p.inverse = mat.NewDense(terms, terms, nil)
+	if err := p.inverse.Inverse(normal); terms > 2 && (err != nil || mat.Max(p.inverse) > 1e6) {
+		return fit(samples, terms-2)
+	}
+	p.coefficients = make([]float64, terms)
+	mat.NewVecDense(terms, p.coefficients).MulVec(p.inverse, mat.NewVecDense(terms, moments))
+	for _, s := range samples {
+		miss := s.f - p.at(s.x)
+		p.squares += miss * miss
 	}
 	return p
 }
 
-func (p parabola) at(x float64) float64 {
-	u := (x - p.from) / p.span
-	return p.a + u*(p.b+u*p.c)
-}
-
-// zero returns where the rising side crosses zero force.
-func (p parabola) zero() (float64, bool) {
-	x := p.from - p.span*2*p.a/(p.b+math.Sqrt(p.b*p.b-4*p.a*p.c))
-	return x, p.b > 0 && math.Abs(x) < largest
-}
-
-// scatter is the standard deviation of more than three samples about the fit.
-func (p parabola) scatter(samples []sample) float64 {
-	sum := 0.0
-	for _, s := range samples {
-		miss := s.f - p.at(s.x)
-		sum += miss * miss
+// simplestFit returns the line, parabola or cubic of the lowest degree that leaves nothing but noise.
+func simplestFit(samples []sample, noiseN float64) (polynomial, bool) {
+	const highest, fewestSpare = 3, 2
+	if noiseN == 0 || len(samples) < 2+fewestSpare {
+		return polynomial{}, false
 	}
-	return math.Sqrt(sum / float64(len(samples)-3))
+	// Two further terms that only follow noise gain less than this in 49 cases of 50.
+	const chanceGain = 8
+	for degree := 1; degree <= highest && len(samples) > degree+fewestSpare; degree++ {
+		p := fit(samples, degree)
+		spare := float64(len(samples) - degree - 1)
+		if p.scatter() <= noiseN*(1.3+2/math.Sqrt(spare)) &&
+			p.squares-fit(samples, degree+2).squares <= chanceGain*noiseN*noiseN {
+			return p, true
+		}
+	}
+	return polynomial{}, false
+}
+
+func (p polynomial) scaled(x float64) float64 { return (x - p.middle) / p.half }
+
+func (p polynomial) at(x float64) float64 {
+	u, sum := p.scaled(x), 0.0
+	for i := len(p.coefficients) - 1; i >= 0; i-- {
+		sum = sum*u + p.coefficients[i]
+	}
+	return sum
+}
+
+func (p polynomial) slope(x float64) float64 {
+	u, sum := p.scaled(x), 0.0
+	for i := len(p.coefficients) - 1; i > 0; i-- {
+		sum = sum*u + float64(i)*p.coefficients[i]
+	}
+	return sum / p.half
+}
+
+// noiseGain is the standard deviation of the fitted force at x, for samples whose own is 1.
+func (p polynomial) noiseGain(x float64) float64 {
+	powers := mat.NewVecDense(len(p.coefficients), nil)
+	for i := range p.coefficients {
+		powers.SetVec(i, math.Pow(p.scaled(x), float64(i)))
+	}
+	return math.Sqrt(max(0, mat.Inner(powers, p.inverse, powers)))
+}
+
+// reach follows the fit back from its first sample, by Newton's method, to where it gives a force.
+func (p polynomial) reach(forceN float64) (float64, bool) {
+	x := p.middle - p.half
+	for range 30 {
+		slope := p.slope(x)
+		if !(slope > 0) {
+			return 0, false
+		}
+		step := (p.at(x) - forceN) / slope
+		if x -= step; math.Abs(step) <= 1e-9*p.half {
+			return x, math.Abs(x) < largest
+		}
+	}
+	return 0, false
+}
+
+// scatter is the standard deviation of the samples about the fit.
+func (p polynomial) scatter() float64 {
+	return math.Sqrt(p.squares / float64(max(1, p.samples-len(p.coefficients))))
 }

@@ -1,11 +1,11 @@
 package curve
 
 import (
-	"errors"
-	"fmt"
 	"math"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // largest bounds every length and force, far beyond any spring, so that no
@@ -20,6 +20,11 @@ type Options struct {
 	ForceColumn, TravelColumn, HeightColumn string
 	ForceUnit, LengthUnit                   string
 
+	// SpecimenColumn tells the springs of a table apart. With table.NoColumn, its rows are all of one spring.
+	SpecimenColumn string
+	// Loadings says whether several loadings are of one spring or of several.
+	Loadings string
+
 	// FreeHeightMM is the spring's own, measured before the test.
 	FreeHeightMM *float64
 	// FrameNPerMM is the stiffness of the tester's frame.
@@ -32,14 +37,23 @@ type Options struct {
 	Reverse bool
 }
 
+// The values of Options.Loadings.
 const (
-	forceUnits  = "N, kN, kgf, gf or lbf"
-	lengthUnits = "mm, um or in"
+	LastLoading = "last"
+	EachLoading = "each"
 )
 
-func (o Options) check() error {
+// Check refuses options that no file could fit.
+func (o Options) Check() error {
+	if o.Loadings != "" && o.Loadings != LastLoading && o.Loadings != EachLoading {
+		return message.Errorf(
+			"curve.unknown_loadings",
+			"--loadings {given:q} is not known; use last or each",
+			o.Loadings,
+		)
+	}
 	if o.TravelColumn != "" && o.HeightColumn != "" {
-		return errors.New("give --travel or --height, not both")
+		return message.Errorf("curve.travel_and_height", "give --travel or --height, not both")
 	}
 	for _, flag := range []struct {
 		name  string
@@ -54,9 +68,9 @@ func (o Options) check() error {
 		switch v := flag.value; {
 		case v == nil:
 		case !(math.Abs(*v) <= largest):
-			return fmt.Errorf("%s %g is not a usable number", flag.name, *v)
+			return message.Errorf("file.flag_unusable", "{flag} {value:g} is not a usable number", flag.name, *v)
 		case *v <= flag.floor:
-			return fmt.Errorf("%s %g must be above zero", flag.name, *v)
+			return message.Errorf("file.flag_not_positive", "{flag} {value:g} must be above zero", flag.name, *v)
 		}
 	}
 	return nil

@@ -7,7 +7,11 @@ import (
 
 // sample is a force in N at a position in mm. Once a file is oriented, both
 // rise as the spring is loaded.
-type sample struct{ x, f float64 }
+type sample struct {
+	x, f float64
+	// restart says that the log starts afresh with this sample, as it would for another spring.
+	restart bool
+}
 
 func position(s sample) float64 { return s.x }
 func force(s sample) float64    { return s.f }
@@ -69,6 +73,43 @@ func jitter(samples []sample, value func(sample) float64) float64 {
 	return sdPerBend * typical(len(samples)-2, func(i int) float64 {
 		return math.Abs(value(samples[i+1]) - (value(samples[i])+value(samples[i+2]))/2)
 	})
+}
+
+// scatterOf estimates the noise of the force from every four samples in a row. Their third difference is blind to
+// a slope and to a bend, so that the shape of a short table does not pass for noise.
+func scatterOf(samples []sample) float64 {
+	const sdPerMedian = 1.4826
+	return sdPerMedian * typical(len(samples)-3, func(first int) float64 {
+		four := samples[first : first+4]
+		var sum, squares float64
+		for i, s := range four {
+			weight := 1.0
+			for j, other := range four {
+				if j != i {
+					weight /= s.x - other.x
+				}
+			}
+			sum, squares = sum+weight*s.f, squares+weight*weight
+		}
+		return math.Abs(sum) / math.Sqrt(squares)
+	})
+}
+
+// displayCount returns the smallest step of a force that stands still on many rows, as that of a coarse display
+// does. It is zero for any other.
+func displayCount(samples []sample) float64 {
+	count, still := math.Inf(1), 0
+	for i := 1; i < len(samples); i++ {
+		if step := math.Abs(samples[i].f - samples[i-1].f); step > 0 {
+			count = min(count, step)
+		} else {
+			still++
+		}
+	}
+	if 10*still < len(samples) || math.IsInf(count, 1) {
+		return 0
+	}
+	return count
 }
 
 // denseSamples is the count from which samples can vouch for one another.

@@ -29,10 +29,22 @@ func simulatedRig(seed uint64) (*sim.Rig, sim.Spring) {
 		Seed:  seed,
 		Frame: sim.Frame{StiffnessNPerMM: frameNPerMM, BacklashMM: 0.02, StartGapMM: 10},
 		LoadCell: sim.LoadCell{
-			CapacityN: 5000, SensitivityMVPerV: 2, CountsPerMVPerV: countsPerN * 5000 / 2, OffsetPct: 0.5, NoisePct: 0.01,
-			FastPeriod: time.Second / 350, SlowPeriod: time.Second / 20,
+			CapacityN:         5000,
+			SensitivityMVPerV: 2,
+			CountsPerMVPerV:   countsPerN * 5000 / 2,
+			OffsetPct:         0.5,
+			NoisePct:          0.01,
+			FastPeriod:        time.Second / 350,
+			SlowPeriod:        time.Second / 20,
 		},
-		Drive: sim.Drive{StepMM: 0.0005, MinMM: -12, MaxMM: 30, MaxSpeedMMPerS: 10, AccelMMPerS2: 200, StallForceN: 9000},
+		Drive: sim.Drive{
+			StepMM:         0.0005,
+			MinMM:          -12,
+			MaxMM:          30,
+			MaxSpeedMMPerS: 10,
+			AccelMMPerS2:   200,
+			StallForceN:    9000,
+		},
 		Scale: sim.Scale{ResolutionMM: 0.001},
 	}), spring
 }
@@ -53,10 +65,17 @@ func TestRawLogOfTheSimulatorGivesTheTruth(t *testing.T) {
 				must(t, err)
 				state, err := devices.Axis.State()
 				must(t, err)
-				log, moving = append(log, curve.Point{HeightMM: travel, ForceN: float64(conversion.Counts) / countsPerN}), state.Moving
+				log, moving = append(
+					log,
+					curve.Point{HeightMM: travel, ForceN: float64(conversion.Counts) / countsPerN},
+				), state.Moving
 			}
 		}
-		text := export("Position (mm),Load (N)", log, func(p curve.Point) (float64, float64) { return p.HeightMM, p.ForceN })
+		text := export(
+			"Position (mm),Load (N)",
+			log,
+			func(p curve.Point) (float64, float64) { return p.HeightMM, p.ForceN },
+		)
 		c := load(t, text, curve.Options{FreeHeightMM: new(freeMM), FrameNPerMM: new(float64(frameNPerMM))})
 		wantForce(t, c, testMM, trueForce(testMM), 0.002)
 		got, _ := c.ForceAt(testMM)
@@ -74,16 +93,36 @@ func (w weights) Apply(_ context.Context, forceN float64) (float64, error) {
 func TestCurveExportedByTheBenchGivesTheBenchsForce(t *testing.T) {
 	for seed := range uint64(5) {
 		rig, spring := simulatedRig(seed)
-		config := bench.Config{CapacityN: 5000, CountsPerN: countsPerN, CellErrorPct: 0.03, StiffnessNPerMM: frameNPerMM, OpeningMM: 40}
+		config := bench.Config{
+			CapacityN:       5000,
+			CountsPerN:      countsPerN,
+			CellErrorPct:    0.03,
+			StiffnessNPerMM: frameNPerMM,
+			OpeningMM:       40,
+		}
 		b, err := bench.New(rig.Devices(), config)
 		must(t, err)
 		ctx := t.Context()
-		_, err = b.CalibrateForce(ctx, bench.ForceSchedule{Direction: bench.Press, ForcesN: config.UsualForcesN(), ReferenceShare: 1e-4, Degree: 1}, weights{rig})
+		_, err = b.CalibrateForce(
+			ctx,
+			bench.ForceSchedule{
+				Direction:      bench.Press,
+				ForcesN:        config.UsualForcesN(),
+				ReferenceShare: 1e-4,
+				Degree:         1,
+			},
+			weights{rig},
+		)
 		must(t, err)
 		_, err = b.CalibrateFrame(ctx, bench.Press, 0)
 		must(t, err)
 		specimen, err := b.Mount(ctx, bench.Spring{
-			Direction: bench.Press, FreeHeightMM: freeMM, EndHeightMM: 1.8, ForceN: trueForce(testMM), ToleranceShare: 0.1, RateNPerMM: 4500,
+			Direction:      bench.Press,
+			FreeHeightMM:   freeMM,
+			EndHeightMM:    1.8,
+			ForceN:         trueForce(testMM),
+			ToleranceShare: 0.1,
+			RateNPerMM:     4500,
 		})
 		must(t, err)
 		must(t, rig.Load(spring))

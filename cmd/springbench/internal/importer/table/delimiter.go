@@ -2,13 +2,23 @@ package table
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // sampleBytes of a file are enough to pass any preamble and see the data.
 const sampleBytes = 64 << 10
+
+// sampleOf returns the first whole lines of a text.
+func sampleOf(text string) string {
+	if len(text) <= sampleBytes {
+		return text
+	}
+	rest, _, _ := strings.Cut(text[sampleBytes:], "\n")
+	return text[:sampleBytes+len(rest)]
+}
 
 // yield counts what splitting a sample at one delimiter gives.
 type yield struct{ splitRows, numbers int }
@@ -32,10 +42,7 @@ func yieldOf(g *grid) yield {
 // detectDelimiter prefers any other delimiter to the comma, which also serves
 // as a decimal mark and in prose.
 func detectDelimiter(text string) (rune, error) {
-	if len(text) > sampleBytes {
-		rest, _, _ := strings.Cut(text[sampleBytes:], "\n")
-		text = text[:sampleBytes+len(rest)]
-	}
+	text = sampleOf(text)
 	// Too wide a table gives no sample, and must not pass for a single column.
 	for _, d := range "\t;|," {
 		if _, err := split(text, d, true); errors.Is(err, errTooManyColumns) {
@@ -55,7 +62,8 @@ func detectDelimiter(text string) (rune, error) {
 	var best yield
 	var delimiter rune
 	for _, d := range "\t;|" {
-		if y := yieldOf(sample(d)); y.numbers > best.numbers || y.numbers == best.numbers && y.splitRows > best.splitRows {
+		y := yieldOf(sample(d))
+		if y.numbers > best.numbers || y.numbers == best.numbers && y.splitRows > best.splitRows {
 			best, delimiter = y, d
 		}
 	}
@@ -64,9 +72,10 @@ func detectDelimiter(text string) (rune, error) {
 	if delimiter != 0 && 2*best.splitRows >= comma.splitRows && (best.numbers > 0 || comma.numbers == 0) {
 		return delimiter, nil
 	}
-	// A single column that was saved with empty ones beside it.
+	// The file may be a single column that was saved with empty ones beside it.
 	for _, d := range ";\t" {
-		if 2*strings.Count(text, string(d)+"\n") > atCommas.rows() && comma.splitRows > 0 && yieldOf(sample(d)).splitRows == 0 && lastIsNumber(sample(d)) {
+		if 2*strings.Count(text, string(d)+"\n") > atCommas.rows() && comma.splitRows > 0 &&
+			yieldOf(sample(d)).splitRows == 0 && lastIsNumber(sample(d)) {
 			return d, nil
 		}
 	}
@@ -89,21 +98,6 @@ func singleColumn(text string) rune {
 		}
 	}
 	return noDelimiter
-}
-
-// spaceSeparated reports whether most lines are several numbers with spaces between.
-func spaceSeparated(text string) bool {
-	lines, spaced := 0, 0
-	for line := range strings.Lines(text) {
-		words := strings.Fields(line)
-		lines += min(1, len(words))
-		// Whole numbers alone may be a serial number such as "17 0042".
-		if len(words) > 1 && strings.ContainsAny(line, ".,") && !numeric(trim(line)) &&
-			!slices.ContainsFunc(words, func(w string) bool { return !numeric(w) }) {
-			spaced++
-		}
-	}
-	return 2*spaced > lines
 }
 
 // commaOrNone decides whether lines such as 12,5 are one number or two.
@@ -129,6 +123,11 @@ func commaOrNone(lines, atCommas *grid) (rune, error) {
 	if example == "" {
 		return noDelimiter, nil // Only the heading has a comma, as in "Force, N".
 	}
+	if first > 1 {
+		if _, titled := specimenTitle(lines.row(first - 1)); titled {
+			first--
+		}
+	}
 	if first > 0 {
 		heading := lines.cell(first-1, 0)
 		_, after, hasComma := strings.Cut(heading, ",")
@@ -139,5 +138,7 @@ func commaOrNone(lines, atCommas *grid) (rune, error) {
 			return ',', nil
 		}
 	}
-	return 0, fmt.Errorf("%s may be one number or two; give --delimiter none for one column or --delimiter comma for two", quote(example))
+	return 0, message.Errorf("file.one_number_or_two",
+		"{cell} may be one number or two; give --delimiter none for one column or --delimiter comma for two",
+		Quote(example))
 }

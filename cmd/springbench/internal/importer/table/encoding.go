@@ -2,8 +2,6 @@ package table
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
 	"strings"
 	"unicode/utf8"
 
@@ -12,6 +10,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // decode returns the file as UTF-8 with LF line ends. A byte-order mark
@@ -29,22 +29,31 @@ func (t *Table) decode(data []byte, name string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if enc != unicode.UTF8 {
-		if data, err = enc.NewDecoder().Bytes(data); err != nil {
-			return "", fmt.Errorf("cannot decode the text: %w; name its encoding with --encoding", err)
-		}
+	// A replacement character that the file itself holds was damaged before it got here, and no flag can mend it.
+	replaced := 0
+	if mark, err := enc.NewEncoder().Bytes([]byte("\ufffd")); err == nil {
+		replaced = bytes.Count(data, mark)
+	}
+	if data, err = enc.NewDecoder().Bytes(data); err != nil {
+		return "", message.Errorf("file.cannot_decode",
+			"cannot decode the text: {cause}; name its encoding with --encoding", err)
 	}
 	// Old exporters end a file with Ctrl-Z, and loggers pad it with zeros.
 	text := strings.TrimRight(strings.TrimPrefix(string(data), "\ufeff"), "\x00\x1a")
 	if strings.Contains(text, "\x00") || strings.HasPrefix(text, "%PDF") {
-		return "", errors.New("this is not a text file or a workbook; export it as CSV, TXT or XLSX")
+		return "", message.Errorf("file.not_text",
+			"this is not a text file or a workbook; export it as CSV, TXT or XLSX")
 	}
 	for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
 		text = strings.ReplaceAll(text, end, "\n")
 	}
 	if at := strings.IndexRune(text, utf8.RuneError); at >= 0 {
-		return "", fmt.Errorf("line %d has a damaged character; name the encoding with --encoding, or save the file again as UTF-8",
-			1+strings.Count(text[:at], "\n"))
+		line := 1 + strings.Count(text[:at], "\n")
+		if name == "" && strings.Count(text, "\ufffd") > replaced {
+			return "", message.Errorf("file.damaged_character", "line {line} has a damaged character; "+
+				"name the encoding with --encoding, or save the file again as UTF-8", line)
+		}
+		t.note(message.New("file.damaged_character_kept", "Line {line} has a damaged character.", line))
 	}
 	return text, nil
 }
@@ -73,7 +82,9 @@ func namedEncoding(name string) (encoding.Encoding, error) {
 			return enc, nil
 		}
 	}
-	return nil, fmt.Errorf("--encoding %q is not known; use utf-8, utf-16le, windows-1251, latin-1, cp866 or another usual name", name)
+	return nil, message.Errorf("file.unknown_encoding",
+		"--encoding {given:q} is not known; use utf-8, utf-16le, windows-1251, latin-1, cp866 or another usual name",
+		name)
 }
 
 func (t *Table) detectEncoding(data []byte) (encoding.Encoding, error) {
@@ -145,10 +156,10 @@ func (t *Table) detectCodePage(data []byte) (encoding.Encoding, error) {
 	case cyrillic != nil && latin != nil:
 		doubt = latin
 	case cyrillic != nil:
-		t.note("The text is read as Windows-1251.")
+		t.note(message.New("file.read_as", "The text is read as {encoding}.", "Windows-1251"))
 		return charmap.Windows1251, nil
 	case latin != nil || example[unclearScript] == nil:
-		t.note("The text is read as Latin-1.")
+		t.note(message.New("file.read_as", "The text is read as {encoding}.", "Latin-1"))
 		return charmap.Windows1252, nil
 	default:
 		doubt = example[unclearScript]
@@ -156,8 +167,9 @@ func (t *Table) detectCodePage(data []byte) (encoding.Encoding, error) {
 	// Neither decoder can fail: a byte without a meaning becomes U+FFFD.
 	asCyrillic, _ := charmap.Windows1251.NewDecoder().Bytes(doubt)
 	asLatin, _ := charmap.Windows1252.NewDecoder().Bytes(doubt)
-	return nil, fmt.Errorf("the code page is not clear: one word reads %q with --encoding windows-1251 and %q with --encoding latin-1; give the right one, or another such as cp866",
-		asCyrillic, asLatin)
+	return nil, message.Errorf("file.unclear_code_page",
+		"the code page is not clear: one word reads {cyrillic:q} with --encoding windows-1251 and {latin:q} with "+
+			"--encoding latin-1; give the right one, or another such as cp866", string(asCyrillic), string(asLatin))
 }
 
 func scriptOf(word []byte) script {

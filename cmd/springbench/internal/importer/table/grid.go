@@ -1,10 +1,11 @@
 package table
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // grid holds the rows that are not empty. All cells share one string, so that
@@ -28,7 +29,7 @@ func (g *grid) add(line int, cells []string) error {
 	case width == 0:
 		return nil
 	case width > MaxColumns:
-		return fmt.Errorf("line %d: %w", line, errTooManyColumns)
+		return message.Errorf("file.in_line", "line {line}: {cause}", line, errTooManyColumns)
 	case g.rows() == MaxRows:
 		return errTooManyRows
 	case len(g.cellEnds)+width > MaxCells:
@@ -48,10 +49,16 @@ func (g *grid) add(line int, cells []string) error {
 }
 
 var (
-	errTooManyColumns = fmt.Errorf("there are more than the limit of %d columns; export only those needed", MaxColumns)
-	errTooManyRows    = fmt.Errorf("the file has more than the limit of %d rows; export it at a lower rate, or in parts", MaxRows)
-	errTooManyCells   = fmt.Errorf("the file has more than the limit of %d cells; export only the columns needed", MaxCells)
+	errTooManyColumns = message.Errorf("file.too_many_columns",
+		"there are more than the limit of {limit} columns; export only those needed", MaxColumns)
+	errTooManyRows = message.Errorf("file.too_many_rows",
+		"the file has more than the limit of {limit} rows; export it at a lower rate, or in parts", MaxRows)
+	errTooManyCells = message.Errorf("file.too_many_cells",
+		"the file has more than the limit of {limit} cells; export only the columns needed", MaxCells)
 )
+
+// blank reports whether a cell is empty, or holds only the dashes that stand for nothing.
+func blank(cell string) bool { return strings.Trim(cell, "-–—") == "" }
 
 // trim also removes the invisible marks that pasting leaves behind, and the
 // ="007" wrapper that keeps Excel from dropping zeros.
@@ -92,6 +99,15 @@ func (g *grid) row(row int) []string {
 		cells[i] = g.cell(row, i)
 	}
 	return cells
+}
+
+// firstCell returns the first cell of a row that is filled.
+func (g *grid) firstCell(row int) string {
+	column := 0
+	for g.cell(row, column) == "" {
+		column++
+	}
+	return g.cell(row, column)
 }
 
 func (g *grid) cellOnLine(line, column int) string {

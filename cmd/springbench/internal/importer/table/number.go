@@ -1,11 +1,13 @@
 package table
 
 import (
-	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // mark is a decimal mark; zero means that it is not known.
@@ -25,7 +27,7 @@ func parseMark(name string) (mark, error) {
 	case "comma", ",":
 		return comma, nil
 	}
-	return 0, fmt.Errorf("--decimal %q is not known; use point or comma", name)
+	return 0, message.Errorf("file.unknown_decimal", "--decimal {given:q} is not known; use point or comma", name)
 }
 
 // plain rewrites a number for strconv, given its decimal mark. It reports false
@@ -48,7 +50,8 @@ func plain(dst []byte, cell string, decimal mark) ([]byte, bool) {
 			end = i
 			break
 		}
-		opens := separator == 0 && group >= 1 && group <= 3 && cell[0] != '0' && strings.ContainsRune(".,'’ \u00a0\u202f\u2009", r)
+		opens := separator == 0 && group >= 1 && group <= 3 && cell[0] != '0' &&
+			strings.ContainsRune(".,'’ \u00a0\u202f\u2009", r)
 		if !opens && (r != separator || group != 3) {
 			return dst, false
 		}
@@ -93,7 +96,38 @@ func readsWith(cell string, decimal mark) bool {
 	return ok
 }
 
-func numeric(cell string) bool { return readsWith(cell, point) || readsWith(cell, comma) }
+func numeric(cell string) bool {
+	return cell != "" && (readsWith(cell, point) || readsWith(cell, comma))
+}
+
+// roughly reads a number for the sake of the table's layout, before its decimal mark is known. It takes a lone
+// mark for a decimal one. The step is the value of the last digit that is written.
+func roughly(cell string) (value, step float64, ok bool) {
+	value, text, ok := parseRoughly(nil, cell)
+	digits, exponent, _ := strings.Cut(strings.ToLower(string(text)), "e")
+	_, fraction, _ := strings.Cut(digits, ".")
+	power, _ := strconv.Atoi(exponent) // It is zero without an exponent.
+	return value, math.Pow10(power - len(fraction)), ok
+}
+
+func parseRoughly(buffer []byte, cell string) (value float64, text []byte, ok bool) {
+	decimal := point
+	if strings.LastIndexByte(cell, ',') > strings.LastIndexByte(cell, '.') {
+		decimal = comma
+	}
+	if text, ok = plain(buffer, cell, decimal); !ok {
+		return 0, nil, false
+	}
+	value, err := strconv.ParseFloat(string(text), 64)
+	return value, text, err == nil
+}
+
+// Roughly returns a cell's number without asking for the decimal mark. It serves to compare a column's cells.
+func (t *Table) Roughly(row int, c Column) (float64, bool) {
+	var buffer [32]byte
+	value, _, ok := parseRoughly(buffer[:0], t.Cell(row, c))
+	return value, ok
+}
 
 // evidence is what the cells that read in only one way show.
 type evidence struct {
@@ -114,13 +148,15 @@ func (e evidence) mark() mark {
 
 func (t *Table) gatherEvidence() []evidence {
 	votes := make([]evidence, len(t.Columns))
-	for row := t.first; row < t.end; row++ {
+	for _, at := range t.rows {
+		row := int(at)
 		for i := range min(len(votes), t.cells.width(row)) {
 			cell := t.cells.cell(row, i)
 			byPoint, byComma := readsWith(cell, point), readsWith(cell, comma)
 			if e := &votes[i]; byPoint != byComma {
 				e.point, e.comma = e.point || byPoint, e.comma || byComma
-				e.grouped = e.grouped || byPoint && strings.Contains(cell, ",") || byComma && strings.Contains(cell, ".")
+				e.grouped = e.grouped || byPoint && strings.Contains(cell, ",") ||
+					byComma && strings.Contains(cell, ".")
 			}
 		}
 	}
@@ -159,14 +195,17 @@ func (t *Table) markOf(cell string, c Column) mark {
 
 // Number returns the finite number in a cell.
 func (t *Table) Number(row int, c Column) (float64, error) {
-	cell := t.cell(row, c)
+	cell := t.Cell(row, c)
 	if cell == "" {
-		return 0, t.Errorf(row, "column %s is empty; fill it in or delete the row", c)
+		return 0, t.At(row, message.Errorf("file.cell_empty", "column {column} is empty; fill it in or delete the row",
+			c.String()))
 	}
 	decimal := t.decimal
 	switch byPoint, byComma := readsWith(cell, point), readsWith(cell, comma); {
 	case !byPoint && !byComma:
-		return 0, t.Errorf(row, "%s in column %s is not a number; write the number alone, or delete the row", quote(cell), c)
+		return 0, t.At(row, message.Errorf("file.not_a_number",
+			"{cell} in column {column} is not a number; write the number alone, or delete the row",
+			Quote(cell), c.String()))
 	case t.shown != nil && byPoint && !strings.Contains(cell, ",") && (decimal != 0 || !byComma):
 		decimal = point // The option speaks of text cells, not of stored numbers.
 	case decimal != 0:
@@ -176,25 +215,35 @@ func (t *Table) Number(row int, c Column) (float64, error) {
 		decimal = comma
 	default:
 		if decimal = t.markOf(cell, c); decimal == 0 {
-			return 0, t.Errorf(row, "%s in column %s may have a decimal mark or a thousands mark; give --decimal point or --decimal comma", quote(cell), c)
+			return 0, t.At(row, message.Errorf("file.decimal_or_thousands",
+				"{cell} in column {column} may have a decimal mark or a thousands mark; "+
+					"give --decimal point or --decimal comma", Quote(cell), c.String()))
 		}
 	}
 	var buffer [32]byte
 	text, ok := plain(buffer[:0], cell, decimal)
 	if !ok {
-		return 0, t.Errorf(row, "%s in column %s does not fit --decimal %q; correct the cell or the flag", quote(cell), c, string(decimal))
+		return 0, t.At(row, message.Errorf("file.wrong_decimal",
+			"{cell} in column {column} does not fit --decimal {mark:q}; correct the cell or the flag",
+			Quote(cell), c.String(), string(decimal)))
 	}
 	value, err := strconv.ParseFloat(string(text), 64)
 	if err != nil {
-		return 0, t.Errorf(row, "%s in column %s is too large to be a measurement; correct it", quote(cell), c)
+		return 0, t.At(row, message.Errorf("file.number_too_large",
+			"{cell} in column {column} is too large to be a measurement; correct it", Quote(cell), c.String()))
 	}
-	return value, t.checkNotDate(row, c)
+	scale, err := t.rowScale(row, c)
+	if err != nil {
+		return 0, err
+	}
+	return value * scale, t.checkNotDate(row, c)
 }
 
 // typedRows is the size up to which a sheet may have been typed by hand.
 const typedRows = 20_000
 
-var datePattern = regexp.MustCompile(`^(\d+[-/.]\d+[-/.]\d+|\d+[-/. ]\pL{3}$|\d+[-/]\pL{3}|\pL{3}[-/. ]\d+$|\d+:\d\d|\d+/\d+$)`)
+var datePattern = regexp.MustCompile(
+	`^(\d+[-/.]\d+[-/.]\d+|\d+[-/. ]\pL{3}$|\d+[-/]\pL{3}|\pL{3}[-/. ]\d+$|\d+:\d\d|\d+/\d+$)`)
 
 // checkNotDate catches 1.5 that Excel took for the first of May and stores as 45778.
 func (t *Table) checkNotDate(row int, c Column) error {
@@ -203,10 +252,13 @@ func (t *Table) checkNotDate(row int, c Column) error {
 	}
 	shown, err := t.shown()
 	if err != nil {
-		return fmt.Errorf("%s: %w", t.Name, err)
+		return t.Wrap(err)
 	}
-	if cell := shown.cellOnLine(t.Line(row), c.Index); !numeric(cell) && datePattern.MatchString(cell) && !isUnit(strings.TrimLeft(cell, "0123456789. ")) {
-		return t.Errorf(row, "%s in column %s is formatted as a date; format the cell as a number and type it again", quote(cell), c)
+	cell := shown.cellOnLine(t.Line(row), c.Index)
+	if !numeric(cell) && datePattern.MatchString(cell) && !isUnit(strings.TrimLeft(cell, "0123456789. ")) {
+		return t.At(row, message.Errorf("file.number_as_date",
+			"{cell} in column {column} is formatted as a date; format the cell as a number and type it again",
+			Quote(cell), c.String()))
 	}
 	return nil
 }
@@ -226,7 +278,7 @@ func (t *Table) Numbers(c Column) ([]float64, error) {
 // HasNumbers reports whether any cell of a column is a number.
 func (t *Table) HasNumbers(c Column) bool {
 	for row := range t.Len() {
-		if numeric(t.cell(row, c)) {
+		if numeric(t.Cell(row, c)) {
 			return true
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strings"
 	"unicode"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // roundedPattern is what Excel leaves of a long number, such as 1.23457E+11.
@@ -17,25 +19,42 @@ func (t *Table) Serials(flag, named string) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
+	return t.SerialsIn(column)
+}
+
+// SerialsIn returns the serial numbers of one column.
+func (t *Table) SerialsIn(column Column) ([]string, error) {
 	serials, err := t.Texts(column)
 	if err != nil {
 		return nil, err
 	}
-	if !Serial.Fits(column) && strings.Contains(serials[0], " ") && !strings.Contains(serials[len(serials)-1], " ") {
-		return nil, t.Errorf(0, "%s may be a title or a serial number; put the heading \"serial\" right above the first serial number", quote(serials[0]))
+	if !Serial.Fits(column) && strings.Contains(serials[0], " ") &&
+		!strings.Contains(serials[len(serials)-1], " ") {
+		return nil, t.At(0, message.Errorf("file.title_or_serial",
+			"{cell} may be a title or a serial number; put the heading \"serial\" right above the first serial number",
+			Quote(serials[0])))
 	}
 	rows := make(map[string]int, len(serials))
 	for row, serial := range serials {
 		earlier, twice := rows[serial]
 		switch {
 		case serial == "":
-			return nil, t.Errorf(row, "the serial number in column %s is missing; fill it in or delete the row", column)
-		case strings.ContainsFunc(serial, unicode.IsControl) || fold(serial) == "":
-			return nil, t.Errorf(row, "%s is no serial number; write letters or digits on one line, or delete the row", quote(serial))
+			return nil, t.At(row, message.Errorf("file.serial_missing",
+				"the serial number in column {column} is missing; fill it in or delete the row", column.String()))
+		case strings.ContainsRune(serial, unicode.ReplacementChar):
+			return nil, t.At(row, message.Errorf("file.serial_damaged",
+				"serial number {cell} has a damaged character; type it again", Quote(serial)))
+		case strings.ContainsFunc(serial, unicode.IsControl) || Fold(serial) == "":
+			return nil, t.At(row, message.Errorf("file.not_a_serial",
+				"{cell} is no serial number; write letters or digits on one line, or delete the row", Quote(serial)))
 		case twice:
-			return nil, t.Errorf(row, "serial number %s is also on line %d; each spring needs its own", quote(serial), t.Line(earlier))
+			return nil, t.At(row, message.Errorf("file.serial_twice",
+				"serial number {cell} is also on line {line}; each spring needs its own",
+				Quote(serial), t.Line(earlier)))
 		case roundedPattern.MatchString(serial):
-			return nil, t.Errorf(row, "%s is a serial number that a spreadsheet has rounded; format the column as text and type it again", quote(serial))
+			return nil, t.At(row, message.Errorf("file.serial_rounded",
+				"{cell} is a serial number that a spreadsheet has rounded; format the column as text and type it again",
+				Quote(serial)))
 		}
 		rows[serial] = row
 	}
@@ -50,14 +69,33 @@ func (t *Table) SerialColumn(flag, named string) (Column, error) {
 	return t.Find(Serial, flag, named)
 }
 
-// Filled returns the columns that hold any data.
-func (t *Table) Filled() []Column {
-	return t.Where(func(c Column) bool {
-		for row := range t.Len() {
-			if !t.Empty(row, c) {
-				return true
-			}
+// SerialList reads a table that lists the springs of a batch. The notes say what was used and what was left out.
+// A row that stands for several springs is refused, since each spring needs a serial number of its own.
+func (t *Table) SerialList(flag, named string) (serials []string, notes []message.Message, err error) {
+	column, err := t.SerialColumn(flag, named)
+	if err != nil {
+		return nil, nil, err
+	}
+	if serials, err = t.Serials(flag, named); err != nil {
+		return nil, nil, err
+	}
+	for _, count := range t.Where(Count.Fits) {
+		if row := t.RowOfSeveral(count); row >= 0 && named == "" && count != column {
+			return nil, nil, t.At(row, message.Errorf("file.serial_count",
+				"column {column} says that this row stands for {cell} springs; give each spring a row, "+
+					"or name the serial numbers' column with {flag} to leave the counts out",
+				count.String(), Quote(t.Cell(row, count)), flag))
 		}
-		return false
-	})
+	}
+	return serials, t.Account(len(serials), column), nil
+}
+
+// RowOfSeveral returns the first row in which a column of counts holds a number other than 1, or -1.
+func (t *Table) RowOfSeveral(count Column) int {
+	for row := range t.Len() {
+		if value, _, ok := roughly(t.Cell(row, count)); ok && value != 1 {
+			return row
+		}
+	}
+	return -1
 }

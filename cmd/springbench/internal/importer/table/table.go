@@ -1,17 +1,17 @@
 // Package table reads CSV, TXT and XLSX files as people save them.
 //
 // It finds the encoding, the delimiter, the headings and the decimal mark from
-// the file itself. Where the file allows two readings it returns an error that
-// names the flag which settles the matter.
+// the file itself. Where the file allows two readings, it returns an error that
+// names the flag which settles the matter. Whatever it leaves out, it says in a note.
 package table
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
 	"io"
 	"os"
-	"sync"
+	"slices"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // The limits of what is read.
@@ -22,6 +22,7 @@ const (
 	MaxColumns       = 1000
 	MaxCells         = 20_000_000
 	maxLineBytes     = 1 << 20
+	maxTables        = 10_000
 )
 
 // Options settle what a file leaves open. The zero value leaves all to the file.
@@ -30,111 +31,159 @@ type Options struct {
 	Delimiter string // "comma", "semicolon", "tab", "pipe", "space" or "none"
 	Encoding  string // such as "windows-1251" or "latin-1"
 	Sheet     string // a sheet's name or number
+	// OddRows is "keep" or "skip". It decides the rows that may be data as well as summaries.
+	OddRows string
 }
 
-// Table is the headings and the data rows of one file. Rows count from zero,
-// and empty ones are left out.
+// Table is one set of headings with the data rows under them. Rows count from
+// zero. Empty rows, and rows of summaries or limits, are not among them.
 type Table struct {
-	// Name is the file's name, with the sheet's for a workbook.
-	Name    string
-	Columns []Column
-	// Notes are sentences on what was decided or skipped, to be shown to the user.
-	Notes []string
+	// Name is the file's name, and Sheet is the sheet's if the file is a workbook.
+	Name, Sheet string
+	// Title is the specimen that the lines above the data name, or else the lone line above the headings.
+	Title string
+	// NamesSpecimen says that the title is certainly a specimen's.
+	NamesSpecimen bool
+	Columns       []Column
+	// Notes say what was decided or left out, and are to be shown to the user.
+	Notes []message.Message
 
-	cells      *grid
-	first, end int // the data rows within cells
-	delimiter  rune
-	decimal    mark
+	cells *grid
+	// rows are the data rows within cells. The rows from top up to header stand above the headings.
+	rows        []int32
+	top, header int
+	problem     error
+
+	delimiter rune
+	decimal   mark
+	oddRows   string
 	// votes returns what each column shows of the decimal mark.
 	votes func() []evidence
-	// shown returns a workbook's cells as formatted; it is nil for a text file.
+	// shown returns a workbook's cells as they are formatted. It is nil for a text file.
 	shown func() (*grid, error)
 }
 
-// Open reads the file at path.
+// Open reads the file at path, which must hold one table.
 func Open(path string, opts Options) (*Table, error) {
 	f, err := os.Open(path)
 	if err != nil {
-		return nil, err
+		return nil, Unreadable(path, err)
 	}
 	defer func() { _ = f.Close() }() // Nothing was written.
 	if info, err := f.Stat(); err == nil && info.Size() > MaxBytes {
-		return nil, fmt.Errorf("%s: %w", path, errTooLarge)
+		return nil, InFile(path, errTooLarge)
 	}
 	return Read(path, f, opts)
 }
 
-var errTooLarge = fmt.Errorf("the file is larger than the limit of %d MB; export fewer rows or columns", MaxBytes>>20)
-
-// Read reads a file from r. The name is used in messages only: the content
-// decides the format.
+// Read reads a file that holds one table. The name is used in messages only, since the content decides the format.
 func Read(name string, r io.Reader, opts Options) (*Table, error) {
-	t := &Table{Name: name}
-	if err := t.load(r, opts); err != nil {
-		return nil, fmt.Errorf("%s: %w", t.Name, err)
-	}
-	if err := t.findLayout(); err != nil {
+	tables, err := read(name, r, opts, false)
+	if err != nil {
 		return nil, err
 	}
-	t.votes = sync.OnceValue(t.gatherEvidence)
-	return t, nil
+	if t := tables[0]; len(tables) > 1 {
+		return nil, t.onLine(tables[1].StartLine(), message.Errorf("file.several_tables",
+			"the headings appear again, so the file holds more than one table; save each in a file of its own"))
+	} else if t.problem != nil {
+		return nil, t.problem
+	}
+	return tables[0], nil
 }
 
-func (t *Table) load(r io.Reader, opts Options) (err error) {
+// ReadAll returns every table of a file: those that stand below one another, on every visible sheet.
+// A caller must ask a table for its Problem before it reads its rows.
+func ReadAll(name string, r io.Reader, opts Options) ([]*Table, error) {
+	return read(name, r, opts, true)
+}
+
+// Problem says why the table's rows cannot be read, if they cannot.
+func (t *Table) Problem() error { return t.problem }
+
+func read(name string, r io.Reader, opts Options, everySheet bool) ([]*Table, error) {
+	sheets, err := (&Table{Name: name}).load(r, opts, everySheet)
+	if err != nil {
+		return nil, InFile(name, err)
+	}
+	var tables []*Table
+	for _, sheet := range sheets {
+		found, err := sheet.findTables()
+		if err != nil {
+			return nil, sheet.Wrap(err)
+		}
+		tables = append(tables, found...)
+	}
+	return tables, nil
+}
+
+// load returns the cells of each sheet that is read. A text file is one sheet.
+func (t *Table) load(r io.Reader, opts Options, everySheet bool) (sheets []*Table, err error) {
 	if t.decimal, err = parseMark(opts.Decimal); err != nil {
-		return err
+		return nil, err
+	}
+	if t.oddRows = opts.OddRows; !slices.Contains([]string{"", keepOdd, skipOdd}, t.oddRows) {
+		return nil, message.Errorf("file.unknown_odd_rows", "--odd-rows {given:q} is not known; use keep or skip",
+			opts.OddRows)
 	}
 	data, err := io.ReadAll(io.LimitReader(r, MaxBytes+1))
 	switch {
 	case err != nil:
-		return err
+		return nil, err
 	case len(data) > MaxBytes:
-		return errTooLarge
+		return nil, errTooLarge
 	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
-		return t.loadWorkbook(data, opts.Sheet)
+		return t.loadWorkbook(data, opts.Sheet, everySheet)
 	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
-		return errors.New("this is an old .xls workbook or one with a password; save it as plain .xlsx or .csv")
+		return nil, message.Errorf("file.old_workbook",
+			"this is an old .xls workbook or one with a password; save it as plain .xlsx or .csv")
 	}
 	text, err := t.decode(data, opts.Encoding)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return t.loadText(text, opts.Delimiter)
+	return []*Table{t}, t.loadText(text, opts.Delimiter)
 }
 
 // Len returns the number of data rows.
-func (t *Table) Len() int { return t.end - t.first }
+func (t *Table) Len() int { return len(t.rows) }
 
 // Line returns the line of the file, or the row of the sheet, that holds a data row.
-func (t *Table) Line(row int) int { return t.cells.line(t.first + row) }
+func (t *Table) Line(row int) int { return t.cells.line(int(t.rows[row])) }
 
-// Errorf returns an error that names the file and the line of a data row.
-func (t *Table) Errorf(row int, format string, args ...any) error {
-	return fmt.Errorf("%s, line %d: %w", t.Name, t.Line(row), fmt.Errorf(format, args...))
-}
+// Cell returns a cell as it is stored, less the spaces around it.
+func (t *Table) Cell(row int, c Column) string { return t.cells.cell(int(t.rows[row]), c.Index) }
 
-// Empty reports whether a cell holds nothing.
-func (t *Table) Empty(row int, c Column) bool { return t.cell(row, c) == "" }
+// Empty reports whether a cell holds nothing. People and testers also write dashes for that.
+func (t *Table) Empty(row int, c Column) bool { return blank(t.Cell(row, c)) }
 
 // Texts returns a column exactly as typed, less the spaces around each cell.
 // For a workbook that is what the sheet shows: 7 formatted as 000 is "007".
 func (t *Table) Texts(c Column) ([]string, error) {
-	cells := t.cells
-	if t.shown != nil {
-		var err error
-		if cells, err = t.shown(); err != nil {
-			return nil, fmt.Errorf("%s: %w", t.Name, err)
-		}
-	}
 	texts := make([]string, t.Len())
+	if t.shown == nil {
+		for row := range texts {
+			texts[row] = t.Cell(row, c)
+		}
+		return texts, nil
+	}
+	cells, err := t.shown()
+	if err != nil {
+		return nil, t.Wrap(err)
+	}
 	for row := range texts {
 		texts[row] = cells.cellOnLine(t.Line(row), c.Index)
 	}
 	return texts, nil
 }
 
-func (t *Table) cell(row int, c Column) string { return t.cells.cell(t.first+row, c.Index) }
-
-func (t *Table) note(format string, args ...any) {
-	t.Notes = append(t.Notes, fmt.Sprintf(format, args...))
+// Filled returns the columns that hold any data, other than the units of another column.
+func (t *Table) Filled() []Column {
+	return t.Where(func(c Column) bool {
+		for row := range t.Len() {
+			if !t.Empty(row, c) {
+				return !c.holdsUnits
+			}
+		}
+		return false
+	})
 }

@@ -55,12 +55,13 @@ func TestLayouts(t *testing.T) {
 		"unit row":             "x,force\n(mm),(N)\n1,2.5\n2,1200\n",
 		"no units":             "x,force\n-,-\n1,2.5\n2,1200\n",
 		"keys and values":      "Batch;17\nOperator;Ivanov\nSpeed;20\n\nSerial;Force\nA1;2,5\nA2;1200\n",
-		"results above":        "Specimen,Maximum Load,Note,Who\n1,1200,a,b\n\nTime,Extension,Force\n(s),(mm),(N)\n0,1,2.5\n1,2,1200\n",
-		"grouped headings":     "Spring;Measured\nserial;force\nA1;2,5\nA2;1200\n",
-		"totals":               "serial;force\nA1;2,5\nA2;1200\nMean;601,25\nMax;1200\n\nSigned by the inspector\n",
-		"inch mark":            "part,force\n2\" disc,2.5\n3\" disc,1200\n",
-		"note over two lines":  "force,note\n2.5,\"a;\nb\"\n1200,c\n",
-		"semicolons in notes":  "force,note\n2.5,a; b\n1200,c; d\n",
+		"results above": "Specimen,Maximum Load,Note,Who\n1,1200,a,b\n\n" +
+			"Time,Extension,Force\n(s),(mm),(N)\n0,1,2.5\n1,2,1200\n",
+		"grouped headings":    "Spring;Measured\nserial;force\nA1;2,5\nA2;1200\n",
+		"totals":              "serial;force\nA1;2,5\nA2;1200\nMean;601,25\nMax;1200\n\nSigned by the inspector\n",
+		"inch mark":           "part,force\n2\" disc,2.5\n3\" disc,1200\n",
+		"note over two lines": "force,note\n2.5,\"a;\nb\"\n1200,c\n",
+		"semicolons in notes": "force,note\n2.5,a; b\n1200,c; d\n",
 	} {
 		got, err := numbers(text, "FORCE", table.Options{})
 		if err != nil || !slices.Equal(got, []float64{2.5, 1200}) {

@@ -3,10 +3,11 @@ package table
 import (
 	"encoding/csv"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/springbench/springbench/standards/message"
 )
 
 // noDelimiter is ASCII's unit separator, which stands for a single column.
@@ -29,7 +30,8 @@ func parseDelimiter(name string) (rune, error) {
 	case "none":
 		return noDelimiter, nil
 	}
-	return 0, fmt.Errorf("--delimiter %q is not known; use comma, semicolon, tab, pipe, space or none", name)
+	return 0, message.Errorf("file.unknown_delimiter",
+		"--delimiter {given:q} is not known; use comma, semicolon, tab, pipe, space or none", name)
 }
 
 func (t *Table) loadText(text, delimiter string) (err error) {
@@ -39,7 +41,7 @@ func (t *Table) loadText(text, delimiter string) (err error) {
 	if err := checkLines(text); err != nil {
 		return err
 	}
-	// Excel's own hint. Its line stays, empty, so that line numbers hold.
+	// Excel may name the delimiter on the first line. That line stays, empty, so that the line numbers hold.
 	first, _, _ := strings.Cut(text, "\n")
 	if hint, ok := strings.CutPrefix(strings.ToLower(strings.Trim(first, `"`)), "sep="); ok && hint != "" {
 		if text = text[len(first):]; t.delimiter == 0 {
@@ -70,7 +72,9 @@ func checkLines(text string) error {
 	number, filled := 0, 0
 	for line := range strings.Lines(text) {
 		if number++; len(line) > maxLineBytes {
-			return fmt.Errorf("line %d is longer than the limit of %d MB, so this is not a table; export it as CSV", number, maxLineBytes>>20)
+			return message.Errorf("file.long_line",
+				"line {line} is longer than the limit of {limit} MB, so this is not a table; export it as CSV",
+				number, maxLineBytes>>20)
 		}
 		if line != "\n" {
 			filled++
@@ -99,30 +103,11 @@ func split(text string, delimiter rune, strayQuotes bool) (*grid, error) {
 		}
 		line, _ := r.FieldPos(0)
 		if strayQuotes && slices.ContainsFunc(cells, func(c string) bool { return strings.Contains(c, "\n") }) {
-			return g, fmt.Errorf("line %d has a quotation mark that is not closed; close or remove it", line)
+			return g, message.Errorf("file.open_quote",
+				"line {line} has a quotation mark that is not closed; close or remove it", line)
 		}
 		if err := g.add(line, cells); err != nil {
 			return g, err
 		}
 	}
-}
-
-// splitAtSpaces keeps a bracketed unit with the heading before it.
-func splitAtSpaces(text string) (*grid, error) {
-	g, number := &grid{}, 0
-	var cells []string
-	for line := range strings.Lines(text) {
-		number, cells = number+1, cells[:0]
-		for word := range strings.FieldsSeq(line) {
-			if last := len(cells) - 1; last >= 0 && bracketed(word) && !strings.ContainsAny(cells[last], "([") {
-				cells[last] += " " + word
-			} else {
-				cells = append(cells, word)
-			}
-		}
-		if err := g.add(number, cells); err != nil {
-			return g, err
-		}
-	}
-	return g, nil
 }

@@ -117,7 +117,13 @@ func TestDamagedSheetIsNotReadInPart(t *testing.T) {
 func TestWorkbookBombIsRefusedUnopened(t *testing.T) {
 	var file bytes.Buffer
 	archive := zip.NewWriter(&file)
-	_, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/sharedStrings.xml", Method: zip.Deflate, UncompressedSize64: table.MaxUnpackedBytes + 1})
+	_, err := archive.CreateRaw(
+		&zip.FileHeader{
+			Name:               "xl/sharedStrings.xml",
+			Method:             zip.Deflate,
+			UncompressedSize64: table.MaxUnpackedBytes + 1,
+		},
+	)
 	must(t, err)
 	must(t, archive.Close())
 	_, err = read(file.String(), table.Options{})
