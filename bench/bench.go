@@ -33,8 +33,8 @@ type Config struct {
 	Motor *Motor
 }
 
-// usableShare of the cell's capacity is the most that a step may ask for. It
-// leaves room for ceilingShare below the overload guard.
+// usableShare is the share of the cell's capacity that a step may ask for. Even a rigid stop, which adds 5 % to that,
+// then stays below the overload guard.
 const usableShare = 0.93
 
 // UsableForceN is the highest force limit that a step can have.
@@ -88,7 +88,8 @@ type Bench struct {
 
 // New takes control of a rig. Nothing moves.
 func New(devices drivers.Set, config Config) (*Bench, error) {
-	if devices.Clock == nil || devices.Force == nil || devices.Axis == nil || devices.Encoder == nil || devices.Interlocks == nil {
+	if devices.Clock == nil || devices.Force == nil || devices.Axis == nil || devices.Encoder == nil ||
+		devices.Interlocks == nil {
 		return nil, errors.New("a bench needs a clock, a force sensor, an axis, an encoder and interlocks")
 	}
 	mechanics := devices.Axis.Mechanics()
@@ -97,13 +98,15 @@ func New(devices drivers.Set, config Config) (*Bench, error) {
 		mechanics.StepMM, mechanics.MaxSpeedMMPerS, mechanics.MaxMM - mechanics.MinMM,
 	} {
 		if !(value > 0) || math.IsInf(value, 0) {
-			return nil, errors.New("a bench needs a positive capacity, counts per newton, stiffness, opening, step, speed and travel")
+			return nil, errors.New("a bench needs a positive capacity, counts per newton, stiffness, opening, " +
+				"step, speed and travel")
 		}
 	}
 	return &Bench{
 		devices: devices, config: config, mechanics: mechanics, timing: devices.Force.Timing(),
 		resolutionMM: devices.Encoder.ResolutionMM(),
-		force:        ForceCalibration{CountsPerN: config.CountsPerN}, length: LengthCalibration{Scale: 1}, frame: config.uncalibratedFrame(),
+		force:        ForceCalibration{CountsPerN: config.CountsPerN}, length: LengthCalibration{Scale: 1},
+		frame: config.uncalibratedFrame(),
 	}, nil
 }
 
@@ -135,7 +138,8 @@ func (b *Bench) Instrument() Instrument {
 	force.NoiseN = b.noiseN
 	return Instrument{
 		Config: b.config, Calibration: Calibration{Force: force, Length: b.length, Frame: b.frame},
-		Mechanics: b.mechanics, ResolutionMM: b.devices.Encoder.ResolutionMM(), SamplePeriod: b.timing.Period, HasOven: b.devices.Oven != nil,
+		Mechanics: b.mechanics, ResolutionMM: b.devices.Encoder.ResolutionMM(), SamplePeriod: b.timing.Period,
+		HasOven: b.devices.Oven != nil,
 	}
 }
 

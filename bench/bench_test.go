@@ -18,13 +18,17 @@ type rig struct {
 }
 
 var (
-	config = bench.Config{CapacityN: 5000, CountsPerN: 2 * 1_073_742.0 / 5000, CellErrorPct: 0.02, StiffnessNPerMM: 20_000, OpeningMM: 50}
+	config = bench.Config{
+		CapacityN: 5000, CountsPerN: 2 * 1_073_742.0 / 5000, CellErrorPct: 0.02, StiffnessNPerMM: 20_000, OpeningMM: 50,
+	}
 	// The example disc of GOST 3057, by its formula.
 	disc = sim.Spring{FrictionPct: 3, Curve: []sim.Point{
 		{HeightMM: 3.2}, {HeightMM: 2.92, ForceN: 1132}, {HeightMM: 2.64, ForceN: 2034},
 		{HeightMM: 2.36, ForceN: 2765}, {HeightMM: 2.08, ForceN: 3382}, {HeightMM: 1.8, ForceN: 3941},
 	}}
-	nominalDisc = bench.Spring{Direction: bench.Press, FreeHeightMM: 3.2, EndHeightMM: 1.8, ForceN: 3941, RateNPerMM: 4400}
+	nominalDisc = bench.Spring{
+		Direction: bench.Press, FreeHeightMM: 3.2, EndHeightMM: 1.8, ForceN: 3941, RateNPerMM: 4400,
+	}
 )
 
 func check(t testing.TB, err error) {
@@ -37,12 +41,16 @@ func check(t testing.TB, err error) {
 func newRig(t testing.TB, change func(*sim.Config)) rig {
 	t.Helper()
 	truth := sim.Config{
-		Frame: sim.Frame{StiffnessNPerMM: 20_000, BacklashMM: 0.02, StartGapMM: 2}, Scale: sim.Scale{ResolutionMM: 0.001},
+		Frame: sim.Frame{StiffnessNPerMM: 20_000, BacklashMM: 0.02, StartGapMM: 2},
+		Scale: sim.Scale{ResolutionMM: 0.001},
 		LoadCell: sim.LoadCell{
-			CapacityN: 5000, SensitivityMVPerV: 2, CountsPerMVPerV: 1_073_742, GainErrorPct: 2, OffsetPct: 0.3, NoisePct: 0.003,
+			CapacityN: 5000, SensitivityMVPerV: 2, CountsPerMVPerV: 1_073_742, GainErrorPct: 2, OffsetPct: 0.3,
+			NoisePct:   0.003,
 			FastPeriod: time.Second / 350, SlowPeriod: time.Second / 20,
 		},
-		Drive: sim.Drive{StepMM: 0.000625, MinMM: -3, MaxMM: 50, MaxSpeedMMPerS: 20, AccelMMPerS2: 200, StallForceN: 8000},
+		Drive: sim.Drive{
+			StepMM: 0.000625, MinMM: -3, MaxMM: 50, MaxSpeedMMPerS: 20, AccelMMPerS2: 200, StallForceN: 8000,
+		},
 	}
 	if change != nil {
 		change(&truth)
@@ -64,7 +72,9 @@ func (r rig) Apply(_ context.Context, forceN float64) (float64, error) {
 func (r rig) Place(_ context.Context, heightMM float64) error { return r.machine.FitBlock(heightMM) }
 
 func schedule(degree int) bench.ForceSchedule {
-	return bench.ForceSchedule{Direction: bench.Press, ForcesN: config.UsualForcesN(), ReferenceShare: 0.0001, Degree: degree}
+	return bench.ForceSchedule{
+		Direction: bench.Press, ForcesN: config.UsualForcesN(), ReferenceShare: 0.0001, Degree: degree,
+	}
 }
 
 func (r rig) calibrate(t testing.TB) rig {
@@ -143,7 +153,8 @@ func TestWrongReferencesAreRefused(t *testing.T) {
 		"one weight missing": func(forceN float64) float64 { return 1 - 0.2*float64(int(forceN/2000)%2) },
 	} {
 		r := newRig(t, nil)
-		if _, err := r.CalibrateForce(t.Context(), schedule(2), lying{r, share}); faultOf(err) != bench.CodeCalibration {
+		_, err := r.CalibrateForce(t.Context(), schedule(2), lying{r, share})
+		if faultOf(err) != bench.CodeCalibration {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
@@ -197,7 +208,8 @@ func TestAPointIsApproachedFromTheLoadingSideWithoutOvershoot(t *testing.T) {
 	for _, want := range []bench.Point{{HeightMM: 2.36, ForceN: 2765}, {HeightMM: 2.64, ForceN: 2034}} {
 		reading, err := specimen.ForceAt(t.Context(), want.HeightMM)
 		if err != nil || math.Abs(reading.ForceN-want.ForceN) > 5 || lowestMM < 2.36-0.002 {
-			t.Errorf("at %g mm: %g N, want %g; the lowest height was %g mm; %v", want.HeightMM, reading.ForceN, want.ForceN, lowestMM, err)
+			t.Errorf("at %g mm: %g N, want %g; the lowest height was %g mm; %v", want.HeightMM, reading.ForceN,
+				want.ForceN, lowestMM, err)
 		}
 	}
 }
@@ -221,7 +233,8 @@ func TestOverloadCountsFromTheCalibrationZeroAndLatches(t *testing.T) {
 	r.machine.SetWeight(0)
 	r.machine.Strike(sim.GuardOpen)
 	before := r.machine.Truth()
-	if err := r.Jog(t.Context(), 1, 100); faultOf(err) != bench.CodeOverload || r.machine.Truth().HeightMM != before.HeightMM || !r.Live().Stale {
+	err := r.Jog(t.Context(), 1, 100)
+	if faultOf(err) != bench.CodeOverload || r.machine.Truth().HeightMM != before.HeightMM || !r.Live().Stale {
 		t.Errorf("a later jog: %v; the first cause must stand, and nothing move", err)
 	}
 }
@@ -267,16 +280,21 @@ func TestTheLoopAllocatesNothingPerSample(t *testing.T) {
 	specimen := newRig(t, nil).calibrate(t).mount(t, disc)
 	for name, work := range map[string]func(amount int){
 		"hold": func(amount int) {
-			_, err := specimen.Hold(t.Context(), bench.Hold{HeightMM: 2.2, Duration: time.Duration(amount) * time.Second})
+			_, err := specimen.Hold(t.Context(), bench.Hold{
+				HeightMM: 2.2, Duration: time.Duration(amount) * time.Second,
+			})
 			check(t, err)
 		},
 		"cycling": func(amount int) {
-			_, err := specimen.Cycle(t.Context(), bench.Cycling{Relaxed: bench.Point{HeightMM: 2.92}, Loaded: bench.Point{HeightMM: 2.36}, Sine: true, Until: amount})
+			_, err := specimen.Cycle(t.Context(), bench.Cycling{
+				Relaxed: bench.Point{HeightMM: 2.92}, Loaded: bench.Point{HeightMM: 2.36}, Sine: true, Until: amount,
+			})
 			check(t, err)
 		},
 	} {
 		// Both amounts have the same number of log points, and thousands of samples lie between them.
-		if short, long := testing.AllocsPerRun(2, func() { work(210) }), testing.AllocsPerRun(2, func() { work(490) }); long > short {
+		short, long := testing.AllocsPerRun(2, func() { work(210) }), testing.AllocsPerRun(2, func() { work(490) })
+		if long > short {
 			t.Errorf("%s: %g allocations for a short one, %g for a long one", name, short, long)
 		}
 	}

@@ -17,7 +17,8 @@ type Budget struct {
 
 // Expanded is the combined uncertainty for a coverage factor of 2.
 func (b Budget) Expanded() float64 {
-	return 2 * math.Sqrt(b.Calibration*b.Calibration+b.Noise*b.Noise+b.Resolution*b.Resolution+b.Drift*b.Drift+b.Height*b.Height)
+	return 2 * math.Sqrt(b.Calibration*b.Calibration+b.Noise*b.Noise+b.Resolution*b.Resolution+
+		b.Drift*b.Drift+b.Height*b.Height)
 }
 
 // Times is the budget of the result times a factor.

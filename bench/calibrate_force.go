@@ -25,7 +25,7 @@ type ForceSchedule struct {
 	Degree int
 }
 
-// calibratedShare of capacity is the top of the usual schedule.
+// calibratedShare is the highest force of the usual schedule, as a share of the cell's capacity.
 const calibratedShare = 0.9
 
 // UsualForcesN spreads calibration forces over a cell's range.
@@ -43,7 +43,8 @@ func (s ForceSchedule) Check(config Config) error {
 	case s.Degree != 1 && s.Degree != 2:
 		return drivers.Errorf("calibration.bad_degree",
 			"the degree is {degree}: a load cell's fit is 1 (a line) or 2 (a parabola)", s.Degree)
-	case len(s.ForcesN) < 3 || !slices.IsSorted(s.ForcesN) || !(s.ForcesN[0] > 0) || len(slices.Compact(slices.Clone(s.ForcesN))) < len(s.ForcesN):
+	case len(s.ForcesN) < 3 || !slices.IsSorted(s.ForcesN) || !(s.ForcesN[0] > 0) ||
+		len(slices.Compact(slices.Clone(s.ForcesN))) < len(s.ForcesN):
 		return drivers.Errorf("calibration.too_few_forces",
 			"give at least three different positive forces, in rising order")
 	case !(slices.Max(s.ForcesN) <= config.UsableForceN()):
@@ -86,7 +87,7 @@ const (
 	calibrationSamples = 256
 	// maxGainErrorShare tells a wrong weight or a wrong cell from a cell that only needs calibrating.
 	maxGainErrorShare = 0.2
-	// maxResidualShare of capacity is far more than a sound cell scatters.
+	// maxResidualShare, as a share of capacity, is far more than the readings of a sound cell scatter.
 	maxResidualShare = 0.005
 )
 
@@ -112,11 +113,13 @@ func (b *Bench) series(ctx context.Context, s ForceSchedule, reference ForceRefe
 }
 
 // CalibrateForce measures the load cell against a reference, and uses the result. The cell starts free.
-func (b *Bench) CalibrateForce(ctx context.Context, s ForceSchedule, reference ForceReference) (ForceCalibration, error) {
+func (b *Bench) CalibrateForce(
+	ctx context.Context, s ForceSchedule, reference ForceReference,
+) (ForceCalibration, error) {
 	if err := s.Check(b.config); err != nil {
 		return ForceCalibration{}, err
 	}
-	// The datasheet's line from the present zero guards the cell meanwhile.
+	// Until the fit is made, the overload guard goes by the datasheet's sensitivity and the present zero.
 	b.force, b.tareN = ForceCalibration{CountsPerN: b.config.CountsPerN}, 0
 	free, err := b.still(ctx, 16)
 	if err != nil {
@@ -198,7 +201,7 @@ func (g *gaugeReference) Apply(ctx context.Context, forceN float64) (float64, er
 	return g.gauge.ForceN()
 }
 
-// zeroShiftShare of capacity is more than drift and creep can explain between calibrations.
+// zeroShiftShare, as a share of capacity, is more than drift and creep can move the zero between calibrations.
 const zeroShiftShare = 0.02
 
 // tare takes a new zero and returns how far it moved. It refuses one under load,

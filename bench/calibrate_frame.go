@@ -26,7 +26,8 @@ type FrameCalibration struct {
 	BacklashMM      float64 `json:"backlash_mm"`
 	// UncertaintyMM is standard, for a point of the curve.
 	UncertaintyMM float64 `json:"uncertainty_mm"`
-	// datumMM is the encoder's reading at zero height and force. An encoder forgets it at power-up, so it is never stored.
+	// datumMM is the encoder's reading at zero height and force.
+	// An encoder forgets it at power-up, so it is never stored.
 	datumMM float64
 }
 
@@ -55,10 +56,13 @@ func (f *FrameCalibration) heightMM(encoderMM, forceN float64, segment *int) flo
 	return encoderMM - f.datumMM + sign*(a.YieldMM+(b.YieldMM-a.YieldMM)*(loadN-a.ForceN)/(b.ForceN-a.ForceN))
 }
 
-// frameShares of the usable force start in small steps, where free heights are found and joints seat.
-var frameShares = [...]float64{0.004, 0.008, 0.014, 0.02, 0.03, 0.045, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9}
+// frameShares are the forces at which the frame is measured, as shares of the usable force. They start in small steps,
+// because free heights are found there, and because the joints seat there.
+var frameShares = [...]float64{
+	0.004, 0.008, 0.014, 0.02, 0.03, 0.045, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9,
+}
 
-// datumPoints of them tie the encoder to the platens.
+// datumPoints is how many of those forces are enough to find the datum, which ties the encoder to the platens.
 const datumPoints = 8
 
 func (b *Bench) frameForcesN(count int) []float64 {
@@ -88,7 +92,9 @@ func (b *Bench) CalibrateFrame(ctx context.Context, direction Direction, gaugeMM
 	}
 	// The lowest points, continued to zero force, show where the gauge is first touched.
 	touchMM := fitAgainstForce(points[:4], sign, func(m mean) float64 { return m.encoderMM })[0]
-	frame := FrameCalibration{Direction: direction, GaugeMM: gaugeMM, Yield: []FramePoint{{}}, datumMM: touchMM - gaugeMM}
+	frame := FrameCalibration{
+		Direction: direction, GaugeMM: gaugeMM, Yield: []FramePoint{{}}, datumMM: touchMM - gaugeMM,
+	}
 	for _, p := range points {
 		frame.Yield = append(frame.Yield, FramePoint{ForceN: sign * p.forceN, YieldMM: sign * (touchMM - p.encoderMM)})
 	}
@@ -117,13 +123,15 @@ func (b *Bench) FindDatum(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// The upper points are well seated. If their heights disagree, this is not the part or the fixture that was calibrated.
+	// The upper points are well seated. If their heights disagree, this is not the part or the fixture
+	// that was calibrated.
 	points = points[len(points)/2:]
 	var sumMM float64
 	for _, p := range points {
 		sumMM += p.heightMM - b.frame.GaugeMM
 	}
-	if spreadMM := math.Abs(points[len(points)-1].heightMM - points[0].heightMM); spreadMM > 0.005+10*b.frame.UncertaintyMM {
+	spreadMM := math.Abs(points[len(points)-1].heightMM - points[0].heightMM)
+	if spreadMM > 0.005+10*b.frame.UncertaintyMM {
 		return b.trip(CodeCalibration, "fault.frame_differs",
 			"the frame yields {difference:.3f} mm otherwise than when it was calibrated: take everything out "+
 				"of the rig, and check that the fixture is the calibrated one", spreadMM)
@@ -165,7 +173,8 @@ func (b *Bench) loadGauge(ctx context.Context, sign float64, forcesN []float64, 
 		if len(points) > 0 && sign*points[len(points)-1].forceN > 0.9*forceN {
 			continue
 		}
-		if err := b.drive(ctx, l, func() float64 { return b.toForce(sign, forceN, b.frame.StiffnessNPerMM) }); err != nil {
+		err := b.drive(ctx, l, func() float64 { return b.toForce(sign, forceN, b.frame.StiffnessNPerMM) })
+		if err != nil {
 			return nil, err
 		}
 		m, err := b.still(ctx, samples)
@@ -190,7 +199,9 @@ func (b *Bench) findGauge(ctx context.Context, l move, forceN float64) error {
 		return err
 	}
 	// A lead of several steps gets through the backlash in reasonable time.
-	return b.driveFree(ctx, move{toward: -l.toward}, func() float64 { return 4 * b.toForce(-l.toward, -forceN/2, b.frame.StiffnessNPerMM) })
+	return b.driveFree(ctx, move{toward: -l.toward}, func() float64 {
+		return 4 * b.toForce(-l.toward, -forceN/2, b.frame.StiffnessNPerMM)
+	})
 }
 
 func fitAgainstForce(points []mean, sign float64, value func(mean) float64) polynomial {

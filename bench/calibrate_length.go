@@ -45,7 +45,8 @@ const (
 // Check says what is wrong with the schedule for a rig, if anything is.
 func (s LengthSchedule) Check(config Config) error {
 	switch {
-	case len(s.BlocksMM) < 2 || !slices.IsSorted(s.BlocksMM) || !(s.BlocksMM[0] > 0) || s.BlocksMM[0] == slices.Max(s.BlocksMM):
+	case len(s.BlocksMM) < 2 || !slices.IsSorted(s.BlocksMM) || !(s.BlocksMM[0] > 0) ||
+		s.BlocksMM[0] == slices.Max(s.BlocksMM):
 		return drivers.Errorf("calibration.too_few_blocks", "give at least two different gauge blocks, in rising order")
 	case !(slices.Max(s.BlocksMM)+blockClearanceMM <= config.OpeningMM):
 		return drivers.Errorf("calibration.block_too_tall",
@@ -60,7 +61,9 @@ func (s LengthSchedule) Check(config Config) error {
 
 // CalibrateLength presses the bare platens and then each block with the same
 // force, so that the frame's yield cancels, and uses the result. The rig starts empty.
-func (b *Bench) CalibrateLength(ctx context.Context, s LengthSchedule, handler BlockHandler) (LengthCalibration, error) {
+func (b *Bench) CalibrateLength(
+	ctx context.Context, s LengthSchedule, handler BlockHandler,
+) (LengthCalibration, error) {
 	if err := s.Check(b.config); err != nil {
 		return LengthCalibration{}, err
 	}
@@ -97,7 +100,9 @@ func (b *Bench) CalibrateLength(ctx context.Context, s LengthSchedule, handler B
 	}
 	// Three points tell little of their own scatter, so it is taken as no less than the encoder's rounding.
 	pointMM := math.Hypot(s.UncertaintyMM, max(fit.ResidualSD, b.devices.Encoder.ResolutionMM()/math.Sqrt(12)))
-	length := LengthCalibration{Scale: 1 / fit.Coefficients[1], Share: math.Sqrt2 * pointMM / slices.Max(s.BlocksMM), Points: pairs}
+	length := LengthCalibration{
+		Scale: 1 / fit.Coefficients[1], Share: math.Sqrt2 * pointMM / slices.Max(s.BlocksMM), Points: pairs,
+	}
 	b.Use(Calibration{Length: length})
 	return length, nil
 }

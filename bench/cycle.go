@@ -103,7 +103,10 @@ func (c *cycler) measured(ctx context.Context) error {
 	b := c.bench
 	if c.byForce() && c.peak.ForceN > 0 {
 		// A broken spring would give the force too, once it was flat, so look at the old height first.
-		if err := c.reach(ctx, func() float64 { return min(b.toHeight(c.sign, c.peak.HeightMM), c.toForce(c.sign, c.Loaded.ForceN)) }); err != nil {
+		err := c.reach(ctx, func() float64 {
+			return min(b.toHeight(c.sign, c.peak.HeightMM), c.toForce(c.sign, c.Loaded.ForceN))
+		})
+		if err != nil {
 			return err
 		}
 	}
@@ -148,7 +151,9 @@ func (c *cycler) reach(ctx context.Context, steer func() float64) error {
 
 func (c *cycler) relax(ctx context.Context) error {
 	if c.byForce() {
-		return c.bench.driveFree(ctx, move{toward: -c.sign}, func() float64 { return c.toForce(-c.sign, c.Relaxed.ForceN) })
+		return c.bench.driveFree(ctx, move{toward: -c.sign}, func() float64 {
+			return c.toForce(-c.sign, c.Relaxed.ForceN)
+		})
 	}
 	return c.moveFree(ctx, -c.sign, c.Relaxed.HeightMM)
 }
@@ -166,7 +171,8 @@ func (c *cycler) repeated(ctx context.Context) (doubted bool, err error) {
 		}
 		return b.toMotor(toward, motorMM)
 	}
-	if err := c.load(ctx, move{speed: c.speed, follows: true}, func() float64 { return toSteps(c.sign, c.loadedMotorMM) }); err != nil {
+	err = c.load(ctx, move{speed: c.speed, follows: true}, func() float64 { return toSteps(c.sign, c.loadedMotorMM) })
+	if err != nil {
 		return false, err
 	}
 	var peak Point
@@ -180,7 +186,8 @@ func (c *cycler) repeated(ctx context.Context) (doubted bool, err error) {
 		return false, err
 	}
 	allowedMM := doubtStrokeShare*math.Abs(c.relaxedMM-c.peak.HeightMM) + 5*b.noiseN/b.frame.StiffnessNPerMM
-	if math.Abs(peak.ForceN-c.peak.ForceN) > doubtForceShare*c.peak.ForceN+5*b.noiseN || math.Abs(peak.HeightMM-c.peak.HeightMM) > allowedMM {
+	if math.Abs(peak.ForceN-c.peak.ForceN) > doubtForceShare*c.peak.ForceN+5*b.noiseN ||
+		math.Abs(peak.HeightMM-c.peak.HeightMM) > allowedMM {
 		// The old step count may no longer bring the spring back far enough.
 		return true, c.relax(ctx)
 	}
@@ -192,11 +199,13 @@ func (c *cycler) repeated(ctx context.Context) (doubted bool, err error) {
 	return false, nil
 }
 
-// speed is constant for a triangle. For a sine it follows from the position, so the move bound can hold the axis back without spoiling the shape.
+// speed is constant for a triangle. For a sine it follows from the position, so the move bound can
+// hold the axis back without spoiling the shape.
 func (c *cycler) speed() float64 {
 	if !c.Sine {
 		return c.speedMMPerS
 	}
-	phase := (2*c.bench.loop.back(0).motorMM - c.loadedMotorMM - c.relaxedMotorMM) / (c.loadedMotorMM - c.relaxedMotorMM)
+	phase := (2*c.bench.loop.back(0).motorMM - c.loadedMotorMM - c.relaxedMotorMM) /
+		(c.loadedMotorMM - c.relaxedMotorMM)
 	return c.speedMMPerS * math.Sqrt(max(1-phase*phase, sineFloor*sineFloor))
 }

@@ -10,12 +10,13 @@ import (
 )
 
 const (
-	// ceilingShare of a force limit is the most that a rigid stop can produce.
+	// ceilingShare times a force limit is the most that a rigid stop may produce.
 	ceilingShare = 1.05
-	// Shares of the usable force for a move that should meet nothing.
+	// The limit and the ceiling of a move that should meet nothing, as shares of the usable force.
 	freeLimitShare   = 0.1
 	freeCeilingShare = 0.9
-	// reversedShare of capacity is more than noise, friction or a disc's falling curve can add.
+	// A force that grows against a move by this share of capacity shows a reversed cell or motor. Noise, friction
+	// and a disc's falling curve add less.
 	reversedShare = 0.3
 	// stuckTimeout is how long a move may go without a step.
 	stuckTimeout = 5 * time.Second
@@ -132,7 +133,8 @@ func (b *Bench) pursue(ctx context.Context, l move, steer func() float64) error 
 		}
 		fromMM := -l.toward * b.sample.motorMM
 		if b.sample.at < start.at {
-			// The sample is from the last move. If that went the other way, its step count may be late, and so too far on.
+			// The sample is from the last move. If that went the other way, its step count may be
+			// late, and so too far on.
 			fromMM = min(fromMM, -l.toward*start.motorMM)
 		}
 		wantMM := math.Round((fromMM+leftMM)/stepMM) * stepMM

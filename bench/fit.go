@@ -115,7 +115,8 @@ func FitReadings(pairs []Pair, degree int) (Fit, error) {
 	if pureFreedom == 0 || pureSquares == 0 {
 		pureSquares, pureFreedom = fitPolynomial(points, degree+1).squaredResiduals(points), freedom-1
 	}
-	if lackFreedom := freedom - pureFreedom; pureFreedom > 0 && lackFreedom > 0 && pureSquares > 0 && levels > degree+1 {
+	lackFreedom := freedom - pureFreedom
+	if pureFreedom > 0 && lackFreedom > 0 && pureSquares > 0 && levels > degree+1 {
 		f := max(squares-pureSquares, 0) / float64(lackFreedom) / (pureSquares / float64(pureFreedom))
 		critical := distuv.F{D1: float64(lackFreedom), D2: float64(pureFreedom)}.Quantile(0.95)
 		// Residuals at the level of rounding are no lack of fit, however they compare with each other.

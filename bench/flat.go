@@ -82,7 +82,8 @@ func (s *Specimen) CloseTo(ctx context.Context, lowestMM float64) (Flat, error) 
 			if k.add(Point{HeightMM: b.sample.heightMM, ForceN: s.forceN()}); k.rigid >= 2 {
 				return 0
 			}
-			return min(max(b.toHeight(1, slowFromMM), 0)+s.leadMM(slowLeadShare*s.spring.ForceN), b.toHeight(1, lowestMM))
+			return min(max(b.toHeight(1, slowFromMM), 0)+s.leadMM(slowLeadShare*s.spring.ForceN),
+				b.toHeight(1, lowestMM))
 		})
 		if err == nil && k.rigid < 2 {
 			return Flat{HeightMM: b.sample.heightMM}, nil
@@ -117,7 +118,9 @@ func (s *Specimen) confirmFlat(ctx context.Context, k *knee, atLimit bool, lowes
 	if atLimit {
 		// There is no room above, so the window lies below.
 		moved = &lower
-		err = b.driveFree(ctx, move{toward: -1}, func() float64 { return b.toForce(-1, windowN-higher.ForceN, b.frame.StiffnessNPerMM) })
+		err = b.driveFree(ctx, move{toward: -1}, func() float64 {
+			return b.toForce(-1, windowN-higher.ForceN, b.frame.StiffnessNPerMM)
+		})
 	} else {
 		err = s.load(ctx, move{}, func() float64 {
 			if s.forceN() >= lower.ForceN+riseN {
@@ -134,7 +137,9 @@ func (s *Specimen) confirmFlat(ctx context.Context, k *knee, atLimit bool, lowes
 	case err != nil:
 		return Flat{}, err
 	case higher.ForceN-lower.ForceN > windowN/4 && k.isRigid(lower, higher) && !stillOpen:
-		return Flat{HeightMM: higher.HeightMM, Reached: true, Budget: b.Instrument().heightBudget(s.spring, higher.HeightMM)}, nil
+		return Flat{
+			HeightMM: higher.HeightMM, Reached: true, Budget: b.Instrument().heightBudget(s.spring, higher.HeightMM),
+		}, nil
 	case atLimit:
 		return Flat{}, ErrForceLimit
 	}

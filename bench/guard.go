@@ -8,7 +8,8 @@ import (
 )
 
 const (
-	// frozenRepeats of one 24-bit result do not happen by chance under the noise of a live bridge.
+	// frozenRepeats is how often one result must repeat for the ADC to count as hung. The noise of a live bridge
+	// never lets a 24-bit result repeat that often.
 	frozenRepeats = 12
 	// followingMarginMM is how far steps and encoder may part beyond the backlash.
 	followingMarginMM = 0.02
@@ -106,7 +107,7 @@ func (b *Bench) guardSample(here position) error {
 	return b.guardFollowing(here)
 }
 
-// guardFollowing holds the encoder against the steps. Their difference may wander only within the backlash.
+// guardFollowing compares the encoder with the step count. Their difference may wander only within the backlash.
 func (b *Bench) guardFollowing(here position) error {
 	g, before := &b.guards, b.loop.back(1)
 	if here.encoderMM != before.encoderMM {
@@ -132,7 +133,8 @@ func (b *Bench) guardFollowing(here position) error {
 	forgivenMM := leadErrorShare * math.Abs(here.motorMM-before.motorMM)
 	g.offsetLowMM = min(g.offsetLowMM+forgivenMM, offsetMM+staleMM)
 	g.offsetHighMM = max(g.offsetHighMM-forgivenMM, offsetMM-staleMM)
-	if excessMM := g.offsetHighMM - g.offsetLowMM - b.frame.BacklashMM; excessMM > followingMarginMM+4*b.mechanics.StepMM {
+	excessMM := g.offsetHighMM - g.offsetLowMM - b.frame.BacklashMM
+	if excessMM > followingMarginMM+4*b.mechanics.StepMM {
 		return b.tripOnFollowing(excessMM)
 	}
 	return nil

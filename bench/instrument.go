@@ -43,8 +43,8 @@ func (in Instrument) CanHold(spring Spring) error {
 				"can be used up to {usable:.5g} N; fit a larger cell", neededN, in.CapacityN, in.UsableForceN())
 	case spring.Closed && spring.ClimbShare > 0 && closingN > in.UsableForceN():
 		return drivers.Errorf("gate.closing_force",
-			"force range: a disc at its upper limit may need {needed:.5g} N to be pressed flat, since its force climbs "+
-				"there, and the rig with its {capacity:g} N load cell can be used up to {usable:.5g} N; "+
+			"force range: a disc at its upper limit may need {needed:.5g} N to be pressed flat, since its force "+
+				"climbs there, and the rig with its {capacity:g} N load cell can be used up to {usable:.5g} N; "+
 				"fit a larger cell, or a stronger drive", closingN, in.CapacityN, in.UsableForceN())
 	case openingMM > in.OpeningMM:
 		return drivers.Errorf("gate.opening",
@@ -141,10 +141,13 @@ func (in Instrument) UsuallyCalibrated(direction Direction, noiseN float64) Inst
 	in.Calibration = Calibration{
 		Force: ForceCalibration{
 			Direction: direction, CountsPerN: in.CountsPerN, LowestN: forcesN[0], HighestN: forcesN[len(forcesN)-1],
-			ReferenceShare: UsualReferenceShare, ResidualN: residualShare * in.CapacityN, NoiseN: noiseN * medianNoiseShare,
+			ReferenceShare: UsualReferenceShare, ResidualN: residualShare * in.CapacityN,
+			NoiseN: noiseN * medianNoiseShare,
 		},
 		Length: LengthCalibration{Scale: 1, Share: scaleShare},
-		Frame:  FrameCalibration{Direction: direction, StiffnessNPerMM: in.StiffnessNPerMM, UncertaintyMM: in.ResolutionMM / math.Sqrt(12)},
+		Frame: FrameCalibration{
+			Direction: direction, StiffnessNPerMM: in.StiffnessNPerMM, UncertaintyMM: in.ResolutionMM / math.Sqrt(12),
+		},
 	}
 	return in
 }

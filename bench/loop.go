@@ -81,7 +81,7 @@ func (b *Bench) tick() error {
 	return nil
 }
 
-// record lines a conversion up with the position, and makes the next sample.
+// record pairs a conversion with the position at which it was measured, and makes the next sample from it.
 func (b *Bench) record(here position, forceAt time.Duration, grossN float64) {
 	l := &b.loop
 	first := l.count == 0

@@ -35,7 +35,7 @@ func (b *Bench) jog(ctx context.Context, distanceMM, limitN, leastCeilingN float
 	return b.drive(ctx, l, func() float64 { return b.toMotor(toward, goalMM) })
 }
 
-// releasedShare of capacity is as near to no load as a cell with an old zero can tell.
+// A force below this share of capacity counts as no load, since a cell with an old zero can tell no better.
 const releasedShare = 0.005
 
 // Loaded reports whether the cell feels more than drift can explain, as when a power cut has left a spring in the rig.

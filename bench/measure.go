@@ -23,12 +23,13 @@ func (s *Specimen) Budget(r Reading) Budget {
 // ErrTravelLimit says that an extension spring reached its greatest length first. It does not latch.
 var ErrTravelLimit = drivers.Errorf("bench.travel_limit", "the travel limit was reached")
 
-// approachShare of the way to a test point lies between the two readings that give the stiffness there.
+// The stiffness at a test point comes from two readings. The first is this share of the deflection short of the point.
 const approachShare = 0.04
 
 func (s *Specimen) approachMM(heightMM float64) float64 {
 	b := s.bench
-	return max(approachShare*math.Abs(s.spring.FreeHeightMM-heightMM), 4*b.mechanics.StepMM, 6*b.devices.Encoder.ResolutionMM())
+	return max(approachShare*math.Abs(s.spring.FreeHeightMM-heightMM), 4*b.mechanics.StepMM,
+		6*b.devices.Encoder.ResolutionMM())
 }
 
 // ForceAt loads the spring to a height and measures the force. Friction lowers
@@ -54,7 +55,9 @@ func (s *Specimen) ForceAt(ctx context.Context, heightMM float64) (Reading, erro
 // ForceOnReturnAt unloads the spring to a height and measures the force.
 func (s *Specimen) ForceOnReturnAt(ctx context.Context, heightMM float64) (Reading, error) {
 	nearMM := heightMM - s.sign*min(s.approachMM(heightMM), math.Abs(s.bench.sample.heightMM-heightMM)/2)
-	reading, err := s.readTwice(ctx, nearMM, heightMM, func(toMM float64) error { return s.moveFree(ctx, -s.sign, toMM) })
+	reading, err := s.readTwice(ctx, nearMM, heightMM, func(toMM float64) error {
+		return s.moveFree(ctx, -s.sign, toMM)
+	})
 	return s.carry(reading, heightMM), err
 }
 
@@ -116,7 +119,7 @@ func (s *Specimen) carry(r Reading, heightMM float64) Reading {
 	return r
 }
 
-// traced makes the curve end at a point that was measured, in place of a sample that is as deep.
+// traced ends the recorded curve with a reading at rest. It replaces a sample that was taken at the same depth.
 func (s *Specimen) traced(r Reading) Reading {
 	n, sameMM := len(s.curve), s.spring.strokeMM()/curvePoints/10
 	if n == 0 {

@@ -40,7 +40,8 @@ func (r rig) withLimit(t *testing.T, pressed func(heightMM float64) bool) rig {
 
 func wantFault(t *testing.T, err error, code bench.Code, text string) {
 	t.Helper()
-	if fault, ok := errors.AsType[*bench.Fault](err); !ok || fault.Code != code || !strings.Contains(err.Error(), text) {
+	fault, ok := errors.AsType[*bench.Fault](err)
+	if !ok || fault.Code != code || !strings.Contains(err.Error(), text) {
 		t.Fatalf("got %v, want %s with %q", err, code, text)
 	}
 }
@@ -109,12 +110,14 @@ func TestAFreeJogStillSparesTheCell(t *testing.T) {
 }
 
 func TestATorqueStallIsNotBlamedOnTheEncoder(t *testing.T) {
-	calibration := newRig(t, nil).calibrate(t).Instrument().Calibration
-	for stallN := 1400.0; stallN < 2700; stallN += 50 {
-		r := newRig(t, func(c *sim.Config) { c.Drive.StallForceN = stallN })
+	calibration, relaxing := newRig(t, nil).calibrate(t).Instrument().Calibration, disc
+	relaxing.RelaxationPct = 0.6
+	// Where the stall falls within a count of the encoder matters, so many are tried.
+	for stallN := 1400.0; stallN < 2700; stallN += 13 {
+		r := newRig(t, func(c *sim.Config) { c.Drive.StallForceN, c.Seed = stallN, uint64(stallN) })
 		r.Use(calibration)
 		check(t, r.FindDatum(t.Context()))
-		_, err := r.mount(t, disc).ForceAt(t.Context(), 2.36)
+		_, err := r.mount(t, relaxing).ForceAt(t.Context(), 2.36)
 		wantFault(t, err, bench.CodeStall, "force_at_speed")
 		if code := message.Of(err).Code; code != "fault.torque_stall" {
 			t.Fatalf("the fault's sentence is %q", code)
@@ -144,7 +147,9 @@ func (w *weakMotor) State() (drivers.AxisState, error) {
 
 func TestMovesKeepToWhatTheMotorGivesAtSpeed(t *testing.T) {
 	r, weak := newRig(t, nil), config
-	weak.Motor = &bench.Motor{Ratings: []bench.MotorRating{{SpeedMMPerS: 2, ForceN: 5000}, {SpeedMMPerS: 9, ForceN: 1500}}}
+	weak.Motor = &bench.Motor{
+		Ratings: []bench.MotorRating{{SpeedMMPerS: 2, ForceN: 5000}, {SpeedMMPerS: 9, ForceN: 1500}},
+	}
 	motor := &weakMotor{Axis: r.machine.Devices().Axis, machine: r.machine, highestN: map[float64]float64{}}
 	r = r.reopen(t, weak, func(d *drivers.Set) { d.Axis = motor }).calibrate(t)
 	// A rigid gauge may be met at the speed of the air. The springs are what is judged here.

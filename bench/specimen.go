@@ -127,7 +127,8 @@ func (s *Specimen) moveFree(ctx context.Context, toward, heightMM float64) error
 	return b.driveFree(ctx, move{toward: toward}, func() float64 {
 		leftMM := b.toHeight(toward, heightMM)
 		// Whatever the spring does, the frame's own yield has to be given back first.
-		if loadN := -toward * b.sample.forceN; loadN > 0 && leftMM > 0 && s.last != nil && s.sign*(heightMM-s.last.FreeHeightMM) > 0 {
+		loadN := -toward * b.sample.forceN
+		if loadN > 0 && leftMM > 0 && s.last != nil && s.sign*(heightMM-s.last.FreeHeightMM) > 0 {
 			leftMM += loadN / b.frame.StiffnessNPerMM
 		}
 		return leftMM

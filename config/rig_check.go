@@ -94,13 +94,15 @@ func (c *rigChecker) only(table string, applies bool, owner string, keys ...stri
 }
 
 func (c *rigChecker) adc(file adcFile) hardware.ADC {
-	chip := oneOf(c.checker, "adc.chip", cmp.Or(file.Chip, hardware.ADS1220), hardware.ADS1220, hardware.NAU7802, hardware.HX711)
+	chip := oneOf(c.checker, "adc.chip", cmp.Or(file.Chip, hardware.ADS1220), hardware.ADS1220, hardware.NAU7802,
+		hardware.HX711)
 	c.only("adc", chip == hardware.ADS1220, "ads1220", "ready_pin", "supply_v")
 	c.only("adc", chip == hardware.HX711, "hx711", "samples_per_s")
 	c.only("adc", chip == hardware.NAU7802, "nau7802", "filter_capacitor")
 	adc := hardware.ADC{
 		Chip: chip, Bus: c.bus("adc.bus", file.Bus, chip == hardware.NAU7802),
-		ReadyPin: c.pin("adc.ready_pin", file.ReadyPin), SupplyV: within(c.checker, "adc.supply_v", file.SupplyV, 2.3, 5.5),
+		ReadyPin:        c.pin("adc.ready_pin", file.ReadyPin),
+		SupplyV:         within(c.checker, "adc.supply_v", file.SupplyV, 2.3, 5.5),
 		FilterCapacitor: file.FilterCapacitor,
 	}
 	if chip == hardware.ADS1220 {
@@ -108,7 +110,8 @@ func (c *rigChecker) adc(file adcFile) hardware.ADC {
 	}
 	if chip == hardware.HX711 {
 		c.wholeBus, _ = spiPort(adc.Bus)
-		if adc.SamplesPerS = within(c.checker, "adc.samples_per_s", file.SamplesPerS, 10, 80); adc.SamplesPerS != 10 && adc.SamplesPerS != 80 {
+		adc.SamplesPerS = within(c.checker, "adc.samples_per_s", file.SamplesPerS, 10, 80)
+		if adc.SamplesPerS != 10 && adc.SamplesPerS != 80 {
 			c.refuse("adc.samples_per_s", "rig_file.hx711_rate", "give 10 or 80, as the board's RATE pin sets it")
 		}
 	}
@@ -116,11 +119,13 @@ func (c *rigChecker) adc(file adcFile) hardware.ADC {
 }
 
 func (c *rigChecker) motion(file motionFile) hardware.Motion {
-	controller := oneOf(c.checker, "motion.controller", cmp.Or(file.Controller, hardware.Tic), hardware.Tic, hardware.GRBL, hardware.GRBLHAL)
+	controller := oneOf(c.checker, "motion.controller", cmp.Or(file.Controller, hardware.Tic), hardware.Tic,
+		hardware.GRBL, hardware.GRBLHAL)
 	isTic := controller == hardware.Tic
 	c.only("motion", isTic, "tic", "model", "current_ma", "microsteps", "crc", "baud")
 	m := hardware.Motion{
-		Controller: controller, Serial: c.serial("motion", file.Port, file.Baud, 115_200), Reversed: file.Reversed, CRC: file.CRC,
+		Controller: controller, Serial: c.serial("motion", file.Port, file.Baud, 115_200), Reversed: file.Reversed,
+		CRC:            file.CRC,
 		StepMM:         1 / needed(c.checker, "motion.steps_per_mm", file.StepsPerMM, 10, 1e6),
 		TravelMM:       needed(c.checker, "motion.travel_mm", file.TravelMM, 3, maxHeightMM),
 		MaxSpeedMMPerS: needed(c.checker, "motion.max_speed_mm_per_s", file.MaxSpeedMMPerS, 0.01, 500),
@@ -131,7 +136,8 @@ func (c *rigChecker) motion(file motionFile) hardware.Motion {
 			"GRBL reports positions to 0.001 mm: use fewer microsteps, for at most 1000 steps a millimetre")
 	}
 	if isTic {
-		m.Model = oneOf(c.checker, "motion.model", cmp.Or(strings.TrimPrefix(file.Model, "Tic "), "(none)"), "T500", "T825", "T834", "T249", "36v4")
+		m.Model = oneOf(c.checker, "motion.model", cmp.Or(strings.TrimPrefix(file.Model, "Tic "), "(none)"), "T500",
+			"T825", "T834", "T249", "36v4")
 		m.CurrentMA = needed(c.checker, "motion.current_ma", file.CurrentMA, 1, 9000)
 		m.Microsteps = needed(c.checker, "motion.microsteps", file.Microsteps, 1, 256)
 	}
@@ -168,13 +174,16 @@ func (c *rigChecker) extras(file rigFile, w *hardware.Wiring) {
 			Bus:          c.bus("thermometer.bus", t.Bus, false),
 			ReferenceOhm: within(c.checker, "thermometer.reference_ohm", t.ReferenceOhm, 350, 10_000),
 			NominalOhm:   within(c.checker, "thermometer.nominal_ohm", t.NominalOhm, 100, 1000),
-			Wires:        within(c.checker, "thermometer.wires", t.Wires, 2, 4), MainsHz: within(c.checker, "thermometer.mains_hz", t.MainsHz, 50, 60),
+			Wires:        within(c.checker, "thermometer.wires", t.Wires, 2, 4),
+			MainsHz:      within(c.checker, "thermometer.mains_hz", t.MainsHz, 50, 60),
 		}
 	}
 	if o := file.Oven; o != nil {
 		w.Oven = &hardware.Oven{
-			Serial: c.serial("oven", o.Port, o.Baud, 9600), Unit: cmp.Or(within(c.checker, "oven.unit", o.Unit, 1, 247), 1),
-			Model: oneOf(c.checker, "oven.model", cmp.Or(o.Model, "(none)"), "delta-dtb", "omega-cn7500", "eurotherm-3200"),
+			Serial: c.serial("oven", o.Port, o.Baud, 9600),
+			Unit:   cmp.Or(within(c.checker, "oven.unit", o.Unit, 1, 247), 1),
+			Model: oneOf(c.checker, "oven.model", cmp.Or(o.Model, "(none)"), "delta-dtb", "omega-cn7500",
+				"eurotherm-3200"),
 		}
 		w.Oven.Parity = oneOf(c.checker, "oven.parity", o.Parity, "none", "even", "odd")
 	}
@@ -204,11 +213,13 @@ func (c *rigChecker) cells(files []loadCellFile, adc hardware.ADC) []LoadCell {
 	for i, file := range files {
 		at := func(key string) string { return join(item("load_cell", i), key) }
 		cell := LoadCell{
-			CapacityN:         needed(c.checker, at("capacity_n"), file.CapacityN, 0.1, maxForceN),
-			SensitivityMVPerV: needed(c.checker, at("sensitivity_mv_per_v"), file.SensitivityMVPerV, 0.1, highestMVPerV),
-			ErrorPct:          cmp.Or(within(c.checker, at("error_pct"), file.ErrorPct, 0.001, 2), usualCellErrorPct),
-			MaxForceN:         within(c.checker, at("max_force_n"), file.MaxForceN, 0.1, maxForceN),
-			StiffnessNPerMM:   within(c.checker, at("stiffness_n_per_mm"), file.StiffnessNPerMM, 1, 1e8), Reversed: file.Reversed,
+			CapacityN: needed(c.checker, at("capacity_n"), file.CapacityN, 0.1, maxForceN),
+			SensitivityMVPerV: needed(c.checker, at("sensitivity_mv_per_v"), file.SensitivityMVPerV, 0.1,
+				highestMVPerV),
+			ErrorPct:        cmp.Or(within(c.checker, at("error_pct"), file.ErrorPct, 0.001, 2), usualCellErrorPct),
+			MaxForceN:       within(c.checker, at("max_force_n"), file.MaxForceN, 0.1, maxForceN),
+			StiffnessNPerMM: within(c.checker, at("stiffness_n_per_mm"), file.StiffnessNPerMM, 1, 1e8),
+			Reversed:        file.Reversed,
 		}
 		if cell.MaxForceN > cell.CapacityN {
 			c.refuse(at("max_force_n"), "rig_file.beyond_capacity",

@@ -127,14 +127,16 @@ func ParseRig(name string, data []byte) (Rig, error) {
 	}
 	c := &rigChecker{checker: &checker{document: d}, owners: map[string]string{}}
 	rig := Rig{
-		Name: cmp.Or(file.Name, DefaultBenchName), Fixture: cmp.Or(file.Fixture, "platens"), Home: file.Motion.Home, MQTT: file.MQTT,
+		Name: cmp.Or(file.Name, DefaultBenchName), Fixture: cmp.Or(file.Fixture, "platens"), Home: file.Motion.Home,
+		MQTT:   file.MQTT,
 		Wiring: hardware.Wiring{ADC: c.adc(file.ADC), Motion: c.motion(file.Motion)},
 	}
 	if err := CheckBenchName(rig.Name); err != nil {
 		c.place("name", err)
 	}
 	rig.StiffnessNPerMM = needed(c.checker, "stiffness_n_per_mm", file.StiffnessNPerMM, 1, 1e8)
-	if rig.OpeningMM = needed(c.checker, "opening_mm", file.OpeningMM, 3, maxHeightMM); rig.OpeningMM > rig.Wiring.Motion.TravelMM {
+	rig.OpeningMM = needed(c.checker, "opening_mm", file.OpeningMM, 3, maxHeightMM)
+	if rig.OpeningMM > rig.Wiring.Motion.TravelMM {
 		c.refuse("opening_mm", "rig_file.opening_beyond_travel",
 			"{opening:g} mm is beyond the travel of {travel:g} mm, and the platens must be able to meet: lower it",
 			rig.OpeningMM, rig.Wiring.Motion.TravelMM)

@@ -19,7 +19,10 @@ func TestARigFileThatCannotWorkOnItsBoardIsRefusedWithTheCure(t *testing.T) {
 		want    string
 		changes []string
 	}{
-		{"pins.emergency_stop: GPIO 2 has a fixed pull-up", []string{"emergency_stop = 5", "emergency_stop = 2", pi4, noBoard}},
+		{
+			"pins.emergency_stop: GPIO 2 has a fixed pull-up", []string{"emergency_stop = 5", "emergency_stop = 2", pi4,
+				noBoard},
+		},
 		{"pins.guard: GPIO 3 has a fixed pull-up", []string{"guard = 6", "guard = 3", pi4, pi5}},
 		{"pins.limits: GPIO 3 has a fixed pull-up", []string{"[13]", "[13, 3]"}},
 		{"thermometer.bus: the MAX31865 needs SPI mode 1", []string{`"SPI0.1"`, `"SPI1.2"`}},
@@ -65,7 +68,8 @@ func TestTheExampleDriveCanExist(t *testing.T) {
 		t.Fatal(err)
 	}
 	motion, nmPerA, radPerMM := rig.Wiring.Motion, holdingNM/(math.Sqrt2*ratedA), 2*math.Pi*gearing/leadM/1000
-	if stepsPerMM := 200 * float64(motion.Microsteps) * radPerMM / (2 * math.Pi); math.Abs(stepsPerMM*motion.StepMM-1) > 1e-9 {
+	stepsPerMM := 200 * float64(motion.Microsteps) * radPerMM / (2 * math.Pi)
+	if math.Abs(stepsPerMM*motion.StepMM-1) > 1e-9 {
 		t.Errorf("the gearing gives %g steps/mm", stepsPerMM)
 	}
 	for _, rating := range rig.Motor.Ratings {

@@ -9,7 +9,8 @@ dist:
 	deploy/package/build $(DIST) $(VERSION)
 
 $(NODE_RED)/node_modules/node-red/red.js:
-	npm install --prefix $(NODE_RED) --no-audit --no-fund --no-package-lock --ignore-scripts --omit=optional node-red@$(NODE_RED_VERSION)
+	npm install --prefix $(NODE_RED) --no-audit --no-fund --no-package-lock --ignore-scripts \
+		--omit=optional node-red@$(NODE_RED_VERSION)
 
 # The slow proofs. They need root, npm and the packages in .ci/packages.
 test-deploy: dist $(NODE_RED)/node_modules/node-red/red.js

@@ -30,7 +30,10 @@ func (s system) path(name string) string { return filepath.Join(s.dir, "root", n
 
 func (s system) dpkg(args ...string) string {
 	s.t.Helper()
-	options := []string{"dpkg", "--root", s.path(""), "--log", filepath.Join(s.dir, "log"), "--force-script-chrootless", "--force-depends", "--force-confold"}
+	options := []string{
+		"dpkg", "--root", s.path(""), "--log", filepath.Join(s.dir, "log"), "--force-script-chrootless",
+		"--force-depends", "--force-confold",
+	}
 	return s.run(append(options, args...)...)
 }
 
@@ -44,7 +47,8 @@ func (s system) as(uid, gid string) []string {
 }
 
 func (s system) wouldStart(options string) bool {
-	_, err := s.try("env", "DPKG_ROOT="+s.path(""), "SPRINGBENCH_OPTIONS="+options, s.path("usr/lib/springbench/rig-is-edited"))
+	_, err := s.try("env", "DPKG_ROOT="+s.path(""), "SPRINGBENCH_OPTIONS="+options,
+		s.path("usr/lib/springbench/rig-is-edited"))
 	return err == nil
 }
 
@@ -52,7 +56,8 @@ func (s system) wouldStart(options string) bool {
 func (s system) nextRelease(deb string) string {
 	s.run("dpkg-deb", "--raw-extract", deb, "next")
 	s.run("sed", "-i", "s/^Version: .*/&.1/", "next/DEBIAN/control")
-	s.run("sed", "-i", "$a# A new comment.", "next/etc/springbench/rig.toml", "next/usr/share/springbench/examples/rig.toml")
+	s.run("sed", "-i", "$a# A new comment.", "next/etc/springbench/rig.toml",
+		"next/usr/share/springbench/examples/rig.toml")
 	s.run("dpkg-deb", "-Znone", "--build", "next", "next.deb")
 	return "next.deb"
 }
@@ -61,7 +66,8 @@ func TestInstallUpgradeAndPurge(t *testing.T) {
 	deb := built(t, "*_"+runtime.GOARCH+".deb")
 	t.Parallel()
 	s := newSystem(t)
-	if said := s.dpkg("--install", deb); !strings.Contains(said, "is still the example") || s.wouldStart("") || !s.wouldStart("--listen :80 --sim") {
+	said := s.dpkg("--install", deb)
+	if !strings.Contains(said, "is still the example") || s.wouldStart("") || !s.wouldStart("--listen :80 --sim") {
 		t.Errorf("the service would drive the example rig, or refuses a simulated one:\n%s", said)
 	}
 	enabled := s.path("etc/systemd/system/multi-user.target.wants/springbench.service")
@@ -88,7 +94,8 @@ func TestInstallUpgradeAndPurge(t *testing.T) {
 		s.testsABatch("by-service-again", service...)
 		s.testsABatch("by-technician-again", technician...)
 	}
-	if _, err := s.try("setpriv", "--reuid=4243", "--regid=4243", "--clear-groups", "ls", s.path("var/lib/springbench")); err == nil {
+	_, err := s.try("setpriv", "--reuid=4243", "--regid=4243", "--clear-groups", "ls", s.path("var/lib/springbench"))
+	if err == nil {
 		t.Error("a user outside the group can read the data")
 	}
 

@@ -68,9 +68,12 @@ func (s shell) testsABatch(batch string, program ...string) {
 	s.t.Helper()
 	scenario := filepath.Join(s.dir, "scenario.toml")
 	s.write(scenario, `spring = [{serial = "A1", strength_pct = 100}, {serial = "A2", strength_pct = 102}]`)
-	s.run(slices.Concat(program, []string{"run", disc, "--sim", "--steps", "force", "--scenario", scenario, "--batch", batch})...)
+	s.run(slices.Concat(program, []string{
+		"run", disc, "--sim", "--steps", "force", "--scenario", scenario, "--batch", batch,
+	})...)
 	results := s.run(slices.Concat(program, []string{"results", "--json", "--batch", batch})...)
-	if strings.Count(results, `"verdict":"pass","passed":1`) != 2 || !strings.Contains(results, `"disposition":"accepted"`) {
+	if strings.Count(results, `"verdict":"pass","passed":1`) != 2 ||
+		!strings.Contains(results, `"disposition":"accepted"`) {
 		s.t.Errorf("%q stored\n%s", program, results)
 	}
 }
@@ -83,7 +86,8 @@ func (s shell) write(path, text string) {
 
 func TestChecksumsCoverEveryFile(t *testing.T) {
 	sums := built(t, "SHA256SUMS")
-	if got := (shell{t: t, dir: *distDir}).run("sha256sum", "--strict", "--check", sums); strings.Count(got, ": OK") != 6 {
+	got := (shell{t: t, dir: *distDir}).run("sha256sum", "--strict", "--check", sums)
+	if strings.Count(got, ": OK") != 6 {
 		t.Errorf("want three packages and three archives:\n%s", got)
 	}
 }
@@ -123,7 +127,8 @@ func TestEachPackageRunsABatch(t *testing.T) {
 					t.Errorf("%s is linked, and has no notice", linked.Path)
 				}
 			}
-			sh.run("bash", "-ec", "source root/usr/share/bash-completion/completions/springbench; complete -p springbench")
+			sh.run("bash", "-ec",
+				"source root/usr/share/bash-completion/completions/springbench; complete -p springbench")
 		})
 	}
 }
@@ -139,7 +144,8 @@ func TestSystemdAcceptsTheUnit(t *testing.T) {
 		t.Errorf("systemd-analyze warns:\n%s", output)
 	}
 	// On systemd's scale, an exposure of 2.5 or less is well inside what it calls OK.
-	exposure := sh.run("systemd-analyze", "security", "--offline=yes", "--threshold=25", "--root", sh.dir, "springbench.service")
+	exposure := sh.run("systemd-analyze", "security", "--offline=yes", "--threshold=25", "--root", sh.dir,
+		"springbench.service")
 	t.Log(exposure[strings.LastIndex(exposure, "\n")+1:])
 
 	sh.run("rm", "usr/bin/springbench")
@@ -158,19 +164,24 @@ func TestGoInstallFromAGitURL(t *testing.T) {
 		t.Fatal(err)
 	}
 	sh.run("git", "clone", "--quiet", "--bare", checkout, "origin")
-	// Dependencies come from the modules that have been downloaded already, so only our own is fetched, and nothing over the network.
-	sh.run("go", "-C", checkout, "mod", "graph") // A build alone leaves out some go.mod files that an installation reads.
+	// Dependencies come from the modules that have been downloaded already, so only our own is
+	// fetched, and nothing over the network.
+	// A build alone leaves out some go.mod files that an installation reads.
+	sh.run("go", "-C", checkout, "mod", "graph")
 	downloads := filepath.Join(sh.run("go", "env", "GOMODCACHE"), "cache", "download")
 	sh.env = []string{
-		"GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=url.file://" + sh.dir + "/origin.insteadOf", "GIT_CONFIG_VALUE_0=https://" + module,
-		"GIT_ALLOW_PROTOCOL=file", "GOPRIVATE=" + module, "GONOPROXY=" + module, "GOPROXY=file://" + downloads, "GOSUMDB=off",
+		"GIT_CONFIG_COUNT=1", "GIT_CONFIG_KEY_0=url.file://" + sh.dir + "/origin.insteadOf",
+		"GIT_CONFIG_VALUE_0=https://" + module,
+		"GIT_ALLOW_PROTOCOL=file", "GOPRIVATE=" + module, "GONOPROXY=" + module, "GOPROXY=file://" + downloads,
+		"GOSUMDB=off",
 		"GOMODCACHE=" + filepath.Join(sh.dir, "modules"), "GOFLAGS=-modcacherw", "GOBIN=" + sh.dir, "CGO_ENABLED=0",
 	}
 	commit := sh.run("git", "-C", "origin", "rev-parse", "HEAD")
 	// With -trimpath the build cache of `make dist` serves here too.
 	sh.run("go", "install", "-trimpath", module+"/cmd/springbench@"+commit)
 	sh.testsABatch("B-1", filepath.Join(sh.dir, "springbench"), "--data", "data")
-	if got := sh.run(filepath.Join(sh.dir, "springbench"), "--version"); !strings.HasPrefix(got, "springbench version v") {
+	got := sh.run(filepath.Join(sh.dir, "springbench"), "--version")
+	if !strings.HasPrefix(got, "springbench version v") {
 		t.Errorf("the version is %q", got)
 	}
 }

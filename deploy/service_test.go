@@ -13,7 +13,8 @@ import (
 	"time"
 )
 
-// The test stands in for systemd: it runs the unit's own command line, and hears what Type=notify and WatchdogSec wait for.
+// The test stands in for systemd: it runs the unit's own command line, and hears what Type=notify and
+// WatchdogSec wait for.
 func TestUnitsCommandReportsReadyFeedsTheWatchdogAndStops(t *testing.T) {
 	deb, sh := built(t, "*_"+runtime.GOARCH+".deb"), newShell(t)
 	sh.run("dpkg-deb", "--extract", deb, ".")
@@ -31,7 +32,8 @@ func TestUnitsCommandReportsReadyFeedsTheWatchdogAndStops(t *testing.T) {
 	defer cancel()
 	var log strings.Builder
 	service := exec.CommandContext(ctx, filepath.Join(sh.dir, args[0]), args[1:]...)
-	service.Env = append(os.Environ(), "SPRINGBENCH_DATA="+filepath.Join(sh.dir, "data"), "NOTIFY_SOCKET="+socket.Name, "WATCHDOG_USEC=1000000")
+	service.Env = append(os.Environ(), "SPRINGBENCH_DATA="+filepath.Join(sh.dir, "data"), "NOTIFY_SOCKET="+socket.Name,
+		"WATCHDOG_USEC=1000000")
 	service.Stderr = &log
 	if err := service.Start(); err != nil {
 		t.Fatal(err)

@@ -230,7 +230,9 @@ func (e *emulators) serial(name string, mode serialport.Mode) (serialport.Port, 
 	}
 	// The largest gauge of Series 5, with its 5,000 counts.
 	const capacityLbF, newtonsPerLbF = 2000, 4.448
-	config := mark10.EmulatorConfig{Baud: mode.Baud, CapacityLbF: capacityLbF, ResolutionN: math.Round(capacityLbF * newtonsPerLbF / 5000)}
+	config := mark10.EmulatorConfig{
+		Baud: mode.Baud, CapacityLbF: capacityLbF, ResolutionN: math.Round(capacityLbF * newtonsPerLbF / 5000),
+	}
 	return mark10.NewEmulator(timeline, e.wire.GaugeN, config).Connect(mode), nil
 }
 

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"time"
 
 	"periph.io/x/conn/v3/gpio"
@@ -84,7 +83,8 @@ func (r *Rig) Open() (drivers.Set, error) {
 	return set, nil
 }
 
-// Close brakes the axis, which keeps its torque, switches the oven off, and lets go of everything. The rig can then be opened again.
+// Close brakes the axis, which keeps its torque, switches the oven off, and lets go of everything.
+// The rig can then be opened again.
 func (r *Rig) Close() error {
 	var errs []error
 	for _, device := range r.opened {
@@ -159,8 +159,14 @@ func (s reversedSensor) Next() (drivers.Conversion, error) {
 }
 
 func (s Serial) mode() serialport.Mode {
-	parity := max(slices.Index([]string{"none", "even", "odd"}, s.Parity), 0)
-	return serialport.Mode{Baud: s.Baud, Parity: [...]serialport.Parity{serialport.NoParity, serialport.EvenParity, serialport.OddParity}[parity]}
+	mode := serialport.Mode{Baud: s.Baud}
+	switch s.Parity {
+	case "even":
+		mode.Parity = serialport.EvenParity
+	case "odd":
+		mode.Parity = serialport.OddParity
+	}
+	return mode
 }
 
 type closingAxis interface {
@@ -175,7 +181,8 @@ func (r *Rig) OpenAxis() (drivers.Axis, error) {
 	port, err := r.board.serial(m.Port, m.mode())
 	if err == nil && m.Controller == Tic {
 		axis, err = tic.Open(port, r.clock, tic.Options{
-			Options: m.options(), Model: tic.Model(m.Model), CurrentMA: m.CurrentMA, Microsteps: m.Microsteps, CRC: m.CRC,
+			Options: m.options(), Model: tic.Model(m.Model), CurrentMA: m.CurrentMA, Microsteps: m.Microsteps,
+			CRC: m.CRC,
 		})
 	} else if err == nil {
 		axis, err = grbl.Open(port, r.clock, m.options())
@@ -283,5 +290,7 @@ func (r *Rig) OpenGauge() (drivers.Gauge, GaugeIdentity, error) {
 			"gauge on {port}: {cause}", g.Port, r.whySilent(g.Port, err))
 	}
 	id := keep(r, device).Identity()
-	return device, GaugeIdentity{Name: fmt.Sprintf("Mark-10 %s no. %s", id.Model, id.Serial), CapacityN: id.CapacityN}, nil
+	return device, GaugeIdentity{
+		Name: fmt.Sprintf("Mark-10 %s no. %s", id.Model, id.Serial), CapacityN: id.CapacityN,
+	}, nil
 }

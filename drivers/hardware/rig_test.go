@@ -77,14 +77,17 @@ func TestEveryChipAndControllerOpensWithItsSenseAndOpensAgain(t *testing.T) {
 			for opening := 1.0; opening <= 2; opening++ {
 				set, err := rig.Open()
 				must(t, err)
-				must(t, sample(set, func(drivers.AxisState) bool { return set.Interlocks.(drivers.Watchdog).RelayClosed() }))
+				must(t, sample(set, func(drivers.AxisState) bool {
+					return set.Interlocks.(drivers.Watchdog).RelayClosed()
+				}))
 				must(t, errors.Join(set.Axis.MoveTo(1, 5), sample(set, stands)))
 				conversion, forceErr := set.Force.Next()
 				countedMM, encoderErr := set.Encoder.PositionMM()
 				must(t, errors.Join(forceErr, encoderErr, rig.Close()))
 				mVPerV, heightMM := float64(conversion.Counts)/adc.Datasheet().CountsPerMVPerV, machine.Truth().HeightMM
 				if math.Abs(mVPerV-1) > 0.01 || math.Abs(countedMM-1) > 0.002 || math.Abs(heightMM-2-opening) > 1e-6 {
-					t.Errorf("%s, reversed %t: %g mV/V, %g mm counted, at %g mm", controller, reversed, mVPerV, countedMM, heightMM)
+					t.Errorf("%s, reversed %t: %g mV/V, %g mm counted, at %g mm", controller, reversed, mVPerV,
+						countedMM, heightMM)
 				}
 			}
 		}
@@ -102,7 +105,8 @@ func TestTheMotorCannotStepBeforeTheWatchdogRelayHasClosed(t *testing.T) {
 			t.Error("the relay counts as closed before any heartbeat")
 		}
 		err = errors.Join(set.Axis.MoveTo(0.1, 5), sample(set, stands))
-		if heightMM := machine.Truth().HeightMM; heightMM != 2 || controller == Tic && !errors.Is(err, drivers.ErrLimitSwitch) {
+		heightMM := machine.Truth().HeightMM
+		if heightMM != 2 || controller == Tic && !errors.Is(err, drivers.ErrLimitSwitch) {
 			t.Errorf("%s: at %g mm, %v", controller, heightMM, err)
 		}
 	}
@@ -157,7 +161,8 @@ func TestASingleDeviceMeetsTheBoardsLimitsToo(t *testing.T) {
 	w.Board, w.Motion.Port = Pi5, "/dev/serial0"
 	rig, _ = emulate(w)
 	_, err = rig.OpenAxis()
-	if wantError(t, err, "name /dev/ttyAMA0"); !errors.Is(err, drivers.ErrSilent) || strings.Contains(err.Error(), "crossed") {
+	wantError(t, err, "name /dev/ttyAMA0")
+	if !errors.Is(err, drivers.ErrSilent) || strings.Contains(err.Error(), "crossed") {
 		t.Errorf("the wires are blamed: %v", err)
 	}
 	_, err = rig.OpenOven()

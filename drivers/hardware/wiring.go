@@ -120,7 +120,10 @@ type Motion struct {
 }
 
 func (m Motion) options() stepper.Options {
-	return stepper.Options{StepMM: m.StepMM, Reversed: m.Reversed, TravelMM: m.TravelMM, MaxSpeedMMPerS: m.MaxSpeedMMPerS, AccelMMPerS2: m.AccelMMPerS2}
+	return stepper.Options{
+		StepMM: m.StepMM, Reversed: m.Reversed, TravelMM: m.TravelMM, MaxSpeedMMPerS: m.MaxSpeedMMPerS,
+		AccelMMPerS2: m.AccelMMPerS2,
+	}
 }
 
 // MaxStepsPerS is the controller's highest step rate.

@@ -7,7 +7,8 @@ import (
 	"github.com/springbench/springbench/drivers"
 )
 
-// Devices plugs the rig in at the driver contracts. The encoder is on the crosshead, so it does not see the frame yield.
+// Devices plugs the rig in at the driver contracts.
+// The encoder is on the crosshead, so it does not see the frame yield.
 func (r *Rig) Devices() drivers.Set {
 	return drivers.Set{
 		Clock: r, Force: &forceSensor{rig: r}, Axis: axis{r}, Encoder: encoder{r},
@@ -37,7 +38,9 @@ func (f *forceSensor) Next() (drivers.Conversion, error) {
 		counts = r.cell.random.Int32N(2*fullScaleCounts) - fullScaleCounts
 	}
 	f.last = counts
-	return drivers.Conversion{Counts: counts, Clipped: counts >= fullScaleCounts || counts < -fullScaleCounts, At: r.now}, nil
+	return drivers.Conversion{
+		Counts: counts, Clipped: counts >= fullScaleCounts || counts < -fullScaleCounts, At: r.now,
+	}, nil
 }
 
 func (f *forceSensor) SetRate(rate drivers.Rate) error {

@@ -154,7 +154,8 @@ func (r *Rig) Wear() (Wear, bool) {
 func (r *Rig) Truth() Truth {
 	truth := Truth{
 		Elapsed: r.now, ForceN: r.forceN, HeightMM: r.heightMM, PeakForceN: r.peakForceN,
-		Moving: r.motor.moving || r.wire != nil && r.wire.Moving != nil && r.wire.Moving(), Energised: !r.released, Faulted: r.faults.struck,
+		Moving:    r.motor.moving || r.wire != nil && r.wire.Moving != nil && r.wire.Moving(),
+		Energised: !r.released, Faulted: r.faults.struck,
 	}
 	if r.spring != nil {
 		truth.Spring = r.spring.truth()
@@ -199,7 +200,8 @@ func (r *Rig) turn(travelMM float64) {
 	}
 	r.steppedAt = r.now
 	againstLoad := travelMM*r.forceN < 0
-	if r.released || r.faults.stalled || r.faults.interlocks.EmergencyStop || againstLoad && math.Abs(r.forceN) >= r.motor.StallForceN {
+	if r.released || r.faults.stalled || r.faults.interlocks.EmergencyStop ||
+		againstLoad && math.Abs(r.forceN) >= r.motor.StallForceN {
 		r.motor.lostMM += travelMM
 		return
 	}

@@ -35,7 +35,9 @@ func (s Scatter) Draw(nominal Spring, seed uint64, index int) Spring {
 		if first.HeightMM > last.HeightMM {
 			// The flat height stays, so a taller spring has a longer stroke and more force.
 			stretch := 1 + tallerMM/strokeMM
-			spring.Curve[i] = Point{HeightMM: last.HeightMM + (p.HeightMM-last.HeightMM)*stretch, ForceN: p.ForceN * strength * stretch}
+			spring.Curve[i] = Point{
+				HeightMM: last.HeightMM + (p.HeightMM-last.HeightMM)*stretch, ForceN: p.ForceN * strength * stretch,
+			}
 		}
 	}
 

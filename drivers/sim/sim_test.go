@@ -21,8 +21,11 @@ type machine struct {
 func newMachine(t *testing.T, spring sim.Spring, change func(*sim.Config)) machine {
 	config := sim.Config{
 		Frame: sim.Frame{StiffnessNPerMM: 9000, StartGapMM: 10}, Scale: sim.Scale{ResolutionMM: 0.005},
-		LoadCell: sim.LoadCell{CapacityN: 10_000, SensitivityMVPerV: 1, CountsPerMVPerV: 10_000, FastPeriod: 2 * time.Millisecond, SlowPeriod: 50 * time.Millisecond},
-		Drive:    sim.Drive{StepMM: 0.001, MaxSpeedMMPerS: 10, AccelMMPerS2: 100, StallForceN: 20_000},
+		LoadCell: sim.LoadCell{
+			CapacityN: 10_000, SensitivityMVPerV: 1, CountsPerMVPerV: 10_000, FastPeriod: 2 * time.Millisecond,
+			SlowPeriod: 50 * time.Millisecond,
+		},
+		Drive: sim.Drive{StepMM: 0.001, MaxSpeedMMPerS: 10, AccelMMPerS2: 100, StallForceN: 20_000},
 	}
 	if change != nil {
 		change(&config)
@@ -116,7 +119,9 @@ func TestFrictionSetRelaxationAndBreak(t *testing.T) {
 }
 
 func TestTheSensorsFlaws(t *testing.T) {
-	m := newMachine(t, sim.Spring{}, func(c *sim.Config) { c.LoadCell.NoisePct, c.LoadCell.GainErrorPct, c.LoadCell.OffsetPct = 0.1, 2, 1 })
+	m := newMachine(t, sim.Spring{}, func(c *sim.Config) {
+		c.LoadCell.NoisePct, c.LoadCell.GainErrorPct, c.LoadCell.OffsetPct = 0.1, 2, 1
+	})
 	m.SetWeight(1000)
 	counts := make([]float64, 4000)
 	for i := range counts {

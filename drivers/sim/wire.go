@@ -27,7 +27,9 @@ type Wire struct {
 func (r *Rig) Wire() *Wire {
 	if r.wire == nil {
 		bridge := &bridge{rig: r}
-		r.wire = &Wire{Timeline: &plant.Timeline{Passing: bridge.pass}, Bridge: bridge, Motor: shaft{r}, Scale: encoder{r}}
+		r.wire = &Wire{
+			Timeline: &plant.Timeline{Passing: bridge.pass}, Bridge: bridge, Motor: shaft{r}, Scale: encoder{r},
+		}
 		r.wire.AmbientC, r.wire.GaugeN = r.ambientC, r.GaugeN
 	}
 	return r.wire

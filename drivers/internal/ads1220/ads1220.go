@@ -40,7 +40,8 @@ const (
 
 type registers [4]byte
 
-// setting is a way to run the chip. Periods come from the datasheet's clock counts, since its nominal rates are rounded.
+// setting is a way to run the chip. Periods come from the datasheet's clock counts, since its nominal
+// rates are rounded.
 type setting struct {
 	registers registers
 	period    time.Duration

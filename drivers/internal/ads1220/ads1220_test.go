@@ -62,7 +62,8 @@ func TestCommandsAreTheDatasheets(t *testing.T) {
 
 func TestResultsAreTwosComplement(t *testing.T) {
 	d, chip := running(t)
-	for frame, want := range map[string]int32{"\x7F\xFF\xFF": 8388607, "\x80\x00\x00": -8388608, "\xFF\xFF\xFF": -1, "\x01\x02\x03": 66051} {
+	for frame, want := range map[string]int32{"\x7F\xFF\xFF": 8388607, "\x80\x00\x00": -8388608, "\xFF\xFF\xFF": -1,
+		"\x01\x02\x03": 66051} {
 		chip.Tap = func(_, reply []byte) { copy(reply[1:], frame) }
 		if c, err := d.Next(); err != nil || c.Counts != want {
 			t.Errorf("% X gave %d (%v), want %d", frame, c.Counts, err, want)
@@ -98,11 +99,13 @@ func TestADataLineStuckLowIsNoRestart(t *testing.T) {
 // A bad solder joint made every register read 0xFF.
 // https://github.com/Protocentral/Protocentral_ADS1220/issues/11
 func TestFieldReportRegistersReadAllOnes(t *testing.T) {
-	for want, unplug := range map[string]func(*Emulator){"FF FF FF FF": (*Emulator).Unplug, "00 00 00 00": (*Emulator).UnplugLow} {
+	for want, unplug := range map[string]func(*Emulator){"FF FF FF FF": (*Emulator).Unplug,
+		"00 00 00 00": (*Emulator).UnplugLow} {
 		chip := newChip(fakebus.Source{})
 		unplug(chip)
 		_, err := open(chip)
-		if !errors.Is(err, drivers.ErrSilent) || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "solder") {
+		if !errors.Is(err, drivers.ErrSilent) || !strings.Contains(err.Error(), want) ||
+			!strings.Contains(err.Error(), "solder") {
 			t.Errorf("registers of %s: %v", want, err)
 		}
 	}

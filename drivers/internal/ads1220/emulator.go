@@ -46,7 +46,10 @@ type Emulator struct {
 
 // NewEmulator makes a chip that has had its power for a moment.
 func NewEmulator(timeline *plant.Timeline, bridge plant.Bridge, seed uint64) *Emulator {
-	e := &Emulator{time: timeline, bridge: bridge, Quantiser: fakebus.NewQuantiser(seed), DRDY: fakebus.NewPin(timeline, "emulated DRDY")}
+	e := &Emulator{
+		time: timeline, bridge: bridge, Quantiser: fakebus.NewQuantiser(seed),
+		DRDY: fakebus.NewPin(timeline, "emulated DRDY"),
+	}
 	e.SPI = fakebus.NewSPI(timeline, seed, fakebus.SPIChip{
 		Name: "emulated ADS1220", Modes: []spi.Mode{spi.Mode1}, Fastest: 6600 * physic.KiloHertz, Exchange: e.exchange,
 	})

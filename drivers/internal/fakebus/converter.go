@@ -39,7 +39,10 @@ type Converter struct {
 
 // NewConverter makes one that stands still. Its oscillator is off by a share, drawn from
 // the seed, of at most tolerance. It calls done with each filtered result.
-func NewConverter(timeline *plant.Timeline, bridge plant.Bridge, seed uint64, tolerance float64, filter Filter, done func(mVPerV float64)) *Converter {
+func NewConverter(
+	timeline *plant.Timeline, bridge plant.Bridge, seed uint64, tolerance float64, filter Filter,
+	done func(mVPerV float64),
+) *Converter {
 	c := &Converter{time: timeline, bridge: bridge, filter: filter, done: done}
 	c.slowness = 1 + tolerance*(2*rand.New(rand.NewPCG(seed, 2)).Float64()-1)
 	c.timer = timeline.NewTimer(c.convert)

@@ -30,8 +30,8 @@ const (
 
 const (
 	movingPoll = 20 * time.Millisecond
-	// lag is long because a position counts only when the next report bears it
-	// out, and the loop may ask as seldom as ten times a second.
+	// lag is long because a position is believed only when the next report confirms it, and because the loop may
+	// ask as seldom as ten times a second.
 	lag = 120 * time.Millisecond
 	// closeLimit bounds the wait for standstill in Close, and the cancels after a fault.
 	closeLimit = 2 * time.Second
@@ -172,7 +172,7 @@ func (a *Axis) halt(now time.Duration) error {
 	return nil
 }
 
-// attend does a piece of work unless there is a fault. It latches a new one and brakes for it.
+// attend does a piece of work unless a fault is latched. If the work fails, it latches that fault and brakes.
 func (a *Axis) attend(now time.Duration, work func(now time.Duration) error) error {
 	if a.fault != nil {
 		return a.fault

@@ -82,7 +82,8 @@ func TestOpenRefuses(t *testing.T) {
 		wantError(t, err, remedy)
 	}
 	r := newRig(EmulatorConfig{})
-	if _, err := Open(r.board.Connect(serialport.Mode{Baud: 9600}), r.Motor.Timeline, r.options); !errors.Is(err, drivers.ErrSilent) {
+	_, err = Open(r.board.Connect(serialport.Mode{Baud: 9600}), r.Motor.Timeline, r.options)
+	if !errors.Is(err, drivers.ErrSilent) {
 		t.Errorf("a wrong baud rate gave %v", err)
 	}
 	delete(r.board.eeprom, 13)
@@ -108,8 +109,10 @@ func TestOpenInAnyState(t *testing.T) {
 		must(t, r.board.Connect(mode).Write([]byte(left)))
 		at := r.Open(t).Motor.Steps
 		must(t, r.Run(10*time.Second))
-		if r.Go(t, -1); r.Motor.Steps != at-400 || r.Motor.Drops != 0 || at != 0 && name != "long move" && name != "homing" {
-			t.Errorf("%s: opened at step %d, 1 mm on is %d, torque dropped %d times", name, at, r.Motor.Steps, r.Motor.Drops)
+		r.Go(t, -1)
+		if r.Motor.Steps != at-400 || r.Motor.Drops != 0 || at != 0 && name != "long move" && name != "homing" {
+			t.Errorf("%s: opened at step %d, 1 mm on is %d, torque dropped %d times", name, at, r.Motor.Steps,
+				r.Motor.Drops)
 		}
 	}
 }
@@ -245,7 +248,8 @@ func TestFieldReportSilentWhileHoming(t *testing.T) {
 // https://github.com/grblHAL/core/issues/517: GRBL's $10 was copied to grblHAL.
 func TestFieldReportReportMaskOfGrblHAL(t *testing.T) {
 	for _, mask := range []float64{511, 510} {
-		if r := openRig(t, EmulatorConfig{HAL: true, Settings: map[int]float64{10: mask}}); r.board.eeprom[10] != 511 || r.board.eeprom[22] != 0 {
+		r := openRig(t, EmulatorConfig{HAL: true, Settings: map[int]float64{10: mask}})
+		if r.board.eeprom[10] != 511 || r.board.eeprom[22] != 0 {
 			t.Errorf("$10=%g became %g, and $22 is %g", mask, r.board.eeprom[10], r.board.eeprom[22])
 		}
 	}
@@ -260,12 +264,14 @@ func TestOnPseudoTerminal(t *testing.T) {
 }
 
 func FuzzParseReply(f *testing.F) {
-	for _, line := range []string{"ok", "error:8", "$100=250.000", "<Idle|MPos:NaN,0,0>", "<Jog|MPos:-1.250,0.000,0.000|FS:0,0|Pn:X>", "<Idle>"} {
+	for _, line := range []string{"ok", "error:8", "$100=250.000", "<Idle|MPos:NaN,0,0>",
+		"<Jog|MPos:-1.250,0.000,0.000|FS:0,0|Pn:X>", "<Idle>"} {
 		f.Add([]byte(line))
 	}
 	f.Fuzz(func(t *testing.T, line []byte) {
 		r := parseReply(line)
-		if !(math.Abs(r.value) <= 1e9) || r.number < 0 || r.kind == kindStatus && !bytes.Contains(line, []byte("Pos:")) {
+		if !(math.Abs(r.value) <= 1e9) || r.number < 0 ||
+			r.kind == kindStatus && !bytes.Contains(line, []byte("Pos:")) {
 			t.Errorf("%q was read as %+v", line, r)
 		}
 	})

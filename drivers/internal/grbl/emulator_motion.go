@@ -244,7 +244,9 @@ func (e *Emulator) softLimit() {
 func (e *Emulator) home() {
 	e.status, e.mute = "Home", true
 	if e.config.HomesZFirst {
-		e.after(time.Duration(1.5*e.eeprom[132]/e.eeprom[25]*float64(time.Minute)), func() { e.alarm("ALARM:9", e.restart) })
+		e.after(time.Duration(1.5*e.eeprom[132]/e.eeprom[25]*float64(time.Minute)), func() {
+			e.alarm("ALARM:9", e.restart)
+		})
 		return
 	}
 	pullOff, fast := e.eeprom[27], e.eeprom[25]

@@ -195,7 +195,8 @@ func (e *Emulator) sayModes() {
 	if e.relative {
 		distance = 91
 	}
-	e.say(fmt.Sprintf("[GC:G%d G54 G17 G%d G%d G94 M5 M9 T0 F%s S0]", e.motion, units, distance, e.appendLength(nil, e.feed, 0)))
+	e.say(fmt.Sprintf("[GC:G%d G54 G17 G%d G%d G94 M5 M9 T0 F%s S0]", e.motion, units, distance,
+		e.appendLength(nil, e.feed, 0)))
 }
 
 // appendLength prints millimetres, or inches with one more decimal.

@@ -39,7 +39,8 @@ func TestOtherFirmwareIsRefusedBeforeAnyWrite(t *testing.T) {
 
 func TestUnexpectedLinesStopTheAxis(t *testing.T) {
 	for line, want := range map[string]string{
-		"ALARM:1": drivers.ErrLimitSwitch.Error(), "ALARM:3": drivers.ErrRestarted.Error(), "ALARM:17": "ALARM:17", "error:15": "error:15",
+		"ALARM:1": drivers.ErrLimitSwitch.Error(), "ALARM:3": drivers.ErrRestarted.Error(), "ALARM:17": "ALARM:17",
+		"error:15": "error:15",
 	} {
 		r := openRig(t, EmulatorConfig{})
 		must(t, errors.Join(r.Axis.MoveTo(-10, 1), r.Run(100*time.Millisecond)))

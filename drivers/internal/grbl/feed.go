@@ -26,11 +26,11 @@ const (
 	mostStrandings = 3
 )
 
-// feeder turns the wish into jogs, one unanswered at a time.
+// feeder turns the wish, which is the last move asked for, into jogs. Only one jog is unanswered at a time.
 type feeder struct {
 	wish    stepper.Move
 	wishing bool
-	// pacedTo is the time that the steps of a move below the floor have used up.
+	// pacedTo is the time up to which the steps of a move slower than floorStepsPerS have been sent.
 	pacedTo time.Duration
 
 	direction int64
@@ -108,7 +108,8 @@ func (a *Axis) jog(now time.Duration, end int64) error {
 	return a.port.Write(a.out)
 }
 
-// release says how many of the wanted steps may go now. Below the floor, each must first be earned by waiting.
+// release says how many of the wanted steps may go now. A move slower than GRBL can step is made by waiting
+// between its steps.
 func (a *Axis) release(now time.Duration, wanted int64) int64 {
 	rate := a.wish.StepsPerS
 	if rate >= floorStepsPerS {

@@ -82,7 +82,8 @@ func TestParserReadsEveryRecordedLine(t *testing.T) {
 			good = r.value == value
 		}
 		if good && r.kind == kindStatus {
-			good = (r.state == stateIdle) == (match[1] == "Idle") && r.machine == (match[2] == "MPos") && r.limit == strings.Contains(e.text, "Pn:X")
+			good = (r.state == stateIdle) == (match[1] == "Idle") && r.machine == (match[2] == "MPos") &&
+				r.limit == strings.Contains(e.text, "Pn:X")
 		} else if good && len(match) > 1 && r.kind != kindStrange {
 			good = strconv.Itoa(r.number) == match[1]
 		}
@@ -111,7 +112,8 @@ func TestEmulatorReplaysTranscripts(t *testing.T) {
 		slackMM float64
 		config  EmulatorConfig
 	}{
-		{number: "02"}, {number: "03"}, {number: "04", slackMM: 0.15}, {number: "05", slackMM: 0.15}, {number: "06", slackMM: 0.45},
+		{number: "02"}, {number: "03"}, {number: "04", slackMM: 0.15}, {number: "05", slackMM: 0.15},
+		{number: "06", slackMM: 0.45},
 		{number: "07", slackMM: 0.15}, {number: "08", slackMM: 0.15}, {number: "09", slackMM: 0.15},
 		{number: "10"}, {number: "11"}, {number: "12"}, {number: "15", config: EmulatorConfig{HomesZFirst: true}},
 		{number: "16", slackMM: 0.15}, {number: "17"}, {number: "19"}, {number: "21"},

@@ -113,7 +113,8 @@ func TestAnAbsentChipIsNotZeroOrMinusOne(t *testing.T) {
 func TestAWrongRateIsNamed(t *testing.T) {
 	for _, c := range []struct{ wired, configured int }{{10, 80}, {80, 10}, {10, 20}} {
 		chip, timeline := newChip(Options{c.wired})
-		if _, err := New(chip, timeline, Options{c.configured}); err == nil || !strings.Contains(strings.ToLower(err.Error()), "rate") {
+		_, err := New(chip, timeline, Options{c.configured})
+		if err == nil || !strings.Contains(strings.ToLower(err.Error()), "rate") {
 			t.Errorf("%+v: %v", c, err)
 		}
 	}

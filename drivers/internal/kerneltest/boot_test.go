@@ -74,13 +74,15 @@ func TestThePackageOnARealKernel(t *testing.T) {
 	console := filepath.Join(work, "console")
 	defer func() {
 		said, err := os.ReadFile(console)
-		if t.Logf("the machine's console:\n%s", said); !strings.Contains(string(said), "--- PASS: TestInsideTheMachine (") {
+		t.Logf("the machine's console:\n%s", said)
+		if !strings.Contains(string(said), "--- PASS: TestInsideTheMachine (") {
 			t.Errorf("the test inside did not pass (%v)", err)
 		}
 	}()
 	run(t, "qemu-system-x86_64", "-accel", "tcg", "-icount", "shift=0,sleep=off", "-rtc", "clock=vm",
 		"-cpu", "qemu64,+rdrand", "-m", "1536", "-nodefaults", "-display", "none", "-no-reboot",
-		"-serial", "file:"+console, "-kernel", filepath.Join(system, "vmlinuz"), "-initrd", filepath.Join(work, "initrd"),
+		"-serial", "file:"+console, "-kernel", filepath.Join(system, "vmlinuz"), "-initrd",
+		filepath.Join(work, "initrd"),
 		"-append", "console=ttyS0 quiet panic=-1 mitigations=off tsc=reliable random.trust_cpu=on cryptomgr.notests "+
 			"rdinit=/lib/systemd/systemd systemd.unit=kerneltest.service "+insideMark)
 }

@@ -54,7 +54,8 @@ func (e *Emulator) exchange(request, reply []byte) error {
 
 	opcode, data := request[0]&0xF8, request[1:]
 	if want := e.dataBytes(opcode); len(data) != want {
-		return fmt.Errorf("command %02X takes %d bytes and a select of its own, but %d followed", opcode, want, len(data))
+		return fmt.Errorf("command %02X takes %d bytes and a select of its own, but %d followed", opcode, want,
+			len(data))
 	}
 	var in uint32
 	for _, b := range data {

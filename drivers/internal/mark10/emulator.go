@@ -106,7 +106,8 @@ func (e *Emulator) execute(command string) string {
 		return "EMULATED"
 	case "LIST":
 		return fmt.Sprintf("V1.00;%s;CUR;FLTC8;FLTP1;AOUT00;AOFF%d;%s;%s;OPOL0;MIT;POL;B0",
-			pick(e.newtons, "N", "LBF"), e.autoOffMinutes, pick(e.units, "FULL", "NUM"), pick(e.inverted, "IPOL1", "IPOL0"))
+			pick(e.newtons, "N", "LBF"), e.autoOffMinutes, pick(e.units, "FULL", "NUM"),
+			pick(e.inverted, "IPOL1", "IPOL0"))
 	default:
 		return e.setAutoOff(command)
 	}

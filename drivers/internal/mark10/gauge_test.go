@@ -120,7 +120,8 @@ func FuzzParseReading(f *testing.F) {
 	f.Add("4.285 N")
 	f.Add("-Inf N")
 	f.Fuzz(func(t *testing.T, answer string) {
-		if got, ok := parseReading(answer); ok && (!(math.Abs(got) < 1e6) || math.Signbit(got) != strings.Contains(answer, "-")) {
+		got, ok := parseReading(answer)
+		if ok && (!(math.Abs(got) < 1e6) || math.Signbit(got) != strings.Contains(answer, "-")) {
 			t.Errorf("%q was read as %g", answer, got)
 		}
 	})

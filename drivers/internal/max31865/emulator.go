@@ -47,7 +47,8 @@ type Emulator struct {
 func NewEmulator(timeline *plant.Timeline, celsius func() float64, seed uint64, board Options) *Emulator {
 	e := &Emulator{time: timeline, celsius: celsius, board: board.withDefaults(), noise: fakebus.NewQuantiser(seed)}
 	e.SPI = fakebus.NewSPI(timeline, seed, fakebus.SPIChip{
-		Name: "emulated MAX31865", Modes: []spi.Mode{spi.Mode1, spi.Mode3}, Fastest: 5 * physic.MegaHertz, Exchange: e.exchange,
+		Name: "emulated MAX31865", Modes: []spi.Mode{spi.Mode1, spi.Mode3}, Fastest: 5 * physic.MegaHertz,
+		Exchange: e.exchange,
 	})
 	e.BrownOut()
 	return e

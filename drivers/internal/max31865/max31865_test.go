@@ -51,7 +51,8 @@ func wantCelsius(t *testing.T, d *Device, want, within float64) {
 
 func TestTheCurveIsTheStandards(t *testing.T) {
 	for _, v := range pt100 {
-		if ohm, celsius := 100*ratioAt(v.celsius), celsiusAt(v.ohm/100); math.Abs(ohm-v.ohm) > 0.001 || math.Abs(celsius-v.celsius) > 0.003 {
+		ohm, celsius := 100*ratioAt(v.celsius), celsiusAt(v.ohm/100)
+		if math.Abs(ohm-v.ohm) > 0.001 || math.Abs(celsius-v.celsius) > 0.003 {
 			t.Errorf("%+v: got %g Ω and %g °C", v, ohm, celsius)
 		}
 	}
@@ -59,7 +60,8 @@ func TestTheCurveIsTheStandards(t *testing.T) {
 
 func TestDriverAndEmulatorEachAgreeWithTheCodes(t *testing.T) {
 	for _, v := range pt100 {
-		for board, code := range map[Options]int{{ReferenceOhm: 400}: v.code400, {}: v.code430, {4300, 1000, 4, 60}: v.code430} {
+		for board, code := range map[Options]int{{ReferenceOhm: 400}: v.code400, {}: v.code430,
+			{4300, 1000, 4, 60}: v.code430} {
 			chip := newChip(v.celsius, board)
 			d := mustOpen(t, chip)
 			chip.Tap = func(_, reply []byte) {
@@ -100,7 +102,8 @@ func TestAReadingIsFreshAndImmediate(t *testing.T) {
 }
 
 func TestFaultsAreErrorsUntilMended(t *testing.T) {
-	for wiring, want := range map[Wiring]string{Open: "is open", Shorted: "is shorted", Overvoltage: "outside the supply"} {
+	for wiring, want := range map[Wiring]string{Open: "is open", Shorted: "is shorted",
+		Overvoltage: "outside the supply"} {
 		chip := newChip(25, Options{})
 		d := mustOpen(t, chip)
 		chip.SetWiring(wiring)
@@ -158,7 +161,8 @@ func TestFieldReportUnpluggedChipReadsFarBelowZero(t *testing.T) {
 }
 
 func TestImpossibleBoardsAreRefused(t *testing.T) {
-	for _, board := range []Options{{NominalOhm: 1000}, {ReferenceOhm: 4300}, {ReferenceOhm: math.NaN()}, {Wires: 5}, {MainsHz: 55}} {
+	for _, board := range []Options{{NominalOhm: 1000}, {ReferenceOhm: 4300}, {ReferenceOhm: math.NaN()}, {Wires: 5},
+		{MainsHz: 55}} {
 		if board.withDefaults().check() == nil {
 			t.Errorf("%+v was accepted", board)
 		}

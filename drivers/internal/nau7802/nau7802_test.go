@@ -69,7 +69,8 @@ func TestFieldReportBaselineVariesBetweenStarts(t *testing.T) {
 		if string(request) == "\x00\x86" {
 			analogAt = chip.time.Now()
 		}
-		if age := chip.time.Now() - analogAt; len(request) == 2 && request[0] == 0x02 && request[1]&0x04 != 0 && age < 250*time.Millisecond {
+		age := chip.time.Now() - analogAt
+		if len(request) == 2 && request[0] == 0x02 && request[1]&0x04 != 0 && age < 250*time.Millisecond {
 			t.Errorf("calibrated %v after power-up", age)
 		}
 	}

@@ -27,7 +27,9 @@ func New(bus i2c.Bus, clock plant.Clock, options Options) (*Device, error) {
 		fast: setting{control2: rate320, period: time.Second / 320},
 		slow: setting{control2: rate20, period: time.Second / 20},
 	}
-	d.pacer = pace.New(clock, pace.Chip{Ready: d.ready, Fetch: d.fetch, Diagnose: d.diagnose, LinearCounts: linearCounts})
+	d.pacer = pace.New(clock, pace.Chip{
+		Ready: d.ready, Fetch: d.fetch, Diagnose: d.diagnose, LinearCounts: linearCounts,
+	})
 	if err := d.powerUp(options); err != nil {
 		return nil, err
 	}

@@ -32,7 +32,8 @@ func (e *Emulator) receive(b byte) {
 func (e *Emulator) serve() {
 	frame := e.frame
 	e.frame = frame[:0]
-	if len(frame) != 8 || int(frame[0]) != e.config.Unit || e.config.Model == Eurotherm3200 && e.timeline.Now() < e.upAt {
+	if len(frame) != 8 || int(frame[0]) != e.config.Unit ||
+		e.config.Model == Eurotherm3200 && e.timeline.Now() < e.upAt {
 		return
 	}
 	if low, high := emuCRC(frame[:6]); low != frame[6] || high != frame[7] {

@@ -26,7 +26,8 @@ const (
 func TestVectors(t *testing.T) {
 	read := newRequest(1, readRegisters, 0x1000, 2)
 	for want, got := range map[string]request{
-		frameRead: read, frameSet: newRequest(1, writeRegister, 0x1001, 800), frameRun: newRequest(1, writeBit, 0x0814, bitOn),
+		frameRead: read, frameSet: newRequest(1, writeRegister, 0x1001, 800),
+		frameRun: newRequest(1, writeBit, 0x0814, bitOn),
 	} {
 		if string(got[:]) != want {
 			t.Errorf("got % X, want % X", got, want)
@@ -64,7 +65,9 @@ func TestEmulatorAgainstAnotherClient(t *testing.T) {
 	config.Mode = serialport.Mode{Baud: 19200}
 	e := NewEmulator(&plant.Timeline{}, config)
 	server := ptytest.Serve(t, e.timeline, e.Connect(config.Mode))
-	client, err := modbus.NewClient(&modbus.ClientConfiguration{URL: "rtu://" + server.Path, Speed: 19200, Timeout: 20 * time.Second})
+	client, err := modbus.NewClient(&modbus.ClientConfiguration{
+		URL: "rtu://" + server.Path, Speed: 19200, Timeout: 20 * time.Second,
+	})
 	must(t, err)
 	must(t, client.Open())
 	defer func() { must(t, client.Close()) }()
@@ -73,7 +76,8 @@ func TestEmulatorAgainstAnotherClient(t *testing.T) {
 	must(t, err)
 	running, err := client.ReadDiscreteInput(0x0814)
 	must(t, err)
-	if _, err = client.ReadRegister(7, modbus.HOLDING_REGISTER); setpoint != 1234 || running || !errors.Is(err, modbus.ErrIllegalDataAddress) {
+	_, err = client.ReadRegister(7, modbus.HOLDING_REGISTER)
+	if setpoint != 1234 || running || !errors.Is(err, modbus.ErrIllegalDataAddress) {
 		t.Errorf("setpoint %d, running %t, an absent register gave %v", setpoint, running, err)
 	}
 }
@@ -83,7 +87,8 @@ func FuzzParse(f *testing.F) {
 		f.Add([]byte(frame), uint8(27))
 	}
 	f.Fuzz(func(t *testing.T, reply []byte, bit uint8) {
-		for _, r := range []request{newRequest(1, readRegisters, 0x1000, 2), newRequest(1, readBits, 0x0814, 1), request([]byte(frameSet))} {
+		for _, r := range []request{newRequest(1, readRegisters, 0x1000, 2), newRequest(1, readBits, 0x0814, 1),
+			request([]byte(frameSet))} {
 			if _, err := r.parse(reply); err != nil {
 				continue
 			}

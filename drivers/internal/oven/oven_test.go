@@ -16,7 +16,10 @@ import (
 var _ drivers.Oven = (*Oven)(nil)
 
 func testConfig(model Model) EmulatorConfig {
-	return EmulatorConfig{Model: model, Unit: 1, Mode: serialport.Mode{Baud: 9600}, AmbientC: 20, FullPowerC: 420, TimeConstant: 100 * time.Second}
+	return EmulatorConfig{
+		Model: model, Unit: 1, Mode: serialport.Mode{Baud: 9600}, AmbientC: 20, FullPowerC: 420,
+		TimeConstant: 100 * time.Second,
+	}
 }
 
 func must(t *testing.T, err error) {
@@ -126,7 +129,8 @@ func TestFaults(t *testing.T) {
 			}
 			e.timeline.Sleep(time.Minute)
 			_, latched := o.TemperatureC()
-			if closeErr := o.Close(); !errors.Is(latched, err) || e.running != (closeErr != nil) || e.running != (want == "does not answer") {
+			closeErr := o.Close()
+			if !errors.Is(latched, err) || e.running != (closeErr != nil) || e.running != (want == "does not answer") {
 				t.Errorf("%s: latched %v, Close gave %v, running %t", want, latched, closeErr, e.running)
 			}
 		})
@@ -136,7 +140,8 @@ func TestFaults(t *testing.T) {
 func TestWritesAreReadBack(t *testing.T) {
 	eachModel(t, func(t *testing.T, o *Oven, e *Emulator) {
 		e.config.WritesLocked = true
-		if _, err := heat(t, o, e, 100, time.Second); err == nil || !strings.Contains(err.Error(), "allows writes") || o.Off() == nil {
+		_, err := heat(t, o, e, 100, time.Second)
+		if err == nil || !strings.Contains(err.Error(), "allows writes") || o.Off() == nil {
 			t.Errorf("got %v", err)
 		}
 	})
@@ -145,7 +150,8 @@ func TestWritesAreReadBack(t *testing.T) {
 		if o.HeatTo(math.NaN()) == nil {
 			t.Error("NaN passed for a setpoint")
 		}
-		if _, err := heat(t, o, e, 700, 2*time.Second); err == nil || !strings.Contains(err.Error(), "exception 3") || e.Heating() {
+		_, err := heat(t, o, e, 700, 2*time.Second)
+		if err == nil || !strings.Contains(err.Error(), "exception 3") || e.Heating() {
 			t.Errorf("got %v, heating %t", err, e.Heating())
 		}
 	})

@@ -154,7 +154,8 @@ func (d *Device) Close() error {
 }
 
 func (d *Device) lowerOutputs() error {
-	return errors.Join(drive(d.pins.Heartbeat, gpio.Low), drive(d.pins.PassLamp, gpio.Low), drive(d.pins.FailLamp, gpio.Low))
+	return errors.Join(drive(d.pins.Heartbeat, gpio.Low), drive(d.pins.PassLamp, gpio.Low),
+		drive(d.pins.FailLamp, gpio.Low))
 }
 
 func demandsStop(pin gpio.PinIn) bool { return pin != nil && closedContact(pin) == gpio.Low }

@@ -52,7 +52,8 @@ func TestEveryWayASafetyInputCanGoIsAStop(t *testing.T) {
 			}
 		},
 	}
-	for input, want := range []drivers.InterlockState{EmergencyStop: {EmergencyStop: true}, Guard: {GuardOpen: true}, Limit: {LimitSwitch: true}} {
+	for input, want := range []drivers.InterlockState{EmergencyStop: {EmergencyStop: true}, Guard: {GuardOpen: true},
+		Limit: {LimitSwitch: true}} {
 		for name, trouble := range troubles {
 			rig := newRig()
 			d := mustOpen(t, rig)
@@ -92,9 +93,11 @@ func TestAJammedButtonStartsNothing(t *testing.T) {
 func TestOneLampAtATime(t *testing.T) {
 	rig := newRig()
 	d := mustOpen(t, rig)
-	for _, lamp := range []drivers.Lamp{drivers.LampPass, drivers.LampFail, drivers.LampOff, drivers.LampPass, drivers.LampOff} {
+	for _, lamp := range []drivers.Lamp{drivers.LampPass, drivers.LampFail, drivers.LampOff, drivers.LampPass,
+		drivers.LampOff} {
 		err := d.Show(lamp)
-		if pass, fail := rig.Lamps(); err != nil || pass != (lamp == drivers.LampPass) || fail != (lamp == drivers.LampFail) {
+		pass, fail := rig.Lamps()
+		if err != nil || pass != (lamp == drivers.LampPass) || fail != (lamp == drivers.LampFail) {
 			t.Errorf("lamp %d: pass %t, fail %t (%v)", lamp, pass, fail, err)
 		}
 	}
@@ -131,7 +134,8 @@ func TestOnlyTheEmergencyStopIsRequired(t *testing.T) {
 	}
 	state, err := d.Read()
 	count := presses(t, d, rig, time.Second)
-	if err := errors.Join(err, d.Show(drivers.LampFail), d.Close()); err != nil || count != 0 || state != (drivers.InterlockState{}) {
+	err = errors.Join(err, d.Show(drivers.LampFail), d.Close())
+	if err != nil || count != 0 || state != (drivers.InterlockState{}) {
 		t.Errorf("got %+v, %d presses, %v", state, count, err)
 	}
 }

@@ -60,7 +60,8 @@ func (s System) CheckPort(port string) error {
 	switch {
 	case s.model == Pi5 && device == debugUART:
 		return ErrDebugUART
-	case s.model == Pi4 && device == HeaderUART && (s.device("/dev/serial1") == device || s.device(Serial0) == miniUART):
+	case s.model == Pi4 && device == HeaderUART &&
+		(s.device("/dev/serial1") == device || s.device(Serial0) == miniUART):
 		return drivers.Errorf("pi.uart_bluetooth",
 			"{port} leads to Bluetooth, and not to the header: add {setting} to {file}, then reboot",
 			port, s.model.uartSetting(), bootConfig)

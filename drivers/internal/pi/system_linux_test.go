@@ -42,9 +42,15 @@ func TestTheUARTIsCheckedOnEachBoard(t *testing.T) {
 		{Pi4, Serial0, "", []string{HeaderUART, miniUART, "/dev/serial0 -> ttyS0"}},
 		{Pi4, HeaderUART, "Bluetooth", []string{HeaderUART, miniUART, "/dev/serial0 -> ttyS0"}},
 		{Pi4, HeaderUART, "dtoverlay=disable-bt", []string{HeaderUART, "/dev/serial1 -> ttyAMA0"}},
-		{Pi4, Serial0, "login shell", []string{miniUART, "/dev/serial0 -> ttyS0", "/proc/cmdline: console=ttyS0,115200"}},
+		{
+			Pi4, Serial0, "login shell",
+			[]string{miniUART, "/dev/serial0 -> ttyS0", "/proc/cmdline: console=ttyS0,115200"},
+		},
 		{Pi5, HeaderUART, "login shell", []string{HeaderUART, getty}},
-		{Pi5, HeaderUART, "", []string{HeaderUART, "/dev/serial0 -> ttyAMA10", "/proc/cmdline: console=ttyAMA10,115200"}},
+		{
+			Pi5, HeaderUART, "", []string{HeaderUART, "/dev/serial0 -> ttyAMA10",
+				"/proc/cmdline: console=ttyAMA10,115200"},
+		},
 		{Pi5, HeaderUART, "dtparam=uart0=on", nil},
 		{Pi5, Serial0, "debug connector", []string{debugUART, "/dev/serial0 -> ttyAMA10"}},
 		{Pi5, "/dev/ttyUSB0", "", nil},

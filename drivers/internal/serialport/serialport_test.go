@@ -39,7 +39,8 @@ func TestLineSpendsByteTime(t *testing.T) {
 	message := bytes.Repeat([]byte{'a'}, 95)
 	reply, err := exchange(line.Connect(slow), timeline, message)
 	// 96 characters of ten bits at 9600 baud.
-	if took := timeline.Now().Round(time.Millisecond); err != nil || !bytes.Equal(reply, message) || took != 100*time.Millisecond {
+	took := timeline.Now().Round(time.Millisecond)
+	if err != nil || !bytes.Equal(reply, message) || took != 100*time.Millisecond {
 		t.Errorf("%q after %v: %v", reply, took, err)
 	}
 }
@@ -110,7 +111,8 @@ func TestFieldReportSilentDeviceEndsARead(t *testing.T) {
 	if _, err := farEnd.WriteString("ab"); err != nil {
 		t.Fatal(err)
 	}
-	if err := serialport.ReadFull(port, plant.NewWall(), reply, 20*time.Millisecond); !errors.Is(err, drivers.ErrSilent) {
+	err := serialport.ReadFull(port, plant.NewWall(), reply, 20*time.Millisecond)
+	if !errors.Is(err, drivers.ErrSilent) {
 		t.Errorf("half a reply gave %v", err)
 	}
 }

@@ -143,7 +143,7 @@ func (a *Axis) brake() {
 	}
 }
 
-// command batches the wish if the Tic is ready for it and the line has room.
+// command queues the waiting move or search for sending, if the Tic is ready for it and the line has room.
 func (a *Axis) command(now time.Duration) {
 	if !a.driven && now-a.fedAt > a.timeout*9/10 {
 		// The watchdog may have struck, and then the Tic would keep a target for later.

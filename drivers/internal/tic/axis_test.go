@@ -14,7 +14,10 @@ import (
 )
 
 func testOptions(config EmulatorConfig) Options {
-	return Options{Options: steppertest.Options(config.Reversed), Model: config.Model, CurrentMA: 1000, Microsteps: 8, CRC: config.CRC}
+	return Options{
+		Options: steppertest.Options(config.Reversed), Model: config.Model, CurrentMA: 1000, Microsteps: 8,
+		CRC: config.CRC,
+	}
 }
 
 func newRig(config EmulatorConfig, options Options) (*steppertest.Rig, *Emulator) {
@@ -106,14 +109,18 @@ func TestFieldReportCurrentIsTheModelsCode(t *testing.T) {
 		model     Model
 		currentMA int
 		code      byte
-	}{{T500, 990, 8}, {T500, 1686, 15}, {T500, 1687, 16}, {T500, 3093, 32}, {T825, 992, 31}, {T834, 640, 20}, {T249, 1000, 25}, {T36v4, 1000, 13}} {
+	}{
+		{T500, 990, 8}, {T500, 1686, 15}, {T500, 1687, 16}, {T500, 3093, 32}, {T825, 992, 31}, {T834, 640, 20},
+		{T249, 1000, 25}, {T36v4, 1000, 13},
+	} {
 		config := FactoryConfig()
 		config.Model = c.model
 		options := testOptions(config)
 		options.CurrentMA = c.currentMA
 		rig, e := newRig(config, options)
 		if rig.Open(t); e.currentCode != c.code || e.stepMode != 3 {
-			t.Errorf("%s at %d mA has code %d and step mode %d, want %d and 3", c.model, c.currentMA, e.currentCode, e.stepMode, c.code)
+			t.Errorf("%s at %d mA has code %d and step mode %d, want %d and 3", c.model, c.currentMA, e.currentCode,
+				e.stepMode, c.code)
 		}
 	}
 	config := FactoryConfig()

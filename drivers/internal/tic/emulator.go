@@ -32,7 +32,9 @@ type EmulatorConfig struct {
 
 // FactoryConfig is a T825 as it is sold, with a home switch added.
 func FactoryConfig() EmulatorConfig {
-	return EmulatorConfig{Model: T825, Baud: 9600, TimeoutMS: 1000, SoftErrorResponse: 2, HomingTowards: 100, HomingAway: 50}
+	return EmulatorConfig{
+		Model: T825, Baud: 9600, TimeoutMS: 1000, SoftErrorResponse: 2, HomingTowards: 100, HomingAway: 50,
+	}
 }
 
 // Error bits, as the emulator knows them.
@@ -168,7 +170,8 @@ func (e *Emulator) variables(v *[256]byte) {
 	default:
 		v[0x00] = 10
 	}
-	for bit, set := range [...]bool{e.energised(), e.uncertain, e.limited(1), e.limited(-1), e.homingPhase != notHoming} {
+	for bit, set := range [...]bool{e.energised(), e.uncertain, e.limited(1), e.limited(-1),
+		e.homingPhase != notHoming} {
 		if set {
 			v[0x01] |= 1 << bit
 		}

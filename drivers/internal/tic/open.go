@@ -139,8 +139,10 @@ func (a *Axis) checkSettings() error {
 	if err != nil {
 		return err
 	}
-	a.homingTowards, a.homingAway = int64(binary.LittleEndian.Uint32(speeds)), int64(binary.LittleEndian.Uint32(speeds[4:]))
-	a.timeout = time.Duration(binary.LittleEndian.Uint16(general[settingTimeout-settingControlMode:])) * time.Millisecond
+	a.homingTowards = int64(binary.LittleEndian.Uint32(speeds))
+	a.homingAway = int64(binary.LittleEndian.Uint32(speeds[4:]))
+	timeoutMS := binary.LittleEndian.Uint16(general[settingTimeout-settingControlMode:])
+	a.timeout = time.Duration(timeoutMS) * time.Millisecond
 	switch {
 	case general[0] != 0:
 		return drivers.Errorf("tic.control_mode",

@@ -27,7 +27,7 @@ type poller struct {
 	restAfter, readyAfter int64
 	// doubts counts the reports in a row that showed trouble.
 	doubts int
-	// revive has the next poll lift a time-out that struck at rest.
+	// revive makes the next poll clear a command time-out that came while the axis stood.
 	revive bool
 }
 
@@ -38,7 +38,8 @@ func (a *Axis) service(now time.Duration) error {
 	if a.silence.TooLong(now) {
 		return drivers.Errorf("tic.silent", "{cause}: check the Tic's serial cable and its power", drivers.ErrSilent)
 	}
-	if a.homing && !a.braking && (now > a.homingBy || math.Abs(a.options.MM(a.position-a.homingFrom)) > homingExcess*a.options.TravelMM) {
+	if a.homing && !a.braking &&
+		(now > a.homingBy || math.Abs(a.options.MM(a.position-a.homingFrom)) > homingExcess*a.options.TravelMM) {
 		return drivers.Errorf("tic.no_home",
 			"homing did not end within the travel: check the home switch, and that its pin is set as the limit "+
 				"on the opening side")

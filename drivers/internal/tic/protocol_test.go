@@ -80,7 +80,8 @@ func FuzzParseReport(f *testing.F) {
 			}
 			spoilt := bytes.Clone(reply)
 			spoilt[int(bit/8)%len(spoilt)] ^= 1 << (bit % 8)
-			if r, ok := parseReport(spoilt, crc); ok && (crc || good.still && r.still && r.positions != good.positions) {
+			r, ok := parseReport(spoilt, crc)
+			if ok && (crc || good.still && r.still && r.positions != good.positions) {
 				t.Errorf("% X passed as %+v", spoilt, r)
 			}
 		}

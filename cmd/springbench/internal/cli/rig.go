@@ -72,7 +72,8 @@ func (s *session) doctor(only doctor.Device) error {
 				err = message.Errorf("doctor.broker_silent",
 					"{cause}: check the address, the network and the credentials; {count} records wait", err, backlog)
 			}
-			found = message.New("doctor.broker", "{broker} answers; {count} records wait in the outbox", broker, backlog)
+			found = message.New("doctor.broker", "{broker} answers; {count} records wait in the outbox", broker,
+				backlog)
 		}
 		findings = append(findings, doctor.NewFinding(doctor.Broker, found, err))
 	}
@@ -89,7 +90,8 @@ func (a *app) showFindings(findings []doctor.Finding) error {
 			mark = a.text("doctor.mark_note", "note")
 		}
 		if !a.flags.json {
-			fmt.Fprintf(a.stdout, "%-12s %-6s %s\n", f.Device, mark, strings.ReplaceAll(a.lang().Say(f.Coded), "\n", "; "))
+			fmt.Fprintf(a.stdout, "%-12s %-6s %s\n", f.Device, mark,
+				strings.ReplaceAll(a.lang().Say(f.Coded), "\n", "; "))
 		} else if err := writeJSON(a.stdout, f); err != nil {
 			return err
 		}
@@ -107,7 +109,9 @@ func (a *app) jogCommand() *cobra.Command {
 				return message.Errorf("jog.no_direction",
 					"give either --open or --close, with a positive distance in millimetres")
 			}
-			return a.move("jog", func(t *console) (*station.Job, error) { return t.station.Jog(t.who, openMM-closeMM, limitN) })
+			return a.move("jog", func(t *console) (*station.Job, error) {
+				return t.station.Jog(t.who, openMM-closeMM, limitN)
+			})
 		},
 	}
 	cmd.Flags().Float64Var(&openMM, "open", 0, "open the platens by `MM`")

@@ -80,7 +80,7 @@ func (p *Pacer) Measure(results int) error {
 	var first, previous time.Duration
 	var periods float64
 	for i := range results + 1 {
-		// A stamp that leant on the expected period would only confirm it.
+		// A time stamp that was worked out from the expected period would only confirm that period.
 		p.locked = false
 		c, err := p.Next()
 		if err != nil {
@@ -139,7 +139,7 @@ var errTooSlow = drivers.Errorf("adc.host_too_slow",
 	"{cause}: stop other programs, check the Pi's cooling and power supply, and run an I2C bus at 400 kHz",
 	drivers.ErrTooSlow)
 
-// never is the time of a look that was not taken.
+// never stands for the time at which the chip was last seen without a result, if it has not been seen so.
 const never = time.Duration(math.MinInt64)
 
 // await returns once a result is ready, with the last moment at which none was.

@@ -165,7 +165,8 @@ func TestThePeriodIsTheOscillatorsOwn(t *testing.T) {
 	each(t, func(t *testing.T, r *rig) {
 		got, truth := r.sensor.Timing().Period.Seconds(), r.chip.Period().Seconds()
 		if math.Abs(got/truth-1) > 0.003 || math.Abs(truth*r.samplesPerS[r.rate]-1) > 0.05 {
-			t.Errorf("the period is given as %g s and is %g s, at a nominal %g samples/s", got, truth, r.samplesPerS[r.rate])
+			t.Errorf("the period is given as %g s and is %g s, at a nominal %g samples/s", got, truth,
+				r.samplesPerS[r.rate])
 		}
 	})
 }

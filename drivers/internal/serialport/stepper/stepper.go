@@ -76,7 +76,8 @@ type Move struct {
 func (o Options) Plan(targetMM, speedMMPerS float64, homed bool) (Move, error) {
 	m := o.Mechanics(homed, 0)
 	if inside := targetMM > m.MinMM-o.StepMM/2 && targetMM < m.MaxMM+o.StepMM/2; !inside {
-		return Move{}, fmt.Errorf("the target %g mm is outside the travel: keep between %g and %g mm", targetMM, m.MinMM, m.MaxMM)
+		return Move{}, fmt.Errorf("the target %g mm is outside the travel: keep between %g and %g mm", targetMM,
+			m.MinMM, m.MaxMM)
 	}
 	if !(speedMMPerS > 0) {
 		return Move{}, fmt.Errorf("%g mm/s is no speed: ask for one above zero", speedMMPerS)
@@ -117,8 +118,8 @@ func (s *Silence) Asked(now time.Duration) {
 // Answered notes a good reply.
 func (s *Silence) Answered() { s.owed = false }
 
-// TooLong reports a silent controller. A pause of the caller's counts for half
-// the limit at most, so that one spoilt reply before it is asked for again.
+// TooLong reports a silent controller. If the caller itself has paused, that counts for half the limit at most,
+// so that a reply that was spoilt just before the pause can still be asked for again.
 func (s *Silence) TooLong(now time.Duration) bool {
 	s.waited += min(now-s.lookedAt, SilenceLimit/2)
 	s.lookedAt = now

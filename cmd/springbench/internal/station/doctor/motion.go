@@ -55,7 +55,8 @@ func (c checker) move(axis beating, targetMM float64) (float64, error) {
 	if err := axis.MoveTo(targetMM, speed); err != nil {
 		return 0, err
 	}
-	for deadline := c.rig.Now() + 5*time.Second + time.Duration(4*strokeMM/speed*float64(time.Second)); c.rig.Now() < deadline; {
+	timeout := 5*time.Second + time.Duration(4*strokeMM/speed*float64(time.Second))
+	for deadline := c.rig.Now() + timeout; c.rig.Now() < deadline; {
 		c.rig.Sleep(pollInterval)
 		state, err := axis.State()
 		if err = cmp.Or(err, c.ctx.Err()); err != nil || !state.Moving {
@@ -81,7 +82,8 @@ func (c checker) stepper(f *Finding) error {
 	f.Coded = message.New("doctor.stepper",
 		"stepped {distance:.3f} mm and back. The platens should have opened first; if they closed, "+
 			"change `reversed` in [motion]", outMM)
-	if stepMM := axis.Mechanics().StepMM; err == nil && (math.Abs(outMM-strokeMM) > stepMM || math.Abs(backMM) > stepMM) {
+	stepMM := axis.Mechanics().StepMM
+	if err == nil && (math.Abs(outMM-strokeMM) > stepMM || math.Abs(backMM) > stepMM) {
 		err = message.Errorf("doctor.stopped_short",
 			"the controller stopped at {out:.3f} and {back:.3f} mm, not at 1 and 0: a limit switch may be pressed",
 			outMM, backMM)

@@ -33,7 +33,8 @@ func (c checker) adc(f *Finding) error {
 	}
 	sheet, countsPerN := c.config.Wiring.ADC.Datasheet(), c.config.Bench().CountsPerN
 	mean, noise := stat.MeanStdDev(counts, nil)
-	f.SamplesPerS, f.NoiseN, f.ZeroN = float64(len(counts)-1)/(last-first).Seconds(), noise/countsPerN, new(mean/countsPerN)
+	f.SamplesPerS = float64(len(counts)-1) / (last - first).Seconds()
+	f.NoiseN, f.ZeroN = noise/countsPerN, new(mean/countsPerN)
 	f.Coded = message.New("doctor.adc", "{rate:.1f} samples/s, noise {noise:.3g} N, reads {force:.4g} N",
 		f.SamplesPerS, f.NoiseN, *f.ZeroN)
 	switch expected := 1 / sheet.FastPeriod.Seconds(); {

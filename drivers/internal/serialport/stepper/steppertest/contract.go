@@ -73,9 +73,11 @@ func speeds(t *testing.T, r *Rig) {
 		{0.01, 5, 0.05}, {0.1, 5, 0.6}, {0.3, 0.5, 0.45}, {0.1, 0.02, 0.018},
 	} {
 		got := MeanSpeed(t, r, c.boundMM, c.askedMMPerS)
-		t.Logf("lag %v, move bound %g mm, asked %g mm/s: %.3f mm/s", r.Axis.Mechanics().Lag, c.boundMM, c.askedMMPerS, got)
+		t.Logf("lag %v, move bound %g mm, asked %g mm/s: %.3f mm/s", r.Axis.Mechanics().Lag, c.boundMM, c.askedMMPerS,
+			got)
 		if got < c.leastMMPerS || got > c.askedMMPerS {
-			t.Errorf("%g mm/s within a move bound of %g mm, want %g to %g", got, c.boundMM, c.leastMMPerS, c.askedMMPerS)
+			t.Errorf("%g mm/s within a move bound of %g mm, want %g to %g", got, c.boundMM, c.leastMMPerS,
+				c.askedMMPerS)
 		}
 		Must(t, r.Axis.Stop())
 		_, err := r.Settle(t)
@@ -176,7 +178,8 @@ func homing(t *testing.T, r *Rig) {
 	state, err := r.Settle(t)
 	Must(t, err)
 	home, after := r.Motor.Steps, r.Axis.Mechanics()
-	if state.PositionMM != 0 || r.Motor.AtHome() || home < steps(2) || before.MaxMM != 20 || after.MaxMM != 0 || after.MinMM != -20 {
+	if state.PositionMM != 0 || r.Motor.AtHome() || home < steps(2) || before.MaxMM != 20 || after.MaxMM != 0 ||
+		after.MinMM != -20 {
 		t.Fatalf("homed to %g mm at step %d; limits went from %+v to %+v", state.PositionMM, home, before, after)
 	}
 	if r.Go(t, -1); r.Motor.Steps != home-steps(1) {
@@ -203,7 +206,8 @@ func homingAbandoned(t *testing.T, r *Rig) {
 	Must(t, err)
 	at := r.Motor.Steps
 	r.Go(t, state.PositionMM-1)
-	if at <= 0 || at > steps(3) || r.Motor.Steps != at-steps(1) || r.Motor.Drops != drops || r.Axis.Mechanics().MaxMM == 0 {
+	if at <= 0 || at > steps(3) || r.Motor.Steps != at-steps(1) || r.Motor.Drops != drops ||
+		r.Axis.Mechanics().MaxMM == 0 {
 		t.Errorf("stopped at step %d, then went to %d; torque dropped %d times", at, r.Motor.Steps, r.Motor.Drops-drops)
 	}
 }

@@ -23,7 +23,8 @@ func MoveBound(t *testing.T, build Builder) {
 		w.Motor.Timeline.Sleep(time.Minute)
 		w.checkSteps()
 		if w.Device.Moving() || !w.Motor.On || w.Motor.Drops != drops {
-			t.Fatalf("seed %d: moving %t, torque %t, dropped %d times", seed, w.Device.Moving(), w.Motor.On, w.Motor.Drops-drops)
+			t.Fatalf("seed %d: moving %t, torque %t, dropped %d times", seed, w.Device.Moving(), w.Motor.On,
+				w.Motor.Drops-drops)
 		}
 	}
 }
@@ -104,7 +105,8 @@ func (w *walk) sample() {
 	case w.direction*(w.reported-w.Motor.Steps) > 0:
 		w.t.Fatalf("seed %d: reported step %d is ahead of %d", w.seed, w.reported, w.Motor.Steps)
 	case !w.moving && (w.reported != w.Motor.Steps || w.Device.Moving()):
-		w.t.Fatalf("seed %d: said to stand at step %d, but is at %d, moving %t", w.seed, w.reported, w.Motor.Steps, w.Device.Moving())
+		w.t.Fatalf("seed %d: said to stand at step %d, but is at %d, moving %t", w.seed, w.reported, w.Motor.Steps,
+			w.Device.Moving())
 	case w.reported != w.Motor.Steps && !w.visited(age):
 		w.t.Fatalf("seed %d: reported step %d is older than %v", w.seed, w.reported, age)
 	}
