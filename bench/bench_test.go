@@ -233,7 +233,7 @@ func TestOverloadCountsFromTheCalibrationZeroAndLatches(t *testing.T) {
 	r.machine.SetWeight(0)
 	r.machine.Strike(sim.GuardOpen)
 	before := r.machine.Truth()
-	err := r.Jog(t.Context(), 1, 100)
+	err = r.Jog(t.Context(), 1, 100)
 	if faultOf(err) != bench.CodeOverload || r.machine.Truth().HeightMM != before.HeightMM || !r.Live().Stale {
 		t.Errorf("a later jog: %v; the first cause must stand, and nothing move", err)
 	}

@@ -82,12 +82,12 @@ func TestOpenRefuses(t *testing.T) {
 		wantError(t, err, remedy)
 	}
 	r := newRig(EmulatorConfig{})
-	_, err = Open(r.board.Connect(serialport.Mode{Baud: 9600}), r.Motor.Timeline, r.options)
+	_, err := Open(r.board.Connect(serialport.Mode{Baud: 9600}), r.Motor.Timeline, r.options)
 	if !errors.Is(err, drivers.ErrSilent) {
 		t.Errorf("a wrong baud rate gave %v", err)
 	}
 	delete(r.board.eeprom, 13)
-	_, err := r.Reopen()
+	_, err = r.Reopen()
 	wantError(t, err, "$13")
 }
 
