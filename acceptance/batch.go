@@ -146,6 +146,9 @@ func (b *Batch) finish(s *spring, outcome Outcome) {
 	s.outcomes, s.stageOf, s.entered = append(s.outcomes, outcome), append(s.stageOf, at), nil
 	s.next++
 	at.tally.done++
+	if at.tried != nil {
+		at.tried[s.serial] = true
+	}
 	if outcome.Broken {
 		at.tally.broken++
 	}
@@ -197,16 +200,39 @@ func (b *Batch) close(s *spring, verdict Verdict, reason message.Message) {
 	}
 	// A retest needs only the outline of the steps that it does not repeat, and a large batch must not keep the rest.
 	s.tested, s.retestFrom = len(s.outcomes) > 0, nil
-	if from := slices.IndexFunc(
-		s.outcomes,
-		func(o Outcome) bool { return o.Kind == spec.StepForce || o.Verdict != Pass },
-	); from >= 0 {
-		s.retestFrom = s.stageOf[from]
-		s.outcomes, s.stageOf = slices.Clone(s.outcomes[:from]), s.stageOf[:from]
+	if from := b.retestPlace(s); from < len(b.stages) {
+		s.retestFrom = b.stages[from]
+		// A spring that is recalled for work after its force step does not repeat that step, so its result is kept.
+		if verdict != Pass || !slices.ContainsFunc(b.stages[from:], (*stage).mayOrderWork) {
+			b.forgetFrom(s, from)
+		}
 	}
 	for i := range s.outcomes {
 		o := &s.outcomes[i]
 		o.Curve, o.Relaxation, o.Peaks, o.Inspections = nil, nil, nil, nil
+	}
+}
+
+// retestPlace is the first stage at which a spring had its force measured or did not pass, or the number of stages.
+func (b *Batch) retestPlace(s *spring) int {
+	place := len(b.stages)
+	for i, o := range s.outcomes {
+		if o.Kind == spec.StepForce || o.Verdict != Pass {
+			place = min(place, slices.Index(b.stages, s.stageOf[i]))
+		}
+	}
+	return place
+}
+
+// forgetFrom drops a spring's outcomes of the stages from a place on. Those of a spring that has been sent back are
+// not in the order of the stages.
+func (b *Batch) forgetFrom(s *spring, place int) {
+	outcomes, stageOf := s.outcomes, s.stageOf
+	s.outcomes, s.stageOf = nil, nil
+	for i, at := range stageOf {
+		if slices.Contains(b.stages[:place], at) {
+			s.outcomes, s.stageOf = append(s.outcomes, outcomes[i]), append(s.stageOf, at)
+		}
 	}
 }
 
@@ -219,6 +245,7 @@ func (b *Batch) issue(s *spring, outcomes []Outcome, verdict Verdict, reason mes
 
 // reopen takes a spring's verdict back, and sends it to a stage for a new attempt.
 func (b *Batch) reopen(s *spring, place int, reason message.Message) {
+	b.forgetFrom(s, place)
 	s.next, s.verdict, s.reason, s.life = place, "", reason, nil
 	s.retests++
 	b.firstOpen = 0

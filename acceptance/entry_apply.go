@@ -180,8 +180,9 @@ func (b *Batch) retest(r Retest) ([]*spring, error) {
 	b.concerns(b.stages[place], s.serial)
 	b.reopen(s, place, message.Plain(r.Reason))
 	if !b.journal.firstRules {
-		// Every rule on the spring's way is applied again, since its outcomes count and it may be owed to a sample.
-		b.decisionPoint = min(b.decisionPoint, b.decisionPointFrom(place))
+		// Every rule is applied again. The spring's outcomes count, it may be owed to a sample, and a rule before its
+		// place may have ordered nothing only because no spring was left.
+		b.decisionPoint = b.decisionPointFrom(0)
 	}
 	return []*spring{s}, nil
 }

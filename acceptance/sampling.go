@@ -77,13 +77,15 @@ type sampleDraw struct {
 	// stages are for the members, who are nil before the first draw.
 	stages  []*stage
 	members map[string]bool
+	// tried are the members that have had some of the sample's work.
+	tried map[string]bool
 }
 
 // withDraw puts the draw of a sample before the stages that are for it.
 func withDraw(id string, draw sampleDraw, stages []*stage) []*stage {
-	draw.stages = stages
+	draw.stages, draw.tried = stages, map[string]bool{}
 	for _, s := range stages {
-		s.size = draw.size
+		s.size, s.tried = draw.size, draw.tried
 	}
 	return append([]*stage{{id: id + ".draw", draw: &draw}}, stages...)
 }
@@ -100,16 +102,18 @@ func (d *sampleDraw) add(serials []string) {
 	}
 }
 
-// drawSample draws from the springs that are still in the batch. A sample that came out short for want of
-// springs is made up by a further draw when retests bring some back.
+// drawSample draws from the springs that are still in the batch. A further draw makes up a sample that came out
+// short for want of springs, when retests bring some back, and one that has lost a member before its turn.
 func (b *Batch) drawSample(sample *sampleDraw) *Decision {
 	var candidates []string
+	missing := sample.size
 	for _, s := range b.springs {
-		if s.inBatch() && !sample.members[s.serial] {
+		if sample.tried[s.serial] || s.inBatch() && sample.members[s.serial] {
+			missing--
+		} else if s.inBatch() {
 			candidates = append(candidates, s.serial)
 		}
 	}
-	missing := sample.size - len(sample.members)
 	if sample.members != nil && min(missing, len(candidates)) <= 0 {
 		return nil
 	}

@@ -14,8 +14,8 @@ type stage struct {
 	// with a word for a part of it ("2.after") or for what its rule ordered ("2/without_break").
 	id   string
 	step Step
-	// members is nil if the stage is for every spring.
-	members map[string]bool
+	// members is nil if the stage is for every spring. tried is shared by the stages of a sample, and its draw.
+	members, tried map[string]bool
 	// size is that of the sample, known before its members are.
 	size int
 	// draw, if set, makes the stage the draw of a sample for the stages after it, and no work.
@@ -38,6 +38,9 @@ type batchRule func(tally) *Decision
 func waitForAll(tally) *Decision { return nil }
 
 func (s *stage) isDecisionPoint() bool { return s.draw != nil || s.rule != nil }
+
+// mayOrderWork reports whether the stage has a rule that can do more than fail the batch.
+func (s *stage) mayOrderWork() bool { return s.rule != nil && s.fatal == nil }
 
 // isFor reports whether a spring has work to do at the stage.
 func (s *stage) isFor(spring *spring) bool {
