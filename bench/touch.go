@@ -76,11 +76,12 @@ func (s *Specimen) touch(ctx context.Context, readings int) (Touch, error) {
 		s.first = s.last
 		return touch, nil
 	}
-	if s.first == nil {
-		s.first = s.last
-	}
 	if touch.rateNPerMM > rigidFactor*s.spring.RateNPerMM && touch.FreeHeightMM > s.spring.EndHeightMM+s.spring.strokeMM()/2 {
 		return Touch{}, s.tripOnObstruction()
+	}
+	// Only now is it known to be the spring that was felt. Held against an obstruction, any spring would seem broken.
+	if s.first == nil {
+		s.first = s.last
 	}
 	if touch.rateNPerMM < brokenShare*s.first.rateNPerMM {
 		return touch, ErrBroken
