@@ -54,7 +54,7 @@ stops:
 RUNS ?= 10000
 FIRST ?= 1
 campaign:
-	go test ./config/simulation -run 'TestCampaign$$' -count=1 -v -timeout 4h -runs $(RUNS) -first $(FIRST)
+	go test ./cmd/springbench/internal/campaign -run 'TestCampaign$$' -count=1 -v -timeout 4h -runs $(RUNS) -first $(FIRST)
 
 # One package at a time, so that no benchmark takes another's core.
 bench:
