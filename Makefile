@@ -33,7 +33,7 @@ lint:
 
 # The page's JavaScript is linted by Biome and type-checked by TypeScript. Both come from npm.
 lint-page: .ci/page/node_modules/.package-lock.json
-	$(PAGE_TOOLS)/biome ci --error-on-warnings --config-path=.ci/page $(PAGE)/*.js
+	$(PAGE_TOOLS)/biome ci --error-on-warnings --config-path=.ci/page $(PAGE)/*.js $(PAGE)/*.css
 	$(PAGE_TOOLS)/tsc --project .ci/page
 
 .ci/page/node_modules/.package-lock.json: .ci/page/package-lock.json

@@ -1,7 +1,9 @@
 package web
 
 import (
+	"encoding/json"
 	"net/http"
+	"regexp"
 	"slices"
 	"testing"
 
@@ -45,5 +47,35 @@ func TestPhrasesAreWorded(t *testing.T) {
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestRefusalsCanBeShownInRussian(t *testing.T) {
+	t.Parallel()
+	c := startBench(t, setup{}).anyone()
+	// Commands, keys and values are Latin in any language, but no run of English words is.
+	english := regexp.MustCompile(`[a-z]+ [a-z]+ [a-z]+`)
+	command := regexp.MustCompile("`.*?`")
+	for _, bad := range [][2]string{
+		{"preview", `{}`},
+		{"preview", `{"designation":"I-1-2-51x20x1.8x1.4 GOST 3057-90"}`},
+		{"preview", `{"designation":"` + disc + `","count":0}`},
+		{"preview", `{"designation":"` + disc + `","serials":["a","a"]}`},
+		{"preview", `{"designation":"` + disc + `","steps":["polish"]}`},
+		{"plans", `{"name":"p","text":"sprin = 1"}`},
+		{"plans", `{"name":"","text":""}`},
+		{"jog", `{"distance_mm":500}`},
+		{"answer", `{"prompt":1}`},
+		{"calibrations", `{"kind":"colour"}`},
+		{"sim/fault", `{"kind":"flood"}`},
+		{"run", `{"batch":"none"}`},
+	} {
+		var refusal problem
+		check(t, json.Unmarshal(c.post(bad[0], bad[1]).body, &refusal))
+		russian := c.inRussian(string(must(json.Marshal([]phrase{{Coded: &refusal.Coded}}))))[0]
+		untranslated := russian == refusal.Message || english.MatchString(command.ReplaceAllString(russian, ""))
+		if refusal.Coded.Text != refusal.Message || untranslated {
+			t.Errorf("%s %s is refused with %q", bad[0], bad[1], russian)
+		}
 	}
 }

@@ -127,3 +127,36 @@ func TestPageWarnsOfAHotRigOnEveryScreen(t *testing.T) {
 		p.read("#hot:not([hidden])", "The rig is hot: 1")
 	}
 }
+
+func TestPageClampsAndConfirmsOneAtATime(t *testing.T) {
+	t.Parallel()
+	b := startBench(t, setup{})
+	script := b.anyone()
+	script.openWithPlan(`{kind = "operation", instruction = "wash"}, {kind = "operation", instruction = "dry"},`+
+		oneToAFixture, 2, acceptance.InFixture)
+	script.finish("B")
+	p := openPage(t, b, "en")
+	// Every entry reaches the station twice, as over a network that repeats a request.
+	evaluate[bool](p, `(() => {
+		const once = fetch;
+		window.fetch = async (url, options) => {
+			const first = await once(url, options);
+			if (url.endsWith('entries')) await once(url, options);
+			return first;
+		};
+		return true;
+	})()`)
+	p.visit("#/work?batch=B")
+	for _, instruction := range []string{"Wash", "Dry"} {
+		p.read(".confirm", instruction)
+		p.tap("#confirm")
+	}
+	p.see("#resume")
+	script.post("run", batchName{"B"}).ok()
+	script.finish("B")
+	p.tap(`#clamp[data-fixture="1"]`)
+	p.see(`#clamp[data-fixture="2"]`)
+	if running := script.fixturesRunning(); running != 1 {
+		t.Errorf("one tap has started %d fixtures", running)
+	}
+}

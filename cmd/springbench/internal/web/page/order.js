@@ -70,14 +70,14 @@ function draftFor(subject) {
 
 /** @param {api.Preview} preview */
 function outlookView(preview) {
-  const { plan, refusal, rig, rig_time_s: rigS, fixture_time_s: fixtureS, forecasts } = preview;
+  const { plan, refusal, rig_time_s: rigS, fixture_time_s: fixtureS, forecasts } = preview;
   const worstPct = Math.max(...forecasts.map((f) => f.uncertainty_pct));
   const chart = curveChart();
   chart.show(plan, []);
   return [
     refusal
       ? notice('fail', { id: 'incapable' }, h('b', t('incapable')), h('p', say(refusal, preview.refusal_message)))
-      : notice('pass', { id: 'capable', title: rig }, h('b', t('capable'))),
+      : notice('pass', { id: 'capable' }, h('b', t('capable'))),
     h(
       '.facts',
       fact(t('rig_time'), duration(rigS)),

@@ -3,8 +3,8 @@
 import { get, post, remove } from './api.js';
 import { calibrationTab } from './calibration.js';
 import { fill, h, icon, whenChanged } from './dom.js';
-import { amount, number, unitName } from './figures.js';
-import { has, say, t } from './language.js';
+import { number, unitName } from './figures.js';
+import { say, t } from './language.js';
 import { isEngineer, isIdle, station } from './live.js';
 import { motionButton } from './motion.js';
 import { attempt, button, carefulButton, empty, fileButton, href, markOf, notice, tabs, toast } from './widgets.js';
@@ -35,16 +35,12 @@ function brokerLine(broker) {
   );
 }
 
-/** @param {api.Finding} f */
-function findingText(f) {
-  if (!f.ok || !has(`found.${f.device}`)) return say(f.message, f.coded);
-  return t(`found.${f.device}`, {
-    rate: number(f.samples_per_s ?? 0, 1),
-    noise: amount(f.noise_n ?? 0, 'N', 10),
-    zero: amount(f.zero_n ?? 0, 'N', 100),
-    moved: amount(f.moved_mm ?? 0, 'mm'),
-    celsius: number(f.temperature_c ?? 0, 1),
-  });
+/** @param {api.Finding} finding */
+function findingLine({ device, ok, warning, message, coded }) {
+  const [id, name, text] = [`device-${device}`, t(`device.${device}`), say(message, coded)];
+  return ok && warning
+    ? h(`#${id}.finding.warning`, icon('warning'), h('b', name), h('span', text))
+    : line(id, ok, name, text);
 }
 
 /**
@@ -55,11 +51,7 @@ function health(root) {
   const [status, findings] = [h('.card.list'), h('#findings.card.list')];
   /** @returns {api.Finding[]} */
   const kept = () => JSON.parse(sessionStorage.getItem('findings') ?? '[]');
-  const showFindings = () =>
-    fill(
-      findings,
-      kept().map((f) => line(`device-${f.device}`, f.ok, t(`device.${f.device}`), findingText(f))),
-    );
+  const showFindings = () => fill(findings, kept().map(findingLine));
   const check = motionButton(
     '#doctor.primary',
     async () => {

@@ -97,11 +97,7 @@ export {};
  * @property {boolean} ok
  * @property {string} message
  * @property {Message} [coded]
- * @property {number} [samples_per_s]
- * @property {number} [noise_n]
- * @property {number} [zero_n]
- * @property {number} [moved_mm]
- * @property {number} [temperature_c]
+ * @property {boolean} [warning]
  */
 
 /** @typedef {'force' | 'length' | 'frame' | 'verify'} CalibrationKind */
@@ -285,6 +281,7 @@ export {};
  * @typedef {object} Task
  * @property {'test' | 'clamp' | 'release' | 'confirm' | 'enter'} action
  * @property {number} stage
+ * @property {string} stage_id
  * @property {Step} step
  * @property {string[]} serials
  * @property {string} text
@@ -334,7 +331,7 @@ export {};
  * @typedef {object} Entry
  * @property {{ number?: number, temperature_c?: number }} [clamped]
  * @property {Released} [released]
- * @property {{ broken: string[] }} [confirmed]
+ * @property {{ stage_id?: string, broken: string[] }} [confirmed]
  * @property {{ serial: string, values: Value[] }} [entered]
  * @property {{ serial: string, reason: string }} [retest]
  */

@@ -138,10 +138,15 @@ function clampCard({ step, serials, fixture }, { spec, enter, simulate }) {
 }
 
 /** @type {(task: api.Task, desk: Desk) => HTMLElement} */
-function confirmCard({ step, serials, text, text_message: coded }, { enter, simulate }) {
+function confirmCard({ step, serials, stage_id: stage, text, text_message: coded }, { enter, simulate }) {
   const [picker, broken] = brokenPicker(serials);
   const instruction = step.instruction ? say(step.instruction, step.instruction_message) : say(text, coded);
-  const confirm = button('#confirm.primary', () => enter({ confirmed: { broken: broken() } }), t('done'));
+  // As with a clamp, neither a repeated request nor a second tap may confirm the next operation.
+  const confirm = motionButton(
+    '#confirm.primary',
+    () => enter({ confirmed: { stage_id: stage, broken: broken() } }),
+    t('done'),
+  );
   return h(
     '.card.task.confirm',
     h('h2', title(step.kind, 'steps')),
