@@ -76,7 +76,8 @@ func (s *Specimen) touch(ctx context.Context, readings int) (Touch, error) {
 		s.first = s.last
 		return touch, nil
 	}
-	if touch.rateNPerMM > rigidFactor*s.spring.RateNPerMM && touch.FreeHeightMM > s.spring.EndHeightMM+s.spring.strokeMM()/2 {
+	if touch.rateNPerMM > rigidFactor*s.spring.RateNPerMM &&
+		touch.FreeHeightMM > s.spring.EndHeightMM+s.spring.strokeMM()/2 {
 		return Touch{}, s.tripOnObstruction()
 	}
 	// Only now is it known to be the spring that was felt. Held against an obstruction, any spring would seem broken.
@@ -141,7 +142,9 @@ func (s *Specimen) seek(ctx context.Context) error {
 	case s.forceN() < lowN/2:
 		return s.tripOnNoSpring()
 	}
-	return b.driveFree(ctx, move{toward: -s.sign}, func() float64 { return b.toForce(-s.sign, -lowN/2, s.inSeries(s.spring.RateNPerMM)/2) })
+	return b.driveFree(ctx, move{toward: -s.sign}, func() float64 {
+		return b.toForce(-s.sign, -lowN/2, s.inSeries(s.spring.RateNPerMM)/2)
+	})
 }
 
 // inSeries is the stiffness that the motor feels through the frame.
@@ -159,7 +162,8 @@ func (s *Specimen) sweep(ctx context.Context, samples int) ([]observation, error
 		if s.last == nil {
 			return slow
 		}
-		// A spring only gets shorter, so the air above its last free height can be crossed at any speed that can be shed in time.
+		// A spring only gets shorter, so the air above its last free height can be crossed at any
+		// speed that can be shed in time.
 		airMM := max(b.toHeight(s.sign, s.last.FreeHeightMM), 0)
 		return max(slow, min(airMM/(2*b.reaction().Seconds()), math.Sqrt(b.mechanics.AccelMMPerS2*airMM)))
 	}
@@ -178,7 +182,8 @@ func (s *Specimen) sweep(ctx context.Context, samples int) ([]observation, error
 			return 0
 		}
 		// A short lead, in case the window holds something rigid.
-		return min(max(b.toHeight(s.sign, endMM), 0)*b.frame.StiffnessNPerMM/s.inSeries(s.spring.RateNPerMM), s.leadMM(highN))
+		return min(max(b.toHeight(s.sign, endMM), 0)*b.frame.StiffnessNPerMM/s.inSeries(s.spring.RateNPerMM),
+			s.leadMM(highN))
 	})
 	if errors.Is(err, ErrForceLimit) {
 		return nil, s.tripOnObstruction()
@@ -209,7 +214,8 @@ func (s *Specimen) fitTouch(points []observation, dense bool) Touch {
 	if travelMM := s.sign * (curve.at(lowN) - curve.at(highN)); travelMM > 0 {
 		touch.rateNPerMM = (highN - lowN) / travelMM
 	}
-	touch.Budget = s.bench.Instrument().freeHeightBudget(s.spring, touch.FreeHeightMM, min(touch.rateNPerMM, rigidFactor*s.spring.RateNPerMM))
+	touch.Budget = s.bench.Instrument().freeHeightBudget(s.spring, touch.FreeHeightMM,
+		min(touch.rateNPerMM, rigidFactor*s.spring.RateNPerMM))
 	return touch
 }
 

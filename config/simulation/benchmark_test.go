@@ -123,12 +123,13 @@ func idealS(m drivers.Mechanics, legsMM ...float64) (seconds float64) {
 	return seconds
 }
 
-// eachSpeed runs the reference rig as it is shipped, and with a slow screw, on which the axis and not the leash sets the speed.
+// eachSpeed runs the reference rig with two drives that have no limit of torque: a fast one, on which the move bound
+// sets the speed, and a slow one, on which the axis does.
 func eachSpeed(b *testing.B, plan string, report func(*testing.B, outcome, drivers.Mechanics, time.Duration)) {
 	for _, speed := range []float64{20, 2} {
 		b.Run(fmt.Sprintf("%gmm_per_s", speed), func(b *testing.B) {
 			rig := must(config.ParseRig("rig", must(config.Example("rig"))(b)))(b)
-			rig.Wiring.Motion.MaxSpeedMMPerS = speed
+			rig.Wiring.Motion.MaxSpeedMMPerS, rig.Motor = speed, nil
 			for b.Loop() {
 				var o outcome
 				var loadedAt time.Duration

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+	"periph.io/x/conn/v3/driver/driverreg"
 	"periph.io/x/conn/v3/physic"
 	"periph.io/x/conn/v3/spi"
 
@@ -41,6 +42,7 @@ func TestInsideTheMachine(t *testing.T) {
 	run(t, "insmod", "/kerneltest/bridge.ko")
 	run(t, "udevadm", "settle")
 	run(t, "test", "/dev/gpiochip4", "-ef", "/dev/gpiochip0")
+	wantPeriphToCloseStandardInput(t)
 	r, port := plugIn(t)
 	run(t, "sh", "-ec", `chgrp dialout "$0"; chmod 660 "$0"; ln -s "$0" /dev/ttyAMA0`, port)
 
@@ -58,6 +60,16 @@ func TestInsideTheMachine(t *testing.T) {
 		}
 	}
 	r.do(func() { must(t, r.misuse) })
+}
+
+// wantPeriphToCloseStandardInput shows that this machine provokes the defect that package pi works round.
+func wantPeriphToCloseStandardInput(t *testing.T) {
+	_, err := driverreg.Init()
+	must(t, err)
+	descriptor, err := unix.Open(os.DevNull, unix.O_RDONLY, 0)
+	if must(t, err); descriptor != 0 {
+		t.Error("descriptor 0 is still open: if periph has been mended, drop keepingStandardInput and this check")
+	}
 }
 
 func write(t *testing.T, path, text string) { must(t, os.WriteFile(path, []byte(text), 0o644)) }
@@ -164,18 +176,26 @@ func takesATypedAnswer(t *testing.T, r *rig) {
 	}
 }
 
-// call uses the service's API, and decodes an answer that has a body.
+// call uses the service's API, and decodes an answer that has a body. It tries again while the station is busy, as
+// it is for a moment whenever it opens the rig by itself.
 func call[Answer any](t *testing.T, method, route, body string) (answer Answer) {
 	t.Helper()
-	url := "http://127.0.0.1:8080/api/v1/" + route
-	request, err := http.NewRequestWithContext(t.Context(), method, url, strings.NewReader(body))
-	must(t, err)
-	request.Header.Set("Content-Type", "application/json")
-	response, err := http.DefaultClient.Do(request)
-	must(t, err)
-	text, err := io.ReadAll(response.Body)
-	if must(t, errors.Join(err, response.Body.Close())); response.StatusCode >= 300 {
-		t.Fatalf("%s %s: %s %s", method, route, response.Status, text)
+	var status int
+	var text []byte
+	await(t, "the station to take "+route, func() bool {
+		url := "http://127.0.0.1:8080/api/v1/" + route
+		request, err := http.NewRequestWithContext(t.Context(), method, url, strings.NewReader(body))
+		must(t, err)
+		request.Header.Set("Content-Type", "application/json")
+		response, err := http.DefaultClient.Do(request)
+		must(t, err)
+		text, err = io.ReadAll(response.Body)
+		must(t, errors.Join(err, response.Body.Close()))
+		status = response.StatusCode
+		return status != http.StatusConflict
+	})
+	if status >= http.StatusMultipleChoices {
+		t.Fatalf("%s %s: %d %s", method, route, status, text)
 	}
 	if len(text) > 0 {
 		must(t, json.Unmarshal(text, &answer))
