@@ -76,8 +76,12 @@ func (e *emulators) inspect() BoardReport {
 	return BoardReport{Board: Board(e.model), Problem: e.refusal, Emulated: true}
 }
 
+func (e *emulators) isDebugConnector(port string) bool {
+	return e.model == pi.Pi5 && port == pi.Serial0
+}
+
 func (e *emulators) explainSilence(port string) error {
-	if e.model == pi.Pi5 && port == pi.Serial0 {
+	if e.isDebugConnector(port) {
 		return pi.ErrDebugUART
 	}
 	return nil
@@ -205,7 +209,7 @@ func (e *emulators) panelPins(numbers Pins) (panel.Pins, error) {
 func (e *emulators) serial(name string, mode serialport.Mode) (serialport.Port, error) {
 	w, timeline := e.wiring, e.wire.Timeline
 	switch m := w.Motion; {
-	case e.explainSilence(name) != nil:
+	case e.isDebugConnector(name):
 		// Nothing is plugged into the debug connector.
 		return serialport.NewLine(timeline, mode, func(byte) {}).Connect(mode), nil
 	case name == m.Port && m.Controller == Tic:
