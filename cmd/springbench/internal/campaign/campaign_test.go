@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -27,6 +28,8 @@ var (
 func TestMain(m *testing.M) {
 	// A station logs every write that a power cut has lost.
 	slog.SetDefault(slog.New(slog.DiscardHandler))
+	// The heap is small, and collecting it as often as usual only takes time.
+	debug.SetGCPercent(800)
 	m.Run()
 }
 
@@ -146,7 +149,10 @@ func (c *campaign) try(seed uint64, batchRules bool) {
 		c.Errorf("seed %d: %v\n%s", seed, err, trial.planText)
 		return
 	}
-	last := c.runLab(trial, mishaps{})
+	// The emulated chips take long, and the run with mishaps tries them.
+	direct := trial
+	direct.options.Wire = false
+	last := c.runLab(direct, mishaps{})
 	if calm := last; calm.disposition != "" && len(calm.charges) == 0 {
 		if last = c.runLab(trial, trial.mishaps.within(calm.testingTime)); len(last.charges) == 0 {
 			c.count(last.compareWith(calm))

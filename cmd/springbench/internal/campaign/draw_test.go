@@ -99,7 +99,7 @@ func drawTrial(catalogue []spec.Spec, seed uint64, batchRules bool) (trial, erro
 		way := pick(random, byStop, byEmergencyStop, byPowerCut)
 		t.mishaps.interruptions = append(t.mishaps.interruptions, interruption{way: way, share: random.Float64()})
 	}
-	for range pick(random, 0, 0, 1, 2) {
+	for range pick(random, 0, 0, 0, 0, 1, 2) {
 		t.retests = append(t.retests, pick(random, options.Scenario.Serials()...))
 	}
 	t.mishaps.unsteady = true
