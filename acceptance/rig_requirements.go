@@ -71,7 +71,7 @@ func (p Plan) Spring() bench.Spring {
 		Direction: bench.Direction(s.Kind.Sign()), FreeHeightMM: s.FreeHeightMM, EndHeightMM: s.HeightAt(strokeMM),
 		ToleranceShare: p.toleranceShare(), Disc: s.Kind == spec.Disc, ClimbShare: s.FlatClimbPct / 100,
 		RateNPerMM: (s.Curve.ForceAt(touchShare*strokeMM) - s.Curve[0].ForceN) / (touchShare * strokeMM),
-		// A plan that only touches the spring still needs a scale for the touch.
+		// The forces of a touch are shares of this one, so even a plan that loads nothing needs it.
 		ForceN: s.Curve.PeakUpTo(strokeMM / 4),
 	}
 	for _, check := range s.Checks {
@@ -134,7 +134,8 @@ func (p Plan) Forecasts(in bench.Instrument) []Forecast {
 // Capable says why a rig cannot run the plan, if it cannot. It needs no motion.
 func (p Plan) Capable(in bench.Instrument) error {
 	spring := p.Spring()
-	// An uncertainty is the more telling reason where the rig is too coarse in every way.
+	// A rig that is too coarse often cannot close the spring either. Its uncertainty is the more helpful reason, so
+	// closing is checked after that.
 	open := spring
 	open.Closed = false
 	if err := in.CanHold(open); err != nil {

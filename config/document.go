@@ -29,7 +29,7 @@ type key struct {
 	line int
 }
 
-// decode fills a struct strictly.
+// decode fills a struct from a file's text, and refuses any key that the struct does not have.
 func decode[File any](name string, data []byte, into *File) (*document, error) {
 	text, err := toUTF8(name, data)
 	if err != nil {
@@ -38,7 +38,8 @@ func decode[File any](name string, data []byte, into *File) (*document, error) {
 	d := &document{name: name, lines: map[string]int{}}
 	d.index(text)
 	layout := reflect.TypeFor[File]()
-	// The decoder would match keys in any case, and name Go's types in its errors.
+	// The keys are checked here first, since the decoder would take them in either case and name Go's types in its
+	// errors.
 	for _, k := range d.keys {
 		if _, err := fieldAt(layout, k.path); err != nil {
 			return nil, d.atLine(k.line, err)

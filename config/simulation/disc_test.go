@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -264,5 +266,24 @@ func TestTheForecastCountsTheFreeHeight(t *testing.T) {
 	ownN, fixedN := own.Forecasts(instrument)[0].Uncertainty, fixed.Forecasts(instrument)[0].Uncertainty
 	if !near(ownN, statedN, 0.1*statedN) || fixedN > 0.9*ownN {
 		t.Errorf("±%g N is foretold and ±%g N stated; at a fixed height, ±%g N", ownN, statedN, fixedN)
+	}
+}
+
+// These are the plan and the rig of `make run`, with shorter steps and with every kind of reject.
+func TestEveryRejectOfTheExampleNamesAClauseAndAValue(t *testing.T) {
+	plan := must(config.ParsePlan("plan", must(config.Example("plan"))(t), config.Choices{}))(t)
+	plan.Steps[1].DurationS, plan.Steps[3].Cycles, plan.Steps[3].Cycling.MinCycles = 60, 5, 5
+	scenario := must(config.ParseScenario("scenario", must(config.Example("scenario"))(t)))(t)
+	scenario.Springs = strengths(100, 88, 112, 400, 20, 100, 100, 100)
+	scenario.Springs[5].BreaksAfterHoldS = new(30.0)
+	scenario.Springs[6].BreaksAfterCycles = new(2)
+	scenario.Springs[7].BreaksAfterCycles = new(7)
+	scenario.Springs = append(scenario.Springs, strengths(slices.Repeat([]float64{100}, 4)...)...)
+	named := regexp.MustCompile(`\d (N|mm|s|cycles)\b.*\(clause \d`)
+	for _, r := range run(t, simulation.Options{Plan: plan, Scenario: scenario}).springs {
+		place := must(strconv.Atoi(r.Serial))(t)
+		if bad := place > 1 && place <= 8; bad != named.MatchString(r.Reason) || !bad && len(r.Steps) != 4 {
+			t.Errorf("spring %s after %d steps: %s, %q", r.Serial, len(r.Steps), r.Verdict, r.Reason)
+		}
 	}
 }

@@ -19,7 +19,7 @@ type designation struct {
 	coating            string
 }
 
-// section is a run of like discs: series packs of parallel discs each.
+// section is one size in a designation. It has `series` packs in series, each of `parallel` nested discs.
 type section struct {
 	size     size
 	number   string // the row, if the designation names it

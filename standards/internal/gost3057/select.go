@@ -13,9 +13,9 @@ import (
 // candidate is a stack that does a job, with what ranks it.
 type candidate struct {
 	choice   rule.Choice
-	flaws    int // against the advice on preload and height
+	flaws    int // how much of the advice on preload and height it breaks
 	parallel int
-	offN     float64 // from the F3 that the method asks for
+	offN     float64 // how far its F3 is from the one that the method asks for
 }
 
 // Select follows sections 2 and 3 of appendix 1 over tables 2 and 3: the disc by its

@@ -13,13 +13,13 @@ const curveSegments = 128
 // friction is K of appendix 3, by the number of discs in parallel.
 var friction = [...]float64{1: 1, 2: 1.06, 3: 1.09, 4: 1.12}
 
-// pile is a section with its geometry, which gives the lines of table 12.
+// pile is a run of like discs in a stack. Its methods are the formulas of table 12.
 type pile struct {
 	section
 	disc disc
 }
 
-// stack is piles in series. One disc is the smallest stack.
+// stack is one or more piles in series. A single disc is a stack too.
 type stack []pile
 
 func (d designation) stack() stack {
@@ -77,7 +77,8 @@ func (s stack) at(share float64) (first pile, deflectionMM float64) {
 	return first, spec.Tidy(math.Round(s.deflectionMM(first.forceN(share))*1e4) / 1e4)
 }
 
-// curve runs to the flat stack. Unlike piles carry one force, and each is rigid once flat.
+// curve runs until the whole stack is flat. Piles in series all carry the same force, and one that is flat adds no
+// more deflection.
 func (s stack) curve() spec.Curve {
 	curve := spec.Curve{{}}
 	for _, p := range s {
