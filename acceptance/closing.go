@@ -70,9 +70,10 @@ func (p *procedure) working() (spec.Check, bool) {
 
 func (p *procedure) checkSolid(flat bench.Flat) error {
 	if working, known := p.working(); flat.Reached && known && flat.HeightMM > working.HeightMM {
-		return badSpring{message.Join("", message.New("spring.solid_early", "turns solid at {height:.3f} mm, above its "+
-			"working height of {working:.5g} mm: the wrong part, or an obstruction between the platens",
-			flat.HeightMM, working.HeightMM), message.Clause(working.Clause))}
+		return badSpring{message.Join("",
+			message.New("spring.solid_early", "turns solid at {height:.3f} mm, above its "+
+				"working height of {working:.5g} mm: the wrong part, or an obstruction between the platens",
+				flat.HeightMM, working.HeightMM), message.Clause(working.Clause))}
 	}
 	return nil
 }
@@ -147,8 +148,10 @@ func (p *procedure) explainForceLimit() error {
 	ownN := rounded(p.plan.forceLimitN(p.step), 5)
 	if limitN >= ownN && !p.closingDisc() {
 		working, _ := p.working()
-		return badSpring{message.Join("", message.New("spring.too_stiff", "reached the force limit of {limit:g} N early, "+
-			"at {height:.3f} mm: too stiff, the wrong part, or an obstruction between the platens", limitN, heightMM),
+		return badSpring{message.Join("",
+			message.New("spring.too_stiff", "reached the force limit of {limit:g} N early, "+
+				"at {height:.3f} mm: too stiff, the wrong part, or an obstruction between the platens", limitN,
+				heightMM),
 			message.Clause(working.Clause))}
 	}
 	if stiff := p.checkStiffness(); stiff != nil {
@@ -159,7 +162,8 @@ func (p *procedure) explainForceLimit() error {
 			"can be used up to, reached at {height:.3f} mm; that says nothing against the spring: "+
 			"fit a larger cell, or a stronger drive, and resume", errRigLimit, limitN, heightMM)
 	}
-	return message.Errorf("run.not_flat", "{cause}: the disc is not yet flat at {height:.3f} mm, under the step's limit "+
-		"of {limit:g} N; its standard sets no limit there: check the part and the platens, "+
-		"or test it under a plan with a higher force_limit_n", errRigLimit, heightMM, limitN)
+	return message.Errorf("run.not_flat",
+		"{cause}: the disc is not yet flat at {height:.3f} mm, under the step's limit "+
+			"of {limit:g} N; its standard sets no limit there: check the part and the platens, "+
+			"or test it under a plan with a higher force_limit_n", errRigLimit, heightMM, limitN)
 }

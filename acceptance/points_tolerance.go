@@ -88,7 +88,8 @@ func checkTighter(s spec.Spec, key, name string, limits spec.Limits, own spec.In
 func controls(check, own spec.Check) bool {
 	const roundingShare = 0.005
 	return samePlace(check, own) ||
-		check.Quantity == spec.Height && own.Quantity == spec.Force && math.Abs(check.ForceN/own.Nominal-1) <= roundingShare
+		check.Quantity == spec.Height && own.Quantity == spec.Force &&
+			math.Abs(check.ForceN/own.Nominal-1) <= roundingShare
 }
 
 // judges reports whether the step settles one of the spring's own checks. A standard's check is known by its place,

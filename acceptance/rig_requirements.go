@@ -92,7 +92,8 @@ func (p Plan) forceLimitN(step Step) float64 {
 	}
 	// However shallow the step, the limit leaves room for a touch and for the upper tolerance.
 	const touchShare, headroom = 0.25, 1.1
-	return max(max(forceLimitFactor, headroom*(1+p.toleranceShare()))*step.nominalForceN(p.Spec), touchShare*p.Spring().ForceN)
+	return max(max(forceLimitFactor, headroom*(1+p.toleranceShare()))*step.nominalForceN(p.Spec),
+		touchShare*p.Spring().ForceN)
 }
 
 // Forecast is the uncertainty that a rig is expected to give one force check.
@@ -116,7 +117,8 @@ func (p Plan) Forecasts(in bench.Instrument) []Forecast {
 			}
 			const spanShare = 0.01
 			deflectionMM, spanMM := checkDeflectionMM(s, check), spanShare*s.Curve.StrokeMM()
-			reading := bench.Reading{Point: bench.Point{HeightMM: s.HeightAt(deflectionMM), ForceN: s.Curve.ForceAt(deflectionMM)}}
+			reading := bench.Reading{Point: bench.Point{HeightMM: s.HeightAt(deflectionMM),
+				ForceN: s.Curve.ForceAt(deflectionMM)}}
 			reading.RateNPerMM = (reading.ForceN - s.Curve.ForceAt(deflectionMM-spanMM)) / spanMM
 			budget := in.ExpectedBudget(p.Spring(), reading)
 			if check.FromOwnFreeHeight && restsOnOneForce(check) {
@@ -124,7 +126,8 @@ func (p Plan) Forecasts(in bench.Instrument) []Forecast {
 			}
 			forecasts = append(forecasts, Forecast{
 				Name: check.Name, Nominal: recorded(reading.ForceN), Budget: budget,
-				Uncertainty: rounded(budget.Expanded(), 3), UncertaintyPct: rounded(100*budget.Expanded()/reading.ForceN, 3),
+				Uncertainty:    rounded(budget.Expanded(), 3),
+				UncertaintyPct: rounded(100*budget.Expanded()/reading.ForceN, 3),
 			})
 		}
 	}
@@ -154,8 +157,9 @@ func (p Plan) Capable(in bench.Instrument) error {
 	}
 	for _, step := range p.Steps {
 		if step.MaxC > 0 && step.Where != InFixture && !in.HasOven {
-			return message.Errorf("gate.no_oven", "oven: the {step} at {celsius:g} °C needs one, and the rig has none; "+
-				`set the springs in a fixture (where = "fixture") and enter the temperature`, step.Kind, step.MinC)
+			return message.Errorf("gate.no_oven",
+				"oven: the {step} at {celsius:g} °C needs one, and the rig has none; "+
+					`set the springs in a fixture (where = "fixture") and enter the temperature`, step.Kind, step.MinC)
 		}
 	}
 	return nil

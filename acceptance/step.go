@@ -136,8 +136,9 @@ func checkCommon(s spec.Spec, step Step) error {
 	}
 	const headroom = 1.1
 	if nominalN := step.nominalForceN(s); step.ForceLimitN != 0 && !(step.ForceLimitN >= headroom*nominalN) {
-		return refuseKey("force_limit_n", "plan.force_limit_too_low", "a limit of {limit:g} N would fail good springs, "+
-			"since this step reaches {nominal:.5g} N: give at least {least:.5g} N",
+		return refuseKey("force_limit_n", "plan.force_limit_too_low",
+			"a limit of {limit:g} N would fail good springs, "+
+				"since this step reaches {nominal:.5g} N: give at least {least:.5g} N",
 			step.ForceLimitN, nominalN, headroom*nominalN)
 	}
 	return nil

@@ -29,7 +29,8 @@ var cyclingKeys = []string{
 
 var fatigueTraits = stepTraits{
 	name: spec.StepFatigue, action: Test,
-	keys: slices.Concat(cyclingKeys, []string{"inspect_every", "max_set_mm", "max_force_loss_pct", "min_cycles", "sample"}),
+	keys: slices.Concat(cyclingKeys,
+		[]string{"inspect_every", "max_set_mm", "max_force_loss_pct", "min_cycles", "sample"}),
 }
 
 func (fatigueStep) traits() stepTraits { return fatigueTraits }
@@ -40,7 +41,8 @@ func (fatigueStep) complete(s spec.Spec, step Step, _ []spec.Step) ([]Step, erro
 
 func (fatigueStep) perform(ctx context.Context, p *procedure) error {
 	out, progress := &p.outcome, p.outcome.Progress
-	out.Law, out.Checks, out.Readings, out.WornOut = p.step.Cycling.Law, progress.Checks, progress.Readings, progress.WornOut
+	out.Law, out.Checks, out.Readings, out.WornOut =
+		p.step.Cycling.Law, progress.Checks, progress.Readings, progress.WornOut
 	if out.WornOut {
 		return nil
 	}
@@ -176,15 +178,18 @@ func (p *procedure) nextInspection() int {
 // cycle is the fatigue step, and proving on the rig. It pauses for inspections.
 func (p *procedure) cycle(ctx context.Context) error {
 	out, progress, c := &p.outcome, p.outcome.Progress, p.step.Cycling
-	cycled := bench.Cycled{Cycles: out.Cycles, Duration: seconds(out.CyclingS), Peaks: out.Peaks, Last: progress.LastPeak}
-	// An inspection needs a peak that has just been measured. A checkpoint of format 1 has none, so it takes one more cycle.
+	cycled := bench.Cycled{Cycles: out.Cycles, Duration: seconds(out.CyclingS), Peaks: out.Peaks,
+		Last: progress.LastPeak}
+	// An inspection needs a peak that has just been measured. A checkpoint of format 1 has none, so it takes one more
+	// cycle.
 	until := 0
 	if cycled.Last.Cycle == 0 && len(out.Peaks) > 0 {
 		cycled.Last, cycled.Cycles = out.Peaks[len(out.Peaks)-1], min(out.Cycles, p.step.Cycles-1)
 		until = cycled.Cycles + 1
 	}
 	note := func(cycled bench.Cycled) {
-		out.Cycles, out.CyclingS, out.Peaks, progress.LastPeak = cycled.Cycles, cycled.Duration.Seconds(), cycled.Peaks, cycled.Last
+		out.Cycles, out.CyclingS, out.Peaks, progress.LastPeak =
+			cycled.Cycles, cycled.Duration.Seconds(), cycled.Peaks, cycled.Last
 	}
 	for !out.WornOut && progress.InspectedAt < p.step.Cycles {
 		var err error
@@ -204,7 +209,8 @@ func (p *procedure) cycle(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		progress.InspectedAt, progress.Checks, progress.Readings, progress.WornOut = cycled.Cycles, out.Checks, out.Readings, out.WornOut
+		progress.InspectedAt, progress.Checks, progress.Readings, progress.WornOut =
+			cycled.Cycles, out.Checks, out.Readings, out.WornOut
 		p.checkpoint()
 	}
 	return nil
@@ -246,9 +252,11 @@ func (p *procedure) inspect(ctx context.Context, cycled bench.Cycled) error {
 	results := []Result{p.plan.Rule.Judge(set, s.Kind.Sign()*(out.FreeHeightBeforeMM-touch.FreeHeightMM), &setBudget)}
 	if c.LoadedN == 0 {
 		rateNPerMM := first.ForceN / s.DeflectionAt(c.LoadedMM)
-		peak := p.specimen.Budget(bench.Reading{Point: bench.Point{HeightMM: first.HeightMM, ForceN: first.ForceN}, RateNPerMM: rateNPerMM})
+		peak := p.specimen.Budget(bench.Reading{Point: bench.Point{HeightMM: first.HeightMM, ForceN: first.ForceN},
+			RateNPerMM: rateNPerMM})
 		lossBudget := bench.Combine(100/first.ForceN, peak, -100/first.ForceN, peak)
-		loss := spec.Check{Name: "force_loss", HeightMM: p.ownHeightMM(c.LoadedMM), Unit: "%", Limits: atMost(c.MaxForceLossPct)}
+		loss := spec.Check{Name: "force_loss", HeightMM: p.ownHeightMM(c.LoadedMM), Unit: "%",
+			Limits: atMost(c.MaxForceLossPct)}
 		results = append(results, p.plan.Rule.Judge(loss, 100*(1-cycled.Last.ForceN/first.ForceN), &lossBudget))
 	}
 	out.WornOut = slices.ContainsFunc(results, func(r Result) bool { return r.Verdict == Fail })

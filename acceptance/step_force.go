@@ -47,7 +47,8 @@ func completeForce(s spec.Spec, step Step) (Step, error) {
 	for i, check := range slices.Concat(step.Checks, step.Readings) {
 		if i < len(step.Checks) && !check.Given() {
 			return step, refuseKey("point", "force.no_tolerance", "{source} gives no tolerance for {check}: agree one "+
-				"with the supplier and give it as --tolerance PCT, or as tolerance_pct in a plan file", source(s), check.Name)
+				"with the supplier and give it as --tolerance PCT, or as tolerance_pct in a plan file", source(s),
+				check.Name)
 		}
 		if slices.Contains(names, check.Name) {
 			return step, refuseKey("point", "force.name_twice",
@@ -106,7 +107,8 @@ func (p *procedure) measure(ctx context.Context) error {
 	return err
 }
 
-// settleIn presses the spring flat if the step asks for that, and then finds the free height from which the measurement starts.
+// settleIn presses the spring flat if the step asks for that, and then finds the free height from which the measurement
+// starts.
 func (p *procedure) settleIn(ctx context.Context, found *measurements) (bench.Touch, error) {
 	if p.step.Flat {
 		if err := p.specimen.Probe(ctx); err != nil {
@@ -198,7 +200,8 @@ func (p *procedure) checkWhole(found *measurements) error {
 func (p *procedure) noteCurve() {
 	p.outcome.Curve = p.outcome.Curve[:0]
 	for _, point := range p.specimen.Curve() {
-		p.outcome.Curve = append(p.outcome.Curve, CurvePoint{HeightMM: rounded(point.HeightMM, 6), ForceN: rounded(point.ForceN, 5)})
+		p.outcome.Curve = append(p.outcome.Curve,
+			CurvePoint{HeightMM: rounded(point.HeightMM, 6), ForceN: rounded(point.ForceN, 5)})
 	}
 }
 
@@ -263,7 +266,8 @@ func (p *procedure) value(check spec.Check, found *measurements) (value float64,
 	case spec.Height:
 		return first.HeightMM, firstBudget.Times(1 / first.RateNPerMM), hasFirst
 	case spec.Rate:
-		return (second.ForceN - first.ForceN) / spanMM, bench.Combine(1/spanMM, secondBudget, -1/spanMM, firstBudget), hasFirst && hasSecond
+		return (second.ForceN - first.ForceN) / spanMM, bench.Combine(1/spanMM, secondBudget, -1/spanMM, firstBudget),
+			hasFirst && hasSecond
 	case spec.InitialTension:
 		back := sign * (touch.FreeHeightMM - check.HeightMM) / spanMM
 		rateNPerMM := (second.ForceN - first.ForceN) / spanMM
@@ -272,7 +276,8 @@ func (p *procedure) value(check spec.Check, found *measurements) (value float64,
 		return first.ForceN - back*(second.ForceN-first.ForceN), budget, hasFirst && hasSecond
 	case spec.Hysteresis:
 		back, hasBack := found.returning[check.Name]
-		budget = bench.Combine(100*back.ForceN/(first.ForceN*first.ForceN), firstBudget, -100/first.ForceN, p.specimen.Budget(back))
+		budget = bench.Combine(100*back.ForceN/(first.ForceN*first.ForceN), firstBudget, -100/first.ForceN,
+			p.specimen.Budget(back))
 		return 100 * (1 - back.ForceN/first.ForceN), budget, hasFirst && hasBack
 	}
 	return 0, bench.Budget{}, false

@@ -71,7 +71,8 @@ func completeHold(s spec.Spec, step Step, rule *spec.Setting) (Step, error) {
 			"{time} is too long: {standard} allows at most {most} ({clause})",
 			timeSpan(step.DurationS), s.Standard, timeSpan(rule.MaxDurationS), rule.Clause)
 	case !(step.DurationS >= 1 && step.DurationS <= maxHold.Seconds()):
-		return step, refuseKey("duration", "hold.time_range", "a hold lasts from 1 s to {most}", timeSpan(maxHold.Seconds()))
+		return step, refuseKey("duration", "hold.time_range", "a hold lasts from 1 s to {most}",
+			timeSpan(maxHold.Seconds()))
 	case step.Where != "" && step.Where != OnRig && step.Where != InFixture:
 		return step, refuseKey("where", "hold.wrong_place",
 			`a hold cannot be done at {place:q}: use "rig" or "fixture"`, step.Where)
@@ -105,7 +106,8 @@ func completeHeat(s spec.Spec, step Step, rule *spec.Setting) (Step, error) {
 		return step, refuseKey("temperature_c", "hold.no_band", "{min:g} to {max:g} °C is no band for a hot hold: "+
 			"give a lowest temperature over 40 °C, and a higher one up to {most} °C", step.MinC, step.MaxC, maxOvenC)
 	}
-	if rule.TemperatureC > 0 && (step.MinC < rule.TemperatureC || rule.MaxTemperatureC > 0 && step.MaxC > rule.MaxTemperatureC) {
+	if rule.TemperatureC > 0 &&
+		(step.MinC < rule.TemperatureC || rule.MaxTemperatureC > 0 && step.MaxC > rule.MaxTemperatureC) {
 		return step, refuseKey("temperature_c", "hold.band_outside",
 			"{min:g} to {max:g} °C is outside the {least:g} to {most:g} °C of {standard} ({clause})",
 			step.MinC, step.MaxC, rule.TemperatureC, rule.MaxTemperatureC, s.Standard, rule.Clause)

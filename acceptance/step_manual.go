@@ -102,7 +102,8 @@ func completeManual(s spec.Spec, step Step) (Step, error) {
 		if step.Sample != nil && item.EverySpringClause != "" {
 			return step, refuseKey("sample", "manual.not_by_sample",
 				"{name} must be checked on every spring of this accuracy group{clause}: "+
-					"give it a manual step of its own, without a sample", item.Name, message.Clause(item.EverySpringClause))
+					"give it a manual step of its own, without a sample", item.Name,
+				message.Clause(item.EverySpringClause))
 		}
 	}
 	return step, nil

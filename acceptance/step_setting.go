@@ -30,14 +30,17 @@ func (settingStep) complete(s spec.Spec, step Step, _ []spec.Step) ([]Step, erro
 	case step.Stage > 0:
 		stages = stages[step.Stage-1 : step.Stage]
 	case len(stages) > 1 && (step.DurationS != 0 || step.MinC != 0 || step.HeightMM != 0):
-		return nil, refuseKey("duration", "setting.which_stage", "{standard} sets in {stages} stages: say which this is "+
-			"with `stage = 1`, or use kind = \"hold\" for a cold hold at the working height", s.Standard, len(stages))
+		return nil, refuseKey("duration", "setting.which_stage",
+			"{standard} sets in {stages} stages: say which this is "+
+				"with `stage = 1`, or use kind = \"hold\" for a cold hold at the working height", s.Standard,
+			len(stages))
 	}
 	var steps []Step
 	for i, stage := range stages {
 		if i > 0 && stage.Before != "" {
 			steps = append(steps, Step{
-				Kind: StepOperation, Instruction: stage.Before, InstructionMessage: stage.BeforeMessage, Clause: stage.Clause,
+				Kind: StepOperation, Instruction: stage.Before, InstructionMessage: stage.BeforeMessage,
+				Clause: stage.Clause,
 			})
 		}
 		completed, err := completeHold(s, step, &stage)

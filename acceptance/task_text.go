@@ -19,7 +19,8 @@ func (t Task) Message() message.Message {
 	case t.Action == Clamp:
 		height, heat := message.New("task.at_height", "at {height:.5g} mm", step.HeightMM), message.Message{}
 		if step.Reference == ByDeflection {
-			height = message.New("task.at_own_height", "at {height:.5g} mm, plus as much as each is taller than nominal,",
+			height = message.New("task.at_own_height",
+				"at {height:.5g} mm, plus as much as each is taller than nominal,",
 				step.HeightMM)
 		}
 		if step.Flat {
@@ -47,7 +48,8 @@ func (step Step) holdTime() message.Message {
 	if step.MaxDurationS == 0 {
 		return timeSpan(step.DurationS)
 	}
-	return message.New("task.time_range", "{least} (at most {most})", timeSpan(step.DurationS), timeSpan(step.MaxDurationS))
+	return message.New("task.time_range", "{least} (at most {most})", timeSpan(step.DurationS),
+		timeSpan(step.MaxDurationS))
 }
 
 // verb words what an operator can ask for out of turn.

@@ -16,7 +16,8 @@ func (r Rig) Capable(plan acceptance.Plan) error {
 	for _, cell := range r.Cells {
 		if other, err := r.WithCell(cell.Name); err == nil && plan.Capable(other.Planned(direction)) == nil {
 			return message.Errorf("gate.other_cell",
-				"{cause}; the rig's cell {cell} would do: fit it, and give --cell {name}", refusal, cell.Name, cell.Name)
+				"{cause}; the rig's cell {cell} would do: fit it, and give --cell {name}", refusal, cell.Name,
+				cell.Name)
 		}
 	}
 	return refusal

@@ -29,7 +29,8 @@ func within[Number int | float64](c *checker, path string, value *Number, low, h
 		return 0
 	}
 	if *value < low || *value > high {
-		c.refuse(path, "toml.out_of_range", "{value:.10g} is out of range: give a value from {least:.10g} to {most:.10g}",
+		c.refuse(path, "toml.out_of_range",
+			"{value:.10g} is out of range: give a value from {least:.10g} to {most:.10g}",
 			float64(*value), float64(low), float64(high))
 	}
 	return *value

@@ -48,7 +48,8 @@ func TestExamplesReadTheSameHoweverNotepadSavesThem(t *testing.T) {
 		windows := strings.NewReplacer("\n", "\r\n", "×", "х").Replace(text)
 		for form, code := range map[string]encoding.Encoding{
 			"UTF-8": unicode.UTF8, "UTF-8 with BOM": unicode.UTF8BOM, "ANSI": charmap.Windows1251,
-			"UTF-16 LE": unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "UTF-16 BE": unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+			"UTF-16 LE": unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
+			"UTF-16 BE": unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
 		} {
 			data, err := code.NewEncoder().Bytes([]byte(windows))
 			if err != nil {
@@ -62,16 +63,20 @@ func TestExamplesReadTheSameHoweverNotepadSavesThem(t *testing.T) {
 }
 
 func TestTextInAnANSIFileIsNeverMisread(t *testing.T) {
-	const custom = "custom = {name = %q, free_height_mm = 10, solid_height_mm = 5, point = [{height_mm = 8, min = 1, max = 2}]}"
-	for name, code := range map[string]encoding.Encoding{"Пружина 7": charmap.Windows1251, "Feder für Tür": charmap.Windows1252} {
+	const custom = "custom = {name = %q, free_height_mm = 10, solid_height_mm = 5, point = [{height_mm = 8, min = " +
+		"1, max = 2}]}"
+	for name, code := range map[string]encoding.Encoding{"Пружина 7": charmap.Windows1251,
+		"Feder für Tür": charmap.Windows1252} {
 		data, _ := code.NewEncoder().String(strings.Replace(custom, "%q", `"`+name+`"`, 1))
-		if plan, err := config.ParsePlan("plan", []byte(data), config.Choices{}); err != nil || plan.Spec.Designation != name {
+		if plan, err := config.ParsePlan("plan", []byte(data), config.Choices{}); err != nil ||
+			plan.Spec.Designation != name {
 			t.Errorf("%s is read as %q: %v", name, plan.Spec.Designation, err)
 		}
 	}
 	// One Cyrillic letter is also one accented Latin one.
 	data, _ := charmap.Windows1251.NewEncoder().String("[[spring]]\nserial = \"А1\"")
-	if scenario, err := config.ParseScenario("scenario", []byte(data)); err == nil || !strings.Contains(err.Error(), "save it as UTF-8") {
+	if scenario, err := config.ParseScenario("scenario", []byte(data)); err == nil ||
+		!strings.Contains(err.Error(), "save it as UTF-8") {
 		t.Errorf("got %q, %v; want a refusal", scenario.Serials(), err)
 	}
 }
@@ -90,12 +95,14 @@ func TestBadFilesGetPlaceCauseAndRemedy(t *testing.T) {
 		{"plan", "spring = \"I-1-2-50x20x1.8x1.5 GOST 3057-90\"", "plan:1: spring: |I-1-2-50x20x1.8x1.4"},
 		{"plan", "spring = \"I-1-1-50x20x1.8x1.4 GOST 3057-90\"", "plan:1: spring: |group"},
 		{"plan", "spring = \"DIN 2098 6310\"", "--tolerance PCT"},
-		{"plan", disc + "decision_rul = \"simple\"", `plan:2: unknown key "decision_rul"|did you mean "decision_rule"?`},
+		{"plan", disc + "decision_rul = \"simple\"",
+			`plan:2: unknown key "decision_rul"|did you mean "decision_rule"?`},
 		{"plan", disc + "Decision_Rule = \"simple\"", `did you mean "decision_rule"?`},
 		{"plan", disc + "decision_rule = \"guard\"", `plan:2: decision_rule: |did you mean "guarded"?`},
 		{"plan", disc + "[[steps]]\nkind = \"force\"", `plan:2: |did you mean "step"?`},
 		{"plan", step("kind = \"setting\"\ndecision_rule = \"simple\""), "plan:6: |belongs at the top"},
-		{"plan", step("kind = \"setting\"\nduraton = \"12h\""), `plan:6: unknown key "duraton" in [step]: did you mean "duration"?`},
+		{"plan", step("kind = \"setting\"\nduraton = \"12h\""),
+			`plan:6: unknown key "duraton" in [step]: did you mean "duration"?`},
 		{"plan", step("kind = \"seting\""), `plan:5: step.kind: |did you mean "setting"?`},
 		{"plan", step("cycles = 3"), "plan:4: step.kind: the step has no kind"},
 		{"plan", step("kind = \"setting\"\ncycles = 3"), "plan:6: step.cycles: a setting step has no cycles"},
@@ -104,25 +111,35 @@ func TestBadFilesGetPlaceCauseAndRemedy(t *testing.T) {
 		{"plan", step("kind = \"setting\"\nduration = \"12\""), `plan:6: |such as "12h"`},
 		{"plan", step("kind = \"setting\"\nduration = 12h"), "plan:6:|quotes"},
 		{"plan", step("kind = \"setting\"\nheight_mm = 2.0"), "plan:6: |not deep enough"},
-		{"plan", step("kind = \"compression\"\ncycles = 2"), "plan:6: step.cycles: |3 to 10 cycles (clause 4.6), not 2"},
+		{"plan", step("kind = \"compression\"\ncycles = 2"),
+			"plan:6: step.cycles: |3 to 10 cycles (clause 4.6), not 2"},
 		{"plan", step("kind = \"compression\"\ncycles = 11"), "plan:6: |not 11"},
 		{"plan", step("kind = \"compression\"\ncycles = 0"), "plan:6: |out of range"},
 		{"plan", step("kind = \"compression\"\ncycles = 3.5"), "plan:6: step.cycles takes a whole number"},
 		{"plan", step("kind = \"compression\"\n[[step]]\nkind = \"proving\"\ncycles = 9"), "plan:5: |appendix 4"},
-		{"plan", "spring = \"I-1-2-50x20x1.8x1.4 Кд9.хр GOST 3057-90\"\n[[step]]\nkind = \"compression\"", "plan:3: |cannot take the place of setting|2.4.5"},
-		{"plan", "spring = \"I-1-2-50x20x1.8x1.4 Кд9.хр GOST 3057-90\"\nstep = [{kind = \"setting\", duration = \"12h\"}]", "plan:2: |24 h (2.4.7)"},
+		{"plan", "spring = \"I-1-2-50x20x1.8x1.4 Кд9.хр GOST 3057-90\"\n[[step]]\nkind = \"compression\"",
+			"plan:3: |cannot take the place of setting|2.4.5"},
+		{"plan", "spring = \"I-1-2-50x20x1.8x1.4 Кд9.хр GOST 3057-90\"\nstep = [{kind = \"setting\", duration = " +
+			"\"12h\"}]", "plan:2: |24 h (2.4.7)"},
 		{"plan", "spring = \"I-1-2-50x20x1.8x1.4-100C GOST 3057-90\"", "take it from the drawing"},
-		{"plan", "spring = \"I-1-2-50x20x1.8x1.4-100C GOST 3057-90\"\nstep = [{kind = \"setting\", duration = \"2h\", temperature_c = 120}]", "outside the 130 to 150 °C"},
-		{"plan", "spring = \"1-53-1-1-42-1 OST 1 14001-81\"\nstep = [{kind = \"compression\"}]", "cannot be pressed flat"},
-		{"plan", step("kind = \"fatigue\"\nheights_mm = [2.36, 2.92]"), "plan:6: step.heights_mm: |relaxed end to the loaded"},
+		{"plan", "spring = \"I-1-2-50x20x1.8x1.4-100C GOST 3057-90\"\nstep = [{kind = \"setting\", duration = " +
+			"\"2h\", temperature_c = 120}]", "outside the 130 to 150 °C"},
+		{"plan", "spring = \"1-53-1-1-42-1 OST 1 14001-81\"\nstep = [{kind = \"compression\"}]",
+			"cannot be pressed flat"},
+		{"plan", step("kind = \"fatigue\"\nheights_mm = [2.36, 2.92]"),
+			"plan:6: step.heights_mm: |relaxed end to the loaded"},
 		{"plan", step("kind = \"fatigue\"\nheights_mm = [2.9, 1.7]"), "plan:6: |outside the spring's travel"},
 		{"plan", step("kind = \"fatigue\"\nmax_set_mm = 0.2"), "plan:6: |at most 0.14 mm"},
-		{"plan", step("kind = \"fatigue\"\nfrequency_hz = nan"), "plan:6: step.frequency_hz: NaN is not a usable number"},
+		{"plan", step("kind = \"fatigue\"\nfrequency_hz = nan"),
+			"plan:6: step.frequency_hz: NaN is not a usable number"},
 		{"plan", step("kind = \"force\"\nforce_limit_n = 3000"), "plan:6: |would fail good springs"},
 		{"plan", step("kind = \"force\"\nsample = {size = 2, risk_pct = 5}"), "plan:6: step.sample: "},
-		{"plan", step("kind = \"force\"\n[[step.point]]\nheight_mm = 2.5\n[[step.point]]\nheight_mm = 3.5"), "plan:9: step.point.height_mm: |between 3.2 and 1.8"},
-		{"plan", step("kind = \"force\"\n[[step.point]]\nheight_mm = 2.5\nforce_n = 2000"), "plan:6: step.point: |its nominal"},
-		{"plan", step("kind = \"force\"\n[[step.point]]\nheight_mm = 2.5\nmin = 5\nmax = 4"), "plan:8: step.point.min: "},
+		{"plan", step("kind = \"force\"\n[[step.point]]\nheight_mm = 2.5\n[[step.point]]\nheight_mm = 3.5"),
+			"plan:9: step.point.height_mm: |between 3.2 and 1.8"},
+		{"plan", step("kind = \"force\"\n[[step.point]]\nheight_mm = 2.5\nforce_n = 2000"),
+			"plan:6: step.point: |its nominal"},
+		{"plan", step("kind = \"force\"\n[[step.point]]\nheight_mm = 2.5\nmin = 5\nmax = 4"),
+			"plan:8: step.point.min: "},
 		{"plan", step("kind = \"force\"\n[[step.point]]\nheight = 2.5"), `plan:7: |did you mean "height_mm"?`},
 		{"plan", "[custom]\nfree_height_mm = 10", "plan:1: custom.solid_height_mm: this key is missing"},
 		{"plan", "[custom]\nfree_height_mm = 10\nsolid_height_mm = 4", "nothing says how strong"},
@@ -133,7 +150,8 @@ func TestBadFilesGetPlaceCauseAndRemedy(t *testing.T) {
 		{"scenario", "[[spring]]\nserial = \"\xbb\xb0\xb8\xa5\xbb\xb6\"", "save it as UTF-8"},
 		{"scenario", "seed = -1", "scenario:1: seed takes a whole number of zero or more"},
 		{"scenario", "seed = 1\nseed = 2", "scenario|once"},
-		{"scenario", "[[spring]]\ncurve = [[3.2, 0], [2, 5], [2.5, 9]]", "scenario:2: spring.curve: point 3 is out of order"},
+		{"scenario", "[[spring]]\ncurve = [[3.2, 0], [2, 5], [2.5, 9]]",
+			"scenario:2: spring.curve: point 3 is out of order"},
 		{"scenario", "[[spring]]\ncurve = [[3.2, 0, 1]]", "scenario:2: |[height mm, force N]"},
 		{"scenario", "[[spring]]\nserial = \"A\"\n[[spring]]\nserial = \"A\"", "scenario:4: |stands twice"},
 		{"scenario", "[[fault]]\nkind = \"stal\"", `scenario:2: |did you mean "stall"?`},
@@ -169,7 +187,8 @@ func TestTwoTolerancedForcesMakeTheFreeHeightAReference(t *testing.T) {
 		"{height_mm = 2.36}":                     "working_force 2767, free_height 3.2",
 		"{height_mm = 2.92}, {height_mm = 2.36}": "preload_force 1132, working_force 2767",
 	} {
-		plan, err := config.ParsePlan("plan", []byte(disc+`step = [{kind = "force", point = [`+points+`]}]`), config.Choices{})
+		plan, err := config.ParsePlan("plan", []byte(disc+`step = [{kind = "force", point = [`+points+`]}]`),
+			config.Choices{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -188,12 +207,14 @@ func FuzzFiles(f *testing.F) {
 	for _, name := range config.ExampleNames() {
 		f.Add([]byte(example(f, name)))
 	}
-	f.Add([]byte(disc + `step = [{kind = "fatigue", forces_n = [1000, 2000], sample = {size = 1}}, {kind = "force", point = [{measure = "rate", height_mm = 3, to_height_mm = 2, max = 9}]}]`))
+	f.Add([]byte(disc + `step = [{kind = "fatigue", forces_n = [1000, 2000], sample = {size = 1}}, {kind = "force", ` +
+		`point = [{measure = "rate", height_mm = 3, to_height_mm = 2, max = 9}]}]`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if plan, err := config.ParsePlan("plan", data, config.Choices{}); err == nil {
 			rig := config.BuiltInRig(plan.Spring(), config.Scenario{})
 			instrument := rig.Planned(plan.Spring().Direction)
-			if _, err := json.Marshal(plan); err != nil || !(plan.Spring().ForceN > 0) || !(plan.Spring().RateNPerMM > 0) {
+			if _, err := json.Marshal(plan); err != nil || !(plan.Spring().ForceN > 0) ||
+				!(plan.Spring().RateNPerMM > 0) {
 				t.Errorf("an accepted plan is unusable: %+v, %v", plan.Spring(), err)
 			}
 			if _, err := json.Marshal(plan.Forecasts(instrument)); err != nil && plan.Capable(instrument) == nil {

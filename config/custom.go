@@ -24,8 +24,10 @@ type customFile struct {
 func (f planFile) customSpec(c *checker, tolerancePct float64) spec.Spec {
 	file := f.Custom
 	s := spec.Spec{
-		Designation: cmp.Or(file.Name, "custom spring"), TolerancePct: tolerancePct, PressFlatFirst: file.PressFlatFirst,
-		Kind:         oneOf(c, "custom.kind", cmp.Or(file.Kind, spec.Compression), spec.Compression, spec.Extension, spec.Disc),
+		Designation: cmp.Or(file.Name, "custom spring"), TolerancePct: tolerancePct,
+		PressFlatFirst: file.PressFlatFirst,
+		Kind: oneOf(c, "custom.kind", cmp.Or(file.Kind, spec.Compression), spec.Compression, spec.Extension,
+			spec.Disc),
 		FreeHeightMM: needed(c, "custom.free_height_mm", file.FreeHeightMM, 0.1, maxHeightMM),
 		Steps:        []spec.Step{spec.StepForce}, Setting: []spec.Setting{}, Warnings: []string{},
 	}
@@ -52,7 +54,8 @@ func (f planFile) customSpec(c *checker, tolerancePct float64) spec.Spec {
 	}
 	s.Checks, s.Readings = readPoints(c, s, "custom.point", file.Points, f.Reference)
 	if _, listed := twinOf(s, spec.Check{Quantity: spec.FreeHeight}); !listed {
-		s.Readings = append(s.Readings, spec.Check{Name: spec.NameFreeHeight, Quantity: spec.FreeHeight, Nominal: s.FreeHeightMM, Unit: "mm"})
+		s.Readings = append(s.Readings,
+			spec.Check{Name: spec.NameFreeHeight, Quantity: spec.FreeHeight, Nominal: s.FreeHeightMM, Unit: "mm"})
 	}
 	return s
 }
@@ -70,12 +73,14 @@ func (f planFile) customCurve(c *checker, s spec.Spec) spec.Curve {
 			case spec.Force:
 				known = spec.Point{DeflectionMM: s.DeflectionAt(check.HeightMM), ForceN: check.Nominal}
 			case spec.Height:
-				known = spec.Point{DeflectionMM: s.DeflectionAt(cmp.Or(check.Nominal, s.FreeHeightMM)), ForceN: check.ForceN}
+				known = spec.Point{DeflectionMM: s.DeflectionAt(cmp.Or(check.Nominal, s.FreeHeightMM)),
+					ForceN: check.ForceN}
 			case spec.Rate:
 				rate = cmp.Or(rate, check.Nominal)
 			default:
 			}
-			isNew := !slices.ContainsFunc(curve, func(p spec.Point) bool { return p.DeflectionMM == known.DeflectionMM })
+			isNew := !slices.ContainsFunc(curve,
+				func(p spec.Point) bool { return p.DeflectionMM == known.DeflectionMM })
 			if isNew && known.ForceN > 0 && known.DeflectionMM > 0 && known.DeflectionMM <= strokeMM {
 				curve = append(curve, known)
 			}
@@ -91,7 +96,8 @@ func (f planFile) customCurve(c *checker, s spec.Spec) spec.Curve {
 	switch {
 	case len(curve) == 1 && rate <= 0:
 		c.refuse("custom", "plan_file.no_strength",
-			"nothing says how strong the spring is: give rate_n_per_mm, or a point inside its travel with a nominal force")
+			"nothing says how strong the spring is: give rate_n_per_mm, or a point inside its travel with a nominal "+
+				"force")
 	case len(curve) == 1:
 		curve = append(curve, spec.Point{DeflectionMM: strokeMM, ForceN: last.ForceN + rate*strokeMM})
 	case curve[1].ForceN <= curve[0].ForceN:

@@ -174,9 +174,11 @@ func unknownKey(root reflect.Type, parent, name string, names []string) error {
 			name, suggest(name, names))
 	case slices.Contains(keysOf(root), name):
 		return message.Errorf("toml.key_belongs_at_top",
-			"unknown key {key:q} in [{table}]: it belongs at the top of the file, above the first [table]", name, parent)
+			"unknown key {key:q} in [{table}]: it belongs at the top of the file, above the first [table]", name,
+			parent)
 	}
-	return message.Errorf("toml.unknown_key", "unknown key {key:q} in [{table}]: {hint}", name, parent, suggest(name, names))
+	return message.Errorf("toml.unknown_key", "unknown key {key:q} in [{table}]: {hint}", name, parent,
+		suggest(name, names))
 }
 
 // suggest names the nearest choice, and lists them all unless that one is plainly meant.
@@ -235,7 +237,8 @@ func (d *document) explain(err error, layout reflect.Type) error {
 	if strings.HasPrefix(cause, "cannot ") || strings.Contains(cause, "negative") {
 		for _, k := range slices.Backward(d.keys) {
 			if field, fieldErr := fieldAt(layout, k.path); k.line <= line && fieldErr == nil {
-				return d.atLine(line, message.Errorf("toml.wrong_kind", "{key} takes {kind}", plain(k.path), describe(field)))
+				return d.atLine(line,
+					message.Errorf("toml.wrong_kind", "{key} takes {kind}", plain(k.path), describe(field)))
 			}
 		}
 	}

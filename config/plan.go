@@ -243,7 +243,8 @@ func (f planFile) step(c *checker, s spec.Spec, path string, file stepFile) acce
 		step.Items = append(step.Items, spec.Inspection{Name: name})
 	}
 	for _, i := range file.Items {
-		step.Items = append(step.Items, spec.Inspection{Name: i.Name, Unit: i.Unit, Limits: spec.Limits{Min: i.Min, Max: i.Max}})
+		step.Items = append(step.Items,
+			spec.Inspection{Name: i.Name, Unit: i.Unit, Limits: spec.Limits{Min: i.Min, Max: i.Max}})
 	}
 	step.Reference = oneOf(c, at("reference"), file.Reference, acceptance.ByHeight, acceptance.ByDeflection)
 	switch {

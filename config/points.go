@@ -56,17 +56,21 @@ func (p pointFile) placed(c *checker, s spec.Spec, path string, reference accept
 		ToHeightMM: height("to_height_mm", p.ToHeightMM, "to_deflection_mm", p.ToDeflectionMM),
 		ForceN:     within(c, at("force_n"), p.ForceN, 0.001, maxForceN),
 		Quantity: oneOf(c, at("measure"), p.Measure,
-			spec.Force, spec.Height, spec.Rate, spec.Hysteresis, spec.InitialTension, spec.FreeHeight, spec.SolidHeight),
+			spec.Force, spec.Height, spec.Rate, spec.Hysteresis, spec.InitialTension, spec.FreeHeight,
+			spec.SolidHeight),
 	}
-	hasHeight, hasSecond, hasForce := p.HeightMM != nil || p.DeflectionMM != nil, p.ToHeightMM != nil || p.ToDeflectionMM != nil, p.ForceN != nil
+	hasHeight, hasSecond, hasForce := p.HeightMM != nil || p.DeflectionMM != nil, p.ToHeightMM != nil ||
+		p.ToDeflectionMM != nil, p.ForceN != nil
 	if check.Quantity == "" {
 		check.Quantity = spec.Force
 		if hasForce && !hasHeight {
 			check.Quantity = spec.Height
 		}
 	}
-	twoHeights := check.Quantity == spec.Rate || check.Quantity == spec.Hysteresis || check.Quantity == spec.InitialTension
-	if hasHeight != (twoHeights || check.Quantity == spec.Force) || hasSecond != twoHeights || hasForce != (check.Quantity == spec.Height) {
+	twoHeights := check.Quantity == spec.Rate || check.Quantity == spec.Hysteresis ||
+		check.Quantity == spec.InitialTension
+	if hasHeight != (twoHeights || check.Quantity == spec.Force) || hasSecond != twoHeights ||
+		hasForce != (check.Quantity == spec.Height) {
 		c.place(path, misplaced(check.Quantity))
 	}
 	check.FromOwnFreeHeight = p.countsFromOwnFreeHeight(s, check, reference)
@@ -142,7 +146,8 @@ func nominalOf(s spec.Spec, check spec.Check) float64 {
 		deflectionMM, _ := s.Curve.DeflectionAt(check.ForceN)
 		return s.HeightAt(deflectionMM)
 	case spec.Rate:
-		return spec.Tidy((s.Curve.ForceAt(s.DeflectionAt(check.ToHeightMM)) - forceN) / math.Abs(check.ToHeightMM-check.HeightMM))
+		riseN := s.Curve.ForceAt(s.DeflectionAt(check.ToHeightMM)) - forceN
+		return spec.Tidy(riseN / math.Abs(check.ToHeightMM-check.HeightMM))
 	case spec.FreeHeight:
 		return s.FreeHeightMM
 	case spec.SolidHeight:
@@ -156,7 +161,8 @@ func nominalOf(s spec.Spec, check spec.Check) float64 {
 
 func twinOf(s spec.Spec, check spec.Check) (spec.Check, bool) {
 	for _, own := range slices.Concat(s.Checks, s.Readings) {
-		if own.Quantity == check.Quantity && own.HeightMM == check.HeightMM && own.ToHeightMM == check.ToHeightMM && own.ForceN == check.ForceN {
+		if own.Quantity == check.Quantity && own.HeightMM == check.HeightMM && own.ToHeightMM == check.ToHeightMM &&
+			own.ForceN == check.ForceN {
 			return own, true
 		}
 	}
@@ -234,7 +240,8 @@ func defaultName(check spec.Check) string {
 }
 
 // readPoints sorts a list of points into those that are judged and those that are only recorded.
-func readPoints(c *checker, s spec.Spec, path string, points []pointFile, reference acceptance.Reference) (checks, readings []spec.Check) {
+func readPoints(c *checker, s spec.Spec, path string, points []pointFile, reference acceptance.Reference) (checks,
+	readings []spec.Check) {
 	if len(points) > maxPoints {
 		c.refuse(path, "plan_file.too_many_points",
 			"{count} points are too many: a step takes {most}", len(points), maxPoints)

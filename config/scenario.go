@@ -184,7 +184,8 @@ func (s SpringScenario) check(c *checker, path string) {
 	if s.Curve == nil {
 		return
 	}
-	if len(s.Curve) < 2 || slices.ContainsFunc(s.Curve, func(p []float64) bool { return len(p) != 2 || p[0] <= 0 || p[1] < 0 }) {
+	if len(s.Curve) < 2 ||
+		slices.ContainsFunc(s.Curve, func(p []float64) bool { return len(p) != 2 || p[0] <= 0 || p[1] < 0 }) {
 		c.refuse(at("curve"), "scenario.curve_form",
 			"give at least two points, each [height mm, force N], with positive heights and no negative force")
 		return
@@ -193,7 +194,8 @@ func (s SpringScenario) check(c *checker, path string) {
 	for i, p := range s.Curve[1:] {
 		if before := s.Curve[i][0]; p[0] == before || (p[0] < before) != falls {
 			c.refuse(at("curve"), "scenario.curve_order",
-				"point {point} is out of order: heights fall from free to flat, or all rise for an extension spring", i+2)
+				"point {point} is out of order: heights fall from free to flat, or all rise for an extension spring",
+				i+2)
 		}
 	}
 	if falls && s.Curve[0][1] != 0 {

@@ -98,11 +98,14 @@ func TestTheGoAPICannotLoosenAStandardEither(t *testing.T) {
 func TestWhatAPlanMayChoose(t *testing.T) {
 	const thin = "spring = \"I-1-3-50x20x1.8x1.4\"\n"
 	for _, c := range []struct{ text, want string }{
-		{disc + points(`{height_mm = 2.36, tolerance_pct = 10}`), "working_force 2490.3..3043.7, free_height 2.96..3.44"},
+		{disc + points(`{height_mm = 2.36, tolerance_pct = 10}`),
+			"working_force 2490.3..3043.7, free_height 2.96..3.44"},
 		// Table 2 prints 2035 N at 0.4 s3.
-		{disc + points(`{deflection_mm = 0.56, nominal = 2035}`), "force_at_2.64_mm 1831.5..2238.5, free_height 2.96..3.44"},
+		{disc + points(`{deflection_mm = 0.56, nominal = 2035}`),
+			"force_at_2.64_mm 1831.5..2238.5, free_height 2.96..3.44"},
 		// 10 % of the deflection of 0.84 mm, and not of the height.
-		{disc + points(`{force_n = 2767, tolerance_pct = 10}`), "height_at_2767_n 2.276..2.444, free_height 2.96..3.44"},
+		{disc + points(`{force_n = 2767, tolerance_pct = 10}`),
+			"height_at_2767_n 2.276..2.444, free_height 2.96..3.44"},
 		{disc + points(`{force_n = 2767}`), "height_at_2767_n 2.276..2.444, free_height 2.96..3.44"},
 		{coil + points(`{height_mm = 23.72, tolerance_pct = 20}`), "working_force 109.32..163.98"},
 		{disc + "force = \"uncontrolled\"\ngeometry_group = 3", "free_height 2.825..3.575"},
@@ -110,7 +113,8 @@ func TestWhatAPlanMayChoose(t *testing.T) {
 		{disc + items(`{name = "hardness", unit = "HB"}`), "hardness 420..512"},
 		{disc + items(`{name = "thickness", min = 1.7, max = 1.8}`), "thickness 1.7..1.8"},
 		{disc + `step = [{kind = "proving", cycles = 9}, {kind = "manual", items = ["hardness"]}]`, "hardness 49..53"},
-		{disc + `step = [{kind = "manual", items = ["decarburised_layer"], sample = {size = 2}}]`, "decarburised_layer"},
+		{disc + `step = [{kind = "manual", items = ["decarburised_layer"], sample = {size = 2}}]`,
+			"decarburised_layer"},
 		{thin + `step = [{kind = "manual", items = ["appearance"], sample = {size = 2}}]`, "appearance"},
 	} {
 		var got []string

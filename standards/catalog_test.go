@@ -118,7 +118,8 @@ func TestNominalSpringPassesOrIsWarnedOf(t *testing.T) {
 		figure := func(forceN float64) string { return strconv.FormatFloat(forceN, 'f', -1, 64) + " N" }
 		warned := mentions(s.Warnings, force.Name, "formula", figure(force.Nominal), figure(formulaN))
 		if departs := force.Margin(curveN) < 0 || math.Abs(formulaN/force.Nominal-1) > 0.02; departs != warned {
-			t.Errorf("%s: %g N against a nominal of %g N, with warnings %q", s.Designation, curveN, force.Nominal, s.Warnings)
+			t.Errorf("%s: %g N against a nominal of %g N, with warnings %q", s.Designation, curveN, force.Nominal,
+				s.Warnings)
 		}
 	})
 }

@@ -93,7 +93,8 @@ func correctedSetting(stored, today spec.Spec) (corrections []message.Message) {
 			a.TemperatureC == b.TemperatureC && a.MaxTemperatureC == b.MaxTemperatureC
 	}
 	if !slices.EqualFunc(stored.Setting, today.Setting, sameHold) {
-		return []message.Message{message.New("corrected.setting", "the time, height or temperature of setting has changed")}
+		return []message.Message{message.New("corrected.setting",
+			"the time, height or temperature of setting has changed")}
 	}
 	for i, now := range today.Setting {
 		if now.MaxDurationS != 0 && now.MaxDurationS != stored.Setting[i].MaxDurationS {
@@ -130,7 +131,8 @@ func correctedFatigue(then, now *spec.FatigueRule) (corrections []message.Messag
 func correctedInspections(stored, today spec.Spec) (corrections []message.Message) {
 	for i, now := range today.Inspections {
 		if i < len(stored.Inspections) && stored.Inspections[i].Name == now.Name {
-			corrections = append(corrections, correctedLimits(now.Name, now.Unit, stored.Inspections[i].Limits, now.Limits)...)
+			corrections = append(corrections,
+				correctedLimits(now.Name, now.Unit, stored.Inspections[i].Limits, now.Limits)...)
 		}
 	}
 	for i, now := range today.Dimensions {
@@ -140,7 +142,8 @@ func correctedInspections(stored, today spec.Spec) (corrections []message.Messag
 				spec.Limits{Min: then.MinMM, Max: then.MaxMM}, spec.Limits{Min: now.MinMM, Max: now.MaxMM})...)
 		}
 	}
-	if stored.Proving != nil && stored.Proving.Hardness == nil && today.Proving != nil && today.Proving.Hardness != nil {
+	if stored.Proving != nil && stored.Proving.Hardness == nil && today.Proving != nil &&
+		today.Proving.Hardness != nil {
 		now := today.Proving.Hardness
 		corrections = append(corrections, message.New("corrected.proved_hardness",
 			"springs that are proved for impact must now have a hardness of {min:g} to {max:g} {unit}",

@@ -55,11 +55,14 @@ func TestDiscLimits(t *testing.T) {
 		{exampleDisc + " series 3", "081", "7.08: 2767 in 2490.3..3043.7", "0: 9.6 in 8.88..10.32"},
 		{exampleDisc + " parallel 2", "081", "4.16: 5866.04 in 5279.436..6452.644", "0: 5 in 4.66..5.34"},
 		{exampleDisc + " parallel 4", "081", "7.76: 12396.16 in 11156.544..13635.776", "0: 8.6 in 8.06..9.14"},
-		{exampleDisc + " series 2 parallel 3", "081", "11.92: 9048.09 in 8143.281..9952.899", "0: 13.6 in 12.72..14.48"},
+		{exampleDisc + " series 2 parallel 3", "081", "11.92: 9048.09 in 8143.281..9952.899",
+			"0: 13.6 in 12.72..14.48"},
 	} {
 		s := plain(t, c.designation)
-		if s.Number != c.number || brief(s.Checks[0]) != c.force || brief(s.Checks[1]) != c.height || unrunnable(s) != "" {
-			t.Errorf("%s: row %s, force %s, height %s %s", c.designation, s.Number, brief(s.Checks[0]), brief(s.Checks[1]), unrunnable(s))
+		if s.Number != c.number || brief(s.Checks[0]) != c.force || brief(s.Checks[1]) != c.height ||
+			unrunnable(s) != "" {
+			t.Errorf("%s: row %s, force %s, height %s %s", c.designation, s.Number, brief(s.Checks[0]),
+				brief(s.Checks[1]), unrunnable(s))
 		}
 	}
 }
@@ -81,7 +84,8 @@ func TestMixedStack(t *testing.T) {
 
 func TestUnprintedForcesComeFromTheFormula(t *testing.T) {
 	// Formula (3) with R = b is formula (2), which row 336 prints as 2935 N.
-	for designation, wantN := range map[string]float64{exampleDisc + " R0.5": 2935, "I-2-2-50x20x2.1x1.4": 4220 * 2935 / 2767.0} {
+	for designation, wantN := range map[string]float64{exampleDisc + " R0.5": 2935,
+		"I-2-2-50x20x2.1x1.4": 4220 * 2935 / 2767.0} {
 		s := plain(t, designation)
 		if math.Abs(s.Checks[0].Nominal/wantN-1) > 0.003 || !mentions(s.Assumptions, "formula") {
 			t.Errorf("%s: %g N, want %g; assumptions %q", designation, s.Checks[0].Nominal, wantN, s.Assumptions)
@@ -125,7 +129,8 @@ func TestDiscEndurance(t *testing.T) {
 		"I-1-2-55x25x2x1.5":    "0 cycles, 3.2 to 2.6, set 0.15",
 	} {
 		f := plain(t, designation).Fatigue
-		if got := fmt.Sprintf("%d cycles, %g to %g, set %g", f.Cycles, f.PreloadHeightMM, f.WorkingHeightMM, f.MaxSetMM); got != want {
+		if got := fmt.Sprintf("%d cycles, %g to %g, set %g", f.Cycles, f.PreloadHeightMM, f.WorkingHeightMM,
+			f.MaxSetMM); got != want {
 			t.Errorf("%s: %s, want %s", designation, got, want)
 		}
 	}
@@ -156,7 +161,8 @@ func TestReducedThickness(t *testing.T) {
 		s := plain(t, "II-2-1-125x71x"+typed)
 		if s.Designation != want || s.SolidHeightMM != 6 || brief(s.Checks[0]) != "6.68: 58700 in 55765..61635" ||
 			brief(s.Checks[1]) != "0: 9.4 in 9.11..9.69" || !mentions(s.Assumptions, "t′ = 6 mm", "0.8 (l0 − t′)") {
-			t.Errorf("%s is %s: %s, %s, %q", typed, s.Designation, brief(s.Checks[0]), brief(s.Checks[1]), s.Assumptions)
+			t.Errorf("%s is %s: %s, %s, %q", typed, s.Designation, brief(s.Checks[0]), brief(s.Checks[1]),
+				s.Assumptions)
 		}
 	}
 	for designation, word := range map[string]string{
@@ -166,7 +172,8 @@ func TestReducedThickness(t *testing.T) {
 		"II-2-1-125x71x6.3x3.1 reduced reduced": "cannot read",
 		"II-2-2-50x20x1.8x1.4 reduced":          "no reduced thickness",
 	} {
-		if _, err := standards.Lookup(designation, standards.Options{}); err == nil || !strings.Contains(err.Error(), word) {
+		if _, err := standards.Lookup(designation, standards.Options{}); err == nil ||
+			!strings.Contains(err.Error(), word) {
 			t.Errorf("%s: %v, want %q", designation, err, word)
 		}
 	}
@@ -188,7 +195,8 @@ func TestEveryReducedThicknessCanBeDesignated(t *testing.T) {
 		force := s.Checks[0]
 		madeToSizeN := s.Curve.ForceAt(s.DeflectionAt(force.HeightMM))
 		if unrunnable(s) != "" || force.Margin(madeToSizeN) < 0 && !mentions(s.Warnings, "made to size fails") {
-			t.Errorf("%s: %s; %g N against %s, with %q", s.Designation, unrunnable(s), madeToSizeN, brief(force), s.Warnings)
+			t.Errorf("%s: %s; %g N against %s, with %q", s.Designation, unrunnable(s), madeToSizeN, brief(force),
+				s.Warnings)
 		}
 		if s.Fatigue.Cycles == 0 {
 			legacy++

@@ -61,10 +61,13 @@ func TestTolerance(t *testing.T) {
 	} {
 		s := mustLookup(t, c.designation, standards.Options{TolerancePct: c.givenPct})
 		force := s.Checks[0]
-		if s.TolerancePct != c.wantPct || mentions(s.Assumptions, c.assumed) != (c.assumed != "") || !strings.Contains(force.Clause, c.clause) {
-			t.Errorf("%s with %g %%: %g %%, clause %q, assumptions %q", c.designation, c.givenPct, s.TolerancePct, force.Clause, s.Assumptions)
+		if s.TolerancePct != c.wantPct || mentions(s.Assumptions, c.assumed) != (c.assumed != "") ||
+			!strings.Contains(force.Clause, c.clause) {
+			t.Errorf("%s with %g %%: %g %%, clause %q, assumptions %q", c.designation, c.givenPct, s.TolerancePct,
+				force.Clause, s.Assumptions)
 		}
-		if force.Given() != (c.wantPct > 0) || force.Given() && math.Abs(force.Margin(force.Nominal)/force.Nominal*100-c.wantPct) > 1e-6 {
+		if force.Given() != (c.wantPct > 0) ||
+			force.Given() && math.Abs(force.Margin(force.Nominal)/force.Nominal*100-c.wantPct) > 1e-6 {
 			t.Errorf("%s with %g %%: %s", c.designation, c.givenPct, brief(force))
 		}
 	}
@@ -72,7 +75,8 @@ func TestTolerance(t *testing.T) {
 		exampleDisc: {10.01}, extension: {8.01}, "DIN 2098 6310": {-1, 100, math.NaN(), math.Inf(1)},
 	} {
 		for _, pct := range refused {
-			if _, err := standards.Lookup(designation, standards.Options{TolerancePct: pct}); err == nil || !strings.Contains(err.Error(), "tolerance") {
+			if _, err := standards.Lookup(designation, standards.Options{TolerancePct: pct}); err == nil ||
+				!strings.Contains(err.Error(), "tolerance") {
 				t.Errorf("%s with %g %%: %v", designation, pct, err)
 			}
 		}
@@ -80,7 +84,8 @@ func TestTolerance(t *testing.T) {
 }
 
 func TestToleranceFinerThanTheFormulaWarns(t *testing.T) {
-	if s := mustLookup(t, exampleDisc, standards.Options{TolerancePct: 0.01}); !mentions(s.Warnings, "2767", "formula", "fails") {
+	if s := mustLookup(t, exampleDisc, standards.Options{TolerancePct: 0.01}); !mentions(s.Warnings, "2767", "formula",
+		"fails") {
 		t.Errorf("warnings %q", s.Warnings)
 	}
 }
@@ -115,10 +120,13 @@ func TestWarnings(t *testing.T) {
 
 func TestDimensions(t *testing.T) {
 	for designation, want := range map[string]string{
-		"I-2-1-100x50x5x2.5": "outer_diameter 99.46..100, inner_diameter 50..50.39, thickness 5/0.12, advised_reduced_thickness 4.7/0, " +
+		"I-2-1-100x50x5x2.5": "outer_diameter 99.46..100, inner_diameter 50..50.39, thickness 5/0.12, " +
+			"advised_reduced_thickness 4.7/0, " +
 			"flat_width 0.5..1.6, coaxiality ..0.4, parallelism ..0.3, gap_to_plate ..0.15",
-		"I-1-3-8x3.55x0.3x0.25": "outer_diameter 7.42..8, inner_diameter 3.55..4.03, thickness 0.3/0.06, parallelism ..0.1",
-		"1-140-3-1-100 OST 1 14001": "outer_diameter 54..56, mean_diameter 50/0, inner_diameter 45/0, wire_diameter 5/0, " +
+		"I-1-3-8x3.55x0.3x0.25": "outer_diameter 7.42..8, inner_diameter 3.55..4.03, thickness 0.3/0.06, " +
+			"parallelism ..0.1",
+		"1-140-3-1-100 OST 1 14001": "outer_diameter 54..56, mean_diameter 50/0, inner_diameter 45/0, wire_diameter " +
+			"5/0, " +
 			"hook_r 22..23, hook_r1 10..10.5, hook_b 4.5..5.5",
 	} {
 		var got []string

@@ -20,7 +20,8 @@ func best(t *testing.T, name string, job standards.Job, diameter string, mm floa
 		t.Fatal(err)
 	}
 	for _, choice := range choices {
-		if slices.ContainsFunc(choice.Spec.Dimensions, func(d spec.Dimension) bool { return d.Name == diameter && d.NominalMM == mm }) {
+		if slices.ContainsFunc(choice.Spec.Dimensions,
+			func(d spec.Dimension) bool { return d.Name == diameter && d.NominalMM == mm }) {
 			return choice
 		}
 	}
@@ -37,11 +38,15 @@ func TestWorkedExamples(t *testing.T) {
 		printed     map[string]string
 	}{
 		{"ost11208", standards.Job{ForceN: 137.34, StrokeMM: 30}, 18, "129-1-1-1-54.2 OST 1 11208-73",
-			map[string]string{"service_force": "136.65", "active_coils": "8", "total_coils": "10", "mass": "11.87", "wire_length": "507"}},
+			map[string]string{"service_force": "136.65", "active_coils": "8", "total_coils": "10", "mass": "11.87",
+				"wire_length": "507"}},
 		{"ost11208", standards.Job{ForceN: 98.1, StrokeMM: 30, TemperatureC: 250}, 18, "155-1-1-1-57 OST 1 11208-73",
-			map[string]string{"service_force": "97.61", "active_coils": "10", "total_coils": "12", "mass": "14.37", "wire_length": "607.2"}},
-		{"ost14001", standards.Job{ForceN: 83.3, FreeHeightMM: 42, TemperatureC: 60}, 20, "1-53-1-1-42-1 OST 1 14001-81",
-			map[string]string{"service_force": "85.65", "active_coils": "11", "working_deflection": "35.09", "mass": "17.15", "wire_length": "692"}},
+			map[string]string{"service_force": "97.61", "active_coils": "10", "total_coils": "12", "mass": "14.37",
+				"wire_length": "607.2"}},
+		{"ost14001", standards.Job{ForceN: 83.3, FreeHeightMM: 42, TemperatureC: 60}, 20,
+			"1-53-1-1-42-1 OST 1 14001-81",
+			map[string]string{"service_force": "85.65", "active_coils": "11", "working_deflection": "35.09",
+				"mass": "17.15", "wire_length": "692"}},
 		{"ost14001", standards.Job{ForceN: 83.3, FreeHeightMM: 42, Type: 2}, 20, "2-53-1-1-42-1 OST 1 14001-81",
 			map[string]string{"mass": "17.5", "wire_length": "706"}},
 	} {
@@ -69,7 +74,8 @@ func TestDamperExample(t *testing.T) {
 
 // Row 081 prints 1132 N at 0.28 mm and 2767 N at 0.84 mm, so 5.5 mm of stroke takes ten discs.
 func TestDiscSelectionStacksForTheStroke(t *testing.T) {
-	choice := best(t, "gost3057", standards.Job{ForceN: 2767, PreloadN: 1133, StrokeMM: 5.5, Class: 1, FreeHeightMM: 32}, spec.NameOuterDiameter, 50)
+	choice := best(t, "gost3057", standards.Job{ForceN: 2767, PreloadN: 1133, StrokeMM: 5.5, Class: 1,
+		FreeHeightMM: 32}, spec.NameOuterDiameter, 50)
 	if want := exampleDisc + " series 10 GOST 3057-90"; choice.Spec.Designation != want {
 		t.Errorf("chose %s, want %s", choice.Spec.Designation, want)
 	}
@@ -96,7 +102,8 @@ func TestEveryChoiceDoesTheJob(t *testing.T) {
 					t.Errorf("%s is another spring when looked up", c.Spec.Designation)
 				}
 				force := c.Spec.Checks[0]
-				if force.Nominal < job.ForceN || figure(t, c.Duty, "stroke") < job.StrokeMM || figure(t, c.Duty, "working_height") < force.HeightMM {
+				if force.Nominal < job.ForceN || figure(t, c.Duty, "stroke") < job.StrokeMM ||
+					figure(t, c.Duty, "working_height") < force.HeightMM {
 					t.Errorf("%s: %s, %v; the job is %+v", c.Spec.Designation, brief(force), c.Duty, job)
 				}
 				if name == "din2098" && figure(t, c.Spec.Figures, "service_temperature") < job.TemperatureC {

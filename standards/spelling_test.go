@@ -12,17 +12,20 @@ import (
 )
 
 var spellings = map[string]string{
-	"Пружина тарельчатая I—1—2—50×20×1,8×1,4 ГОСТ 3057—90":                       exampleDisc + " GOST 3057-90",
-	"Пружина тарельчатая I—1—2—50×20×1,8×1,4—100 °С Хим. Окс. прм. ГОСТ 3057—90": exampleDisc + "-100C Хим. Окс. прм. GOST 3057-90",
-	"\ufeff«ГОСТ 3057-1990: пружина 1 1 2 50,0*20*1,80*1,4»\r\n":                 exampleDisc + " GOST 3057-90",
-	"Ⅱ-1-2-50х20х1,8х1,4 100℃":                          "II-1-2-50x20x1.8x1.4-100C GOST 3057-90",
-	"ll-1-2-50x20x1.8x1.4 № 81 gost3057":                "II-1-2-50x20x1.8x1.4 GOST 3057-90",
-	"I-1-2-50x20x1.8x1.4-80C PARALLEL 2, series=3 zinc": exampleDisc + " series 3 parallel 2-80C zinc GOST 3057-90",
-	"I-1-2-50x20x1.8x1.4 r0,5+50x20x2x1.5 series 2":     exampleDisc + " R0.5 + 50x20x2x1.5 series 2 GOST 3057-90",
-	"Пружина 129-1-1-1-54,2 - ОСТ 1 11208-73":           "129-1-1-1-54.2 OST 1 11208-73",
-	"ОСТ1 11208 129-2-2-60":                             "129-2-2-60 OST 1 11208-73",
-	"Пружина 1-53-1-1-42-1-ОСТ 1 14001-81":              "1-53-1-1-42-1 OST 1 14001-81",
-	"Пружина растяжения 2-53-1-1-42 OST 1.14001":        "2-53-1-1-42 OST 1 14001-81",
+	"Пружина тарельчатая I—1—2—50×20×1,8×1,4 ГОСТ 3057—90": exampleDisc + " GOST 3057-90",
+	"Пружина тарельчатая I—1—2—50×20×1,8×1,4—100 °С Хим. Окс. прм. ГОСТ 3057—90": exampleDisc +
+		"-100C Хим. Окс. прм. GOST 3057-90",
+	"\ufeff«ГОСТ 3057-1990: пружина 1 1 2 50,0*20*1,80*1,4»\r\n": exampleDisc + " GOST 3057-90",
+	"Ⅱ-1-2-50х20х1,8х1,4 100℃":                                   "II-1-2-50x20x1.8x1.4-100C GOST 3057-90",
+	"ll-1-2-50x20x1.8x1.4 № 81 gost3057":                         "II-1-2-50x20x1.8x1.4 GOST 3057-90",
+	"I-1-2-50x20x1.8x1.4-80C PARALLEL 2, series=3 zinc": exampleDisc +
+		" series 3 parallel 2-80C zinc GOST 3057-90",
+	"I-1-2-50x20x1.8x1.4 r0,5+50x20x2x1.5 series 2": exampleDisc +
+		" R0.5 + 50x20x2x1.5 series 2 GOST 3057-90",
+	"Пружина 129-1-1-1-54,2 - ОСТ 1 11208-73":    "129-1-1-1-54.2 OST 1 11208-73",
+	"ОСТ1 11208 129-2-2-60":                      "129-2-2-60 OST 1 11208-73",
+	"Пружина 1-53-1-1-42-1-ОСТ 1 14001-81":       "1-53-1-1-42-1 OST 1 14001-81",
+	"Пружина растяжения 2-53-1-1-42 OST 1.14001": "2-53-1-1-42 OST 1 14001-81",
 	"din2098-6310": "DIN 2098 6310",
 	"Compression spring 8 × 50 × 110 DIN 2098": "DIN 2098 6310",
 	"DIN 2098 0,5x2,5x17,5* 1.4310":            "DIN 2098 5833",
@@ -43,7 +46,8 @@ func respell(random *rand.Rand, designation string) string {
 	for _, year := range []string{"3057-90", "11208-73", "14001-81"} {
 		designation = strings.Replace(designation, year, pick(year, year[:len(year)-3]), 1)
 	}
-	designation = strings.NewReplacer("GOST", pick("GOST", "ГОСТ", "ГOCT"), "OST", pick("OST", "ОСТ", "OCT")).Replace(designation)
+	designation = strings.NewReplacer("GOST", pick("GOST", "ГОСТ", "ГOCT"), "OST",
+		pick("OST", "ОСТ", "OCT")).Replace(designation)
 	var text strings.Builder
 	for _, r := range pick("", "Пружина ", "Пpужинa ") + designation {
 		spelt := string(r)

@@ -42,14 +42,16 @@ func TestForceAndFreeHeightAreTrueOnAnyFrame(t *testing.T) {
 	for n, trial := range trials {
 		plan := forcePlan(t, trial.size.Designation)
 		check := plan.Spec.Checks[0]
-		forcesN := []float64{*check.Min - check.Nominal/100, *check.Min + check.Nominal/100, *check.Max - check.Nominal/100, *check.Max + check.Nominal/100}
+		forcesN := []float64{*check.Min - check.Nominal/100, *check.Min + check.Nominal/100,
+			*check.Max - check.Nominal/100, *check.Max + check.Nominal/100}
 		scenario := config.Scenario{
 			Seed:     new(uint64(n)),
 			Frame:    config.FrameScenario{StiffnessNPerMM: &trial.frameNPerM, BacklashMM: new(0.05)},
 			LoadCell: config.LoadCellScenario{GainErrorPct: new(pick(random, -2.0, 2.0))},
 		}
 		for _, forceN := range forcesN {
-			scenario.Springs = append(scenario.Springs, config.SpringScenario{StrengthPct: new(strengthFor(plan.Spec, forceN)), FrictionPct: 3})
+			scenario.Springs = append(scenario.Springs,
+				config.SpringScenario{StrengthPct: new(strengthFor(plan.Spec, forceN)), FrictionPct: 3})
 		}
 		o := run(t, simulation.Options{Plan: plan, Scenario: scenario})
 		for i, want := range []acceptance.Verdict{acceptance.Fail, acceptance.Pass, acceptance.Pass, acceptance.Fail} {
@@ -74,7 +76,8 @@ func TestWithoutFrameCorrectionAGoodSpringFails(t *testing.T) {
 		plan := forcePlan(t, disc)
 		plan.Steps[0].Flat = false
 		s := must(simulation.New(simulation.Options{Plan: plan, Scenario: config.Scenario{
-			Frame: config.FrameScenario{StiffnessNPerMM: new(20_000.0)}, Springs: []config.SpringScenario{{Curve: printedCurve}},
+			Frame:   config.FrameScenario{StiffnessNPerMM: new(20_000.0)},
+			Springs: []config.SpringScenario{{Curve: printedCurve}},
 		}}))(t)
 		if err := s.Start(t.Context()); err != nil {
 			t.Fatal(err)
@@ -101,7 +104,8 @@ func TestTheBuildersEstimateOfTheFrameDoesNotEnterTheResult(t *testing.T) {
 		rig := config.BuiltInRig(plan.Spring(), config.Scenario{})
 		rig.StiffnessNPerMM = estimate
 		o := run(t, simulation.Options{Plan: plan, Rig: &rig, Scenario: config.Scenario{
-			Frame: config.FrameScenario{StiffnessNPerMM: new(20_000.0), SeatingMM: new(0.03)}, Springs: []config.SpringScenario{{Curve: printedCurve}},
+			Frame:   config.FrameScenario{StiffnessNPerMM: new(20_000.0), SeatingMM: new(0.03)},
+			Springs: []config.SpringScenario{{Curve: printedCurve}},
 		}})
 		if forceN := *o.springs[0].ForceN; math.Abs(forceN/2765-1) > 0.003 {
 			t.Errorf("with an estimate of %g N/mm for a seating frame of 20000: %g N, want 2765", estimate, forceN)
@@ -110,10 +114,12 @@ func TestTheBuildersEstimateOfTheFrameDoesNotEnterTheResult(t *testing.T) {
 }
 
 func TestOneSeedGivesTheSameMeasurements(t *testing.T) {
-	plan := planOf(t, disc, `step = [{kind = "compression"}, {kind = "setting", where = "fixture"}, {kind = "force"}, {kind = "fatigue", cycles = 50}]`)
+	plan := planOf(t, disc, `step = [{kind = "compression"}, {kind = "setting", where = "fixture"}, {kind = `+
+		`"force"}, {kind = "fatigue", cycles = 50}]`)
 	for _, wire := range []bool{false, true} {
 		with := func(seed uint64) []*acceptance.SpringRecord {
-			return run(t, simulation.Options{Plan: plan, Serials: []string{"a", "b"}, Wire: wire, Scenario: config.Scenario{Seed: &seed}}).springs
+			return run(t, simulation.Options{Plan: plan, Serials: []string{"a", "b"}, Wire: wire,
+				Scenario: config.Scenario{Seed: &seed}}).springs
 		}
 		if first := with(5); !reflect.DeepEqual(first, with(5)) || *first[0].ForceN == *with(6)[0].ForceN {
 			t.Errorf("wire %t: the records must depend on the seed, and on nothing else", wire)
@@ -127,11 +133,14 @@ func variedRig(random *rand.Rand, spring bench.Spring) config.Scenario {
 	return config.Scenario{
 		Seed: new(random.Uint64()),
 		Frame: config.FrameScenario{
-			StiffnessNPerMM: new(capacityN * logUniform(random, 1, 10)), BacklashMM: new(0.05 * random.Float64()), SeatingMM: new(pick(random, 0, 0.01)),
+			StiffnessNPerMM: new(capacityN * logUniform(random, 1, 10)), BacklashMM: new(0.05 * random.Float64()),
+			SeatingMM: new(pick(random, 0, 0.01)),
 		},
 		LoadCell: config.LoadCellScenario{
-			CapacityN: &capacityN, GainErrorPct: new(2 * random.NormFloat64()), NonlinearityPct: new(0.03 * random.NormFloat64()),
-			NoisePct: new(logUniform(random, 0.002, 0.02)), DriftPct: new(0.05 * random.NormFloat64()), CreepPct: new(0.05 * random.NormFloat64()),
+			CapacityN: &capacityN, GainErrorPct: new(2 * random.NormFloat64()),
+			NonlinearityPct: new(0.03 * random.NormFloat64()),
+			NoisePct:        new(logUniform(random, 0.002, 0.02)), DriftPct: new(0.05 * random.NormFloat64()),
+			CreepPct: new(0.05 * random.NormFloat64()),
 		},
 		Encoder: config.EncoderScenario{ErrorPPM: new(100 * random.NormFloat64())},
 	}
@@ -191,7 +200,8 @@ func TestTheBuiltInRigMeasuresToHalfAPercent(t *testing.T) {
 	}
 	slices.Sort(percentages)
 	median := percentages[len(percentages)/2]
-	if t.Logf("median uncertainty %.3f %% of the reading, worst %.3f %%", median, slices.Max(percentages)); median >= 0.5 {
+	if t.Logf("median uncertainty %.3f %% of the reading, worst %.3f %%", median,
+		slices.Max(percentages)); median >= 0.5 {
 		t.Error("want a median under 0.5 %")
 	}
 }
@@ -208,7 +218,8 @@ func TestTheGuardedRulePassesFewSpringsThatAreOutside(t *testing.T) {
 		for i := range forcesN {
 			// One expanded uncertainty either side of the limit.
 			forcesN[i] = limitN * (1 + 0.0013*(2*random.Float64()-1))
-			scenario.Springs = append(scenario.Springs, config.SpringScenario{StrengthPct: new(strengthFor(plan.Spec, forcesN[i]))})
+			scenario.Springs = append(scenario.Springs,
+				config.SpringScenario{StrengthPct: new(strengthFor(plan.Spec, forcesN[i]))})
 		}
 		for i, r := range run(t, simulation.Options{Plan: plan, Scenario: scenario}).springs {
 			if forcesN[i] <= limitN {
@@ -221,7 +232,8 @@ func TestTheGuardedRulePassesFewSpringsThatAreOutside(t *testing.T) {
 			}
 		}
 	}
-	t.Logf("of %d springs truly outside, the guarded rule passed %d and the simple one would have passed %d", outside, guardedPasses, simplePasses)
+	t.Logf("of %d springs truly outside, the guarded rule passed %d and the simple one would have passed %d", outside,
+		guardedPasses, simplePasses)
 	if float64(guardedPasses) > 0.025*float64(outside) || float64(simplePasses) < 0.05*float64(outside) {
 		t.Error("want at most 2.5 % from the guarded rule, on springs close enough to fool the simple one")
 	}
@@ -235,11 +247,13 @@ func TestACellsCreepIsNotReportedAsRelaxation(t *testing.T) {
 		}})
 		step := o.springs[0].Steps[0]
 		if math.Abs(*step.RelaxationPct-c.relaxationPct) > 0.1 || step.HeldS < 12*3600 || len(step.Relaxation) > 20 {
-			t.Errorf("creep %g %%: relaxation %g %%, want %g; held %g s, %d points", c.creepPct, *step.RelaxationPct, c.relaxationPct, step.HeldS, len(step.Relaxation))
+			t.Errorf("creep %g %%: relaxation %g %%, want %g; held %g s, %d points", c.creepPct, *step.RelaxationPct,
+				c.relaxationPct, step.HeldS, len(step.Relaxation))
 		}
 		for _, point := range step.Relaxation {
 			if c.relaxationPct == 0 && math.Abs(point.ForceN/step.Relaxation[0].ForceN-1) > 0.001 {
-				t.Errorf("creep %g %%: the log shows %g N after %g s, from %g N", c.creepPct, point.ForceN, point.AfterS, step.Relaxation[0].ForceN)
+				t.Errorf("creep %g %%: the log shows %g N after %g s, from %g N", c.creepPct, point.ForceN,
+					point.AfterS, step.Relaxation[0].ForceN)
 			}
 		}
 	}

@@ -24,7 +24,10 @@ func TestCatalogueSpringsPassOrFailAsWarned(t *testing.T) {
 		t.Fatalf("the catalogue has %d entries, want 2026", len(entries))
 	}
 	if !*sweep {
-		rand.New(rand.NewPCG(3, 0)).Shuffle(len(entries), func(i, j int) { entries[i], entries[j] = entries[j], entries[i] })
+		rand.New(rand.NewPCG(3, 0)).Shuffle(len(entries), func(i, j int) {
+			entries[i], entries[j] =
+				entries[j], entries[i]
+		})
 		entries = entries[:100]
 	}
 	failed := 0
@@ -40,8 +43,10 @@ func TestCatalogueSpringsPassOrFailAsWarned(t *testing.T) {
 			continue
 		}
 		failed++
-		warned := slices.ContainsFunc(r.Warnings, func(warning string) bool { return strings.Contains(warning, "formula") })
-		if !warned || r.ForceN == nil || !strings.HasPrefix(r.Reason, "working_force is") || strings.Contains(r.Reason, ";") {
+		warned := slices.ContainsFunc(r.Warnings,
+			func(warning string) bool { return strings.Contains(warning, "formula") })
+		if !warned || r.ForceN == nil || !strings.HasPrefix(r.Reason, "working_force is") ||
+			strings.Contains(r.Reason, ";") {
 			t.Errorf("%s: %s, because %s; its warnings are %q", entry.Designation, r.Verdict, r.Reason, r.Warnings)
 		}
 	}
@@ -59,8 +64,10 @@ func TestStacksOfEveryArrangement(t *testing.T) {
 		plan := forcePlan(t, "II-1-2-50x20x1.8x1.4 "+arrangement+" GOST 3057-90")
 		o := run(t, simulation.Options{Plan: plan, Scenario: config.Scenario{Springs: strengths(100, 112)}})
 		good, strong := o.springs[0], o.springs[1]
-		if good.Verdict != acceptance.Pass || strong.Verdict != acceptance.Fail || !near(*good.ForceN, want.forceN, 0.005*want.forceN) || !near(*good.FreeHeightMM, want.freeMM, 0.01) {
-			t.Errorf("%s: %s at %g N and %g mm, and %s for a strong one; want %+v", arrangement, good.Verdict, *good.ForceN, *good.FreeHeightMM, strong.Verdict, want)
+		if good.Verdict != acceptance.Pass || strong.Verdict != acceptance.Fail ||
+			!near(*good.ForceN, want.forceN, 0.005*want.forceN) || !near(*good.FreeHeightMM, want.freeMM, 0.01) {
+			t.Errorf("%s: %s at %g N and %g mm, and %s for a strong one; want %+v", arrangement, good.Verdict,
+				*good.ForceN, *good.FreeHeightMM, strong.Verdict, want)
 		}
 	}
 }
@@ -93,7 +100,8 @@ func TestTheNextSizeOfAHelicalSpringDrawsAWarning(t *testing.T) {
 				100*(next.FreeHeightMM/wanted.FreeHeightMM-1))
 		}
 	}
-	if t.Logf("of 30 wrong springs %d pass, %d of them with the warning", passed, warned); passed < 10 || warned < passed {
+	if t.Logf("of 30 wrong springs %d pass, %d of them with the warning", passed, warned); passed < 10 ||
+		warned < passed {
 		t.Error("every wrong spring that passes should be warned of")
 	}
 }
@@ -104,7 +112,8 @@ func TestAHotSettingThatLastsTooLongIsOnTheRecord(t *testing.T) {
 	for durationS, tooLong := range map[float64]bool{3600: false, 7200: true} {
 		plan.Steps[0].DurationS = durationS
 		o := run(t, simulation.Options{Plan: plan, Scenario: config.Scenario{Springs: strengths(100)}})
-		warned := slices.ContainsFunc(o.batch.Warnings, func(w string) bool { return strings.Contains(w, "at most 1.5 h") })
+		warned := slices.ContainsFunc(o.batch.Warnings,
+			func(w string) bool { return strings.Contains(w, "at most 1.5 h") })
 		if warned != tooLong {
 			t.Errorf("%g s: %q", durationS, o.batch.Warnings)
 		}

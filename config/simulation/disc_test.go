@@ -99,7 +99,8 @@ func TestAWeakTallDiscPassesOnlyAtAFixedHeight(t *testing.T) {
 	} {
 		r := run(t, simulation.Options{Plan: planOf(t, disc, text), Scenario: weak.alone()}).springs[0]
 		departs := slices.ContainsFunc(r.Assumptions, func(a string) bool { return strings.HasPrefix(a, "departure") })
-		if r.Verdict != want.verdict || !near(*r.ForceN, want.forceN, 8) || departs != (want.verdict == acceptance.Pass) {
+		if r.Verdict != want.verdict || !near(*r.ForceN, want.forceN, 8) ||
+			departs != (want.verdict == acceptance.Pass) {
 			t.Errorf("%s: %s at %g N, assuming %q; want %+v", text, r.Verdict, *r.ForceN, r.Assumptions, want)
 		}
 	}
@@ -144,8 +145,9 @@ func TestStrokesAndHoldsCountFromTheOwnFreeHeight(t *testing.T) {
 		options  simulation.Options
 		loadedMM float64
 	}{
-		"by default":           {simulation.Options{Plan: own, Scenario: tall}, 3.4 - 0.84},
-		"by height":            {simulation.Options{Plan: planOf(t, disc, "reference = \"height\"\n"+steps), Scenario: tall}, 2.36},
+		"by default": {simulation.Options{Plan: own, Scenario: tall}, 3.4 - 0.84},
+		"by height": {simulation.Options{Plan: planOf(t, disc, "reference = \"height\"\n"+steps),
+			Scenario: tall}, 2.36},
 		"in the first release": {simulation.Options{Plan: firstReleasePlan(t, own), Scenario: oldRig}, 2.36},
 	} {
 		done := run(t, c.options).springs[0].Steps
@@ -197,7 +199,8 @@ func TestGoodDiscsThatClimbNearFlatAreSetFlatAndPass(t *testing.T) {
 			if climbPct > 25 {
 				scenario.LoadCell.CapacityN = &c.largeCellN
 			}
-			for _, r := range run(t, simulation.Options{Plan: planOf(t, designation, steps), Scenario: scenario}).springs {
+			for _, r := range run(t,
+				simulation.Options{Plan: planOf(t, designation, steps), Scenario: scenario}).springs {
 				if flatMM := r.Steps[0].FlatHeightMM; r.Passed != 1 || !near(flatMM, c.thicknessMM, 0.01*c.strokeMM) {
 					t.Errorf("%s, +%g %%: %s %s, flat at %g mm", designation, climbPct, r.Verdict, r.Reason, flatMM)
 				}
@@ -210,7 +213,8 @@ func TestTheGateAsksForTheForceToCloseADisc(t *testing.T) {
 	plan := forcePlan(t, disc)
 	// 3941 N flat, 10 % of tolerance and 25 % of climb make 5419 N, and 93 % of a cell can be used.
 	for capacityN, capable := range map[float64]bool{5000: false, 5800: false, 6400: true} {
-		rig := config.BuiltInRig(plan.Spring(), config.Scenario{LoadCell: config.LoadCellScenario{CapacityN: &capacityN}})
+		rig := config.BuiltInRig(plan.Spring(),
+			config.Scenario{LoadCell: config.LoadCellScenario{CapacityN: &capacityN}})
 		if err := plan.Capable(rig.Planned(plan.Spring().Direction)); (err == nil) != capable {
 			t.Errorf("%g N: %v", capacityN, err)
 		}
@@ -232,12 +236,14 @@ func TestALimitOnTheWayToFlatAbortsAndFailsNoGoodDisc(t *testing.T) {
 		}{
 			"the cell":    {plain, 10000, 200, "fit a larger cell"},
 			"an old plan": {firstReleasePlan(t, plain), 5000, 25, "fit a larger cell"},
-			"the plan":    {planOf(t, disc, fmt.Sprintf(`step = [{kind = %q, force_limit_n = 4500}]`, kind)), 10000, 25, "force_limit_n"},
+			"the plan": {planOf(t, disc, fmt.Sprintf(`step = [{kind = %q, force_limit_n = 4500}]`, kind)), 10000, 25,
+				"force_limit_n"},
 		} {
 			scenario := one(config.SpringScenario{ClimbPct: c.climbPct, FrictionPct: 10})
 			scenario.LoadCell.CapacityN = &c.capacityN
 			o := try(t, simulation.Options{Plan: c.plan, Scenario: scenario})
-			if o.err == nil || !strings.Contains(o.err.Error(), c.remedy) || o.springs[0].Verdict != acceptance.Aborted ||
+			if o.err == nil || !strings.Contains(o.err.Error(), c.remedy) ||
+				o.springs[0].Verdict != acceptance.Aborted ||
 				o.batch.Disposition != acceptance.Pending || o.Machine.Truth().ForceN != 0 {
 				t.Errorf("%s, %s: %v; %+v", kind, name, o.err, o.springs[0].Steps)
 			}
@@ -277,8 +283,9 @@ func TestEveryRejectOfTheExampleNamesAClauseAndAValue(t *testing.T) {
 	scenario.Springs = strengths(100, 88, 112, 400, 20, 100, 100, 100)
 	scenario.Springs[5].BreaksAfterHoldS = new(30.0)
 	scenario.Springs[6].BreaksAfterCycles = new(2)
-	scenario.Springs[7].BreaksAfterCycles = new(7)
-	scenario.Springs = append(scenario.Springs, strengths(slices.Repeat([]float64{100}, 4)...)...)
+	scenario.Springs[7].BreaksAfterCycles = new(8)
+	// With twenty in all, the breaks in setting stay within the 10 % of clause 3.7.
+	scenario.Springs = append(scenario.Springs, strengths(slices.Repeat([]float64{100}, 12)...)...)
 	named := regexp.MustCompile(`\d (N|mm|s|cycles)\b.*\(clause \d`)
 	for _, r := range run(t, simulation.Options{Plan: plan, Scenario: scenario}).springs {
 		place := must(strconv.Atoi(r.Serial))(t)

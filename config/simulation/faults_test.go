@@ -26,12 +26,15 @@ type depth struct {
 var depths = []depth{{"contracts", false, hardware.Tic}, {"tic", true, hardware.Tic}, {"grbl", true, hardware.GRBL}}
 
 func (d depth) options(plan acceptance.Plan, scenario config.Scenario, adc hardware.ADC) simulation.Options {
-	return simulation.Options{Plan: plan, Scenario: scenario, Wire: d.wire, Rig: rigWith(plan, scenario, adc, d.controller)}
+	return simulation.Options{Plan: plan, Scenario: scenario, Wire: d.wire,
+		Rig: rigWith(plan, scenario, adc, d.controller)}
 }
 
 func TestVerdictsAreTheSameAtBothDepthsWithEveryDevice(t *testing.T) {
-	plan := planOf(t, disc, `step = [{kind = "hold", duration = "20s"}, {kind = "force"}, {kind = "fatigue", cycles = 8}]`)
-	scenario := config.Scenario{Springs: append(strengths(89, 91, 109, 111), config.SpringScenario{BreaksAfterHoldS: new(10.0)}, breaksAfterCycles(7))}
+	plan := planOf(t, disc,
+		`step = [{kind = "hold", duration = "20s"}, {kind = "force"}, {kind = "fatigue", cycles = 8}]`)
+	scenario := config.Scenario{Springs: append(strengths(89, 91, 109, 111),
+		config.SpringScenario{BreaksAfterHoldS: new(10.0)}, breaksAfterCycles(7))}
 	wantN := []float64{0.89 * 2765, 0.91 * 2765, 1.09 * 2765, 1.11 * 2765}
 	for _, c := range converters {
 		for _, d := range append(depths, depth{"grblhal", true, hardware.GRBLHAL}) {
@@ -44,11 +47,13 @@ func TestVerdictsAreTheSameAtBothDepthsWithEveryDevice(t *testing.T) {
 				var verdicts []string
 				for i, r := range o.springs {
 					verdicts = append(verdicts, fmt.Sprint(r.Verdict, map[bool]string{true: "(broken)"}[r.Broken]))
-					if i < len(wantN) && (r.ForceN == nil || !near(*r.ForceN, wantN[i], 0.003*wantN[i]) || !near(*r.FreeHeightMM, 3.2, 0.005)) {
+					if i < len(wantN) && (r.ForceN == nil || !near(*r.ForceN, wantN[i], 0.003*wantN[i]) ||
+						!near(*r.FreeHeightMM, 3.2, 0.005)) {
 						t.Errorf("spring %s: %+v; want %g N and 3.2 mm", r.Serial, r.Checks, wantN[i])
 					}
 				}
-				if got, want := strings.Join(verdicts, " "), "fail pass pass fail fail(broken) fail(broken)"; got != want {
+				if got, want := strings.Join(verdicts, " "),
+					"fail pass pass fail fail(broken) fail(broken)"; got != want {
 					t.Errorf("got %s, want %s", got, want)
 				}
 				if err := o.Close(); err != nil {
@@ -69,7 +74,8 @@ func TestEveryFaultEndsSafelyAndIsNamed(t *testing.T) {
 				// In free air, on the way to flat, and close to flat.
 				for _, fault := range []config.FaultScenario{{AtS: 0.3}, {AtForceN: 1500}, {AtForceN: 2600}} {
 					fault.Kind = kind
-					o := try(t, d.options(plan, config.Scenario{Springs: strengths(100), Faults: []config.FaultScenario{fault}}, converters[0].adc))
+					o := try(t, d.options(plan, config.Scenario{Springs: strengths(100),
+						Faults: []config.FaultScenario{fault}}, converters[0].adc))
 					checkFault(t, o, fault, limitN)
 				}
 			})
@@ -103,16 +109,19 @@ func checkFault(t *testing.T, o outcome, fault config.FaultScenario, limitN floa
 	}
 	wait(o.Simulation, 5*time.Second)
 	later := o.Machine.Truth()
-	if stopped.Moving || !stopped.Energised || !later.Energised || math.Abs(later.HeightMM-stopped.HeightMM) > 1e-6 || later.PeakForceN > 1.1*limitN {
+	if stopped.Moving || !stopped.Energised || !later.Energised || math.Abs(later.HeightMM-stopped.HeightMM) > 1e-6 ||
+		later.PeakForceN > 1.1*limitN {
 		t.Errorf("%+v: the rig ended as %+v, and later was %+v", fault, stopped, later)
 	}
 }
 
 func TestALoneSpikeChangesNothingWhereverItFalls(t *testing.T) {
-	plan := planOf(t, disc, `step = [{kind = "hold", duration = "2s"}, {kind = "force"}, {kind = "fatigue", cycles = 5}]`)
+	plan := planOf(t, disc,
+		`step = [{kind = "hold", duration = "2s"}, {kind = "force"}, {kind = "fatigue", cycles = 5}]`)
 	for n := range 300 {
 		fault := config.FaultScenario{Kind: sim.ADCSpike, AtS: 0.043 * float64(n)}
-		r := run(t, simulation.Options{Plan: plan, Scenario: config.Scenario{Seed: new(uint64(n)), Springs: strengths(100), Faults: []config.FaultScenario{fault}}}).springs[0]
+		r := run(t, simulation.Options{Plan: plan, Scenario: config.Scenario{Seed: new(uint64(n)),
+			Springs: strengths(100), Faults: []config.FaultScenario{fault}}}).springs[0]
 		if r.Verdict != acceptance.Pass || !near(*r.ForceN, 2765, 8) || !near(*r.FreeHeightMM, 3.2, 0.005) {
 			t.Errorf("a spike at %.3f s: %s, %s, %+v", fault.AtS, r.Verdict, r.Reason, r.Checks)
 		}
@@ -144,7 +153,8 @@ func TestTheRigStopsByItselfIfTheProcessDies(t *testing.T) {
 			var worstN float64
 			moving := 0
 			for after := 50 * time.Millisecond; after < 5*time.Second; after += 330 * time.Millisecond {
-				s := must(simulation.New(d.options(plan, config.Scenario{LoadCell: config.LoadCellScenario{CapacityN: new(5000.0)}}, converters[0].adc)))(t)
+				s := must(simulation.New(d.options(plan,
+					config.Scenario{LoadCell: config.LoadCellScenario{CapacityN: new(5000.0)}}, converters[0].adc)))(t)
 				if !dieAfter(t, s, after) {
 					continue
 				}
@@ -153,11 +163,13 @@ func TestTheRigStopsByItselfIfTheProcessDies(t *testing.T) {
 				s.Machine.Strike(sim.Obstruction)
 				wait(s, 10*time.Second)
 				truth := s.Machine.Truth()
-				if worstN = max(worstN, truth.PeakForceN); truth.Moving || !truth.Energised || truth.PeakForceN >= 5000 {
+				if worstN = max(worstN, truth.PeakForceN); truth.Moving || !truth.Energised ||
+					truth.PeakForceN >= 5000 {
 					t.Errorf("dead after %v: %+v", after, truth)
 				}
 			}
-			if t.Logf("%d deaths in mid-move; the worst force was %.0f N on a 5000 N cell", moving, worstN); moving < 10 {
+			if t.Logf("%d deaths in mid-move; the worst force was %.0f N on a 5000 N cell", moving,
+				worstN); moving < 10 {
 				t.Error("too few deaths were in mid-move")
 			}
 		})
@@ -202,14 +214,16 @@ func TestMiswiringStopsTheRigBelowItsCapacity(t *testing.T) {
 	}{
 		"encoder reversed": {config.Scenario{Encoder: config.EncoderScenario{Reversed: true}}, bench.CodeStall},
 		"cell reversed":    {config.Scenario{LoadCell: config.LoadCellScenario{Reversed: true}}, bench.CodeReversed},
-		"ADC clips":        {config.Scenario{LoadCell: config.LoadCellScenario{SensitivityMVPerV: new(19.0)}}, bench.CodeADCClipped},
+		"ADC clips": {config.Scenario{LoadCell: config.LoadCellScenario{SensitivityMVPerV: new(19.0)}},
+			bench.CodeADCClipped},
 	} {
 		s := must(simulation.New(simulation.Options{Plan: forcePlan(t, disc), Scenario: c.scenario}))(t)
 		if err := s.Open(); err != nil {
 			t.Fatal(err)
 		}
 		err := s.Bench.Jog(t.Context(), -3, 9000)
-		if fault := s.Bench.Fault(); fault == nil || fault.Code != c.want || s.Machine.Truth().PeakForceN > s.Rig.Cell.CapacityN {
+		if fault := s.Bench.Fault(); fault == nil || fault.Code != c.want ||
+			s.Machine.Truth().PeakForceN > s.Rig.Cell.CapacityN {
 			t.Errorf("%s: %v, with a peak of %g N", name, err, s.Machine.Truth().PeakForceN)
 		}
 	}
@@ -221,7 +235,8 @@ func TestHomingOnBothControllers(t *testing.T) {
 		options := d.options(plan, config.Scenario{Springs: strengths(100)}, converters[0].adc)
 		options.Rig.Home = true
 		o := run(t, options)
-		if r, travel := o.springs[0], o.Bench.Instrument().Mechanics; r.Verdict != acceptance.Pass || travel.MaxMM != 0 {
+		if r, travel := o.springs[0], o.Bench.Instrument().Mechanics; r.Verdict != acceptance.Pass ||
+			travel.MaxMM != 0 {
 			t.Errorf("%s: %s, with travel %+v", d.name, r.Verdict, travel)
 		}
 	}

@@ -132,7 +132,8 @@ var converters = []converter{
 }
 
 // rigWith is the built-in rig with other electronics.
-func rigWith(plan acceptance.Plan, scenario config.Scenario, adc hardware.ADC, controller hardware.Controller) *config.Rig {
+func rigWith(plan acceptance.Plan, scenario config.Scenario, adc hardware.ADC,
+	controller hardware.Controller) *config.Rig {
 	rig := config.BuiltInRig(plan.Spring(), scenario)
 	motion := &rig.Wiring.Motion
 	rig.Wiring.ADC, motion.Controller = adc, controller

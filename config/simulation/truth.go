@@ -19,7 +19,8 @@ func or[T any](given *T, otherwise T) T {
 // startGapMM is the distance between the platens at power-up.
 const startGapMM = 2
 
-// machineConfig takes what the rig's description fixes, then the scenario, and for the rest the flaws of an ordinary machine.
+// machineConfig takes what the rig's description fixes, then the scenario, and for the rest the flaws of an ordinary
+// machine.
 func (s *Simulation) machineConfig() sim.Config {
 	scenario, wiring, cell := s.options.Scenario, s.Rig.Wiring, s.Rig.Cell
 	adc := wiring.ADC.Datasheet()
@@ -35,18 +36,22 @@ func (s *Simulation) machineConfig() sim.Config {
 			SeatingMM: or(scenario.Frame.SeatingMM, 0), SeatingN: capacityN / 20,
 		},
 		LoadCell: sim.LoadCell{
-			CapacityN: capacityN, SensitivityMVPerV: sensitivity, CountsPerMVPerV: adc.CountsPerMVPerV, Reversed: scenario.LoadCell.Reversed,
-			GainErrorPct: or(scenario.LoadCell.GainErrorPct, 0.5), OffsetPct: 0.3, NonlinearityPct: or(scenario.LoadCell.NonlinearityPct, 0.02),
-			NoisePct: or(scenario.LoadCell.NoisePct, 100*adc.NoiseCounts/adc.CountsPerMVPerV/sensitivity),
-			DriftPct: or(scenario.LoadCell.DriftPct, 0.01), CreepPct: or(scenario.LoadCell.CreepPct, 0.02),
+			CapacityN: capacityN, SensitivityMVPerV: sensitivity, CountsPerMVPerV: adc.CountsPerMVPerV,
+			Reversed:     scenario.LoadCell.Reversed,
+			GainErrorPct: or(scenario.LoadCell.GainErrorPct, 0.5), OffsetPct: 0.3,
+			NonlinearityPct: or(scenario.LoadCell.NonlinearityPct, 0.02),
+			NoisePct:        or(scenario.LoadCell.NoisePct, 100*adc.NoiseCounts/adc.CountsPerMVPerV/sensitivity),
+			DriftPct:        or(scenario.LoadCell.DriftPct, 0.01), CreepPct: or(scenario.LoadCell.CreepPct, 0.02),
 			FastPeriod: adc.FastPeriod, SlowPeriod: adc.SlowPeriod,
 		},
 		Drive: sim.Drive{
-			StepMM: wiring.Motion.StepMM, MinMM: closedMM, MaxMM: closedMM + wiring.Motion.TravelMM, HomeMM: closedMM + wiring.Motion.TravelMM,
+			StepMM: wiring.Motion.StepMM, MinMM: closedMM, MaxMM: closedMM + wiring.Motion.TravelMM,
+			HomeMM:         closedMM + wiring.Motion.TravelMM,
 			MaxSpeedMMPerS: wiring.Motion.MaxSpeedMMPerS, AccelMMPerS2: wiring.Motion.AccelMMPerS2,
 			StallForceN: or(scenario.Drive.StallForceN, 1.5*capacityN),
 		},
-		Scale: sim.Scale{ResolutionMM: wiring.Encoder.ResolutionMM, ErrorPPM: or(scenario.Encoder.ErrorPPM, 20), Reversed: scenario.Encoder.Reversed},
+		Scale: sim.Scale{ResolutionMM: wiring.Encoder.ResolutionMM, ErrorPPM: or(scenario.Encoder.ErrorPPM, 20),
+			Reversed: scenario.Encoder.Reversed},
 	}
 	for _, f := range scenario.Faults {
 		config.Faults = append(config.Faults, sim.Fault{
@@ -72,7 +77,8 @@ func (s *Simulation) Spring(serial string) sim.Spring {
 
 func listedSpring(nominal spec.Spec, listed config.SpringScenario) sim.Spring {
 	spring := sim.Spring{
-		ClimbPct: listed.ClimbPct, FrictionPct: listed.FrictionPct, SetMM: listed.SetMM, RelaxationPct: listed.RelaxationPct,
+		ClimbPct: listed.ClimbPct, FrictionPct: listed.FrictionPct, SetMM: listed.SetMM,
+		RelaxationPct:  listed.RelaxationPct,
 		FatigueLossPct: listed.FatigueLossPct, FatigueSetMM: listed.FatigueSetMM,
 		BreaksAfterHoldS: or(listed.BreaksAfterHoldS, 0), BreaksAfterCycles: or(listed.BreaksAfterCycles, 0),
 	}
@@ -96,7 +102,8 @@ func curveOf(nominal spec.Spec, setMM float64) []sim.Point {
 		curve[i] = sim.Point{HeightMM: nominal.FreeHeightMM + setMM - sign*point.DeflectionMM, ForceN: point.ForceN}
 	}
 	if setMM > 0 {
-		curve = append(curve, sim.Point{HeightMM: nominal.FreeHeightMM - strokeMM, ForceN: nominal.Curve.ForceAt(strokeMM + setMM)})
+		curve = append(curve,
+			sim.Point{HeightMM: nominal.FreeHeightMM - strokeMM, ForceN: nominal.Curve.ForceAt(strokeMM + setMM)})
 	}
 	return curve
 }
@@ -123,7 +130,8 @@ func scatter(nominal spec.Spec, given config.ScatterScenario) sim.Scatter {
 		lifeCycles = 3 * nominal.Fatigue.Cycles
 	}
 	return sim.Scatter{
-		ForcePct: or(given.ForcePct, tolerancePct/4), HeightMM: or(given.HeightMM, min(tolerancePct, 10)/1000*nominal.Curve.StrokeMM()),
+		ForcePct:  or(given.ForcePct, tolerancePct/4),
+		HeightMM:  or(given.HeightMM, min(tolerancePct, 10)/1000*nominal.Curve.StrokeMM()),
 		FlawedPct: or(given.FlawedPct, 0), LifeCycles: or(given.LifeCycles, lifeCycles),
 	}
 }

@@ -94,7 +94,8 @@ func Join(separator string, parts ...Message) Message {
 		if i > 0 && separator != "" {
 			joined.Args = append(joined.Args, Arg{Name: "separator", Text: separator})
 		}
-		joined.Code, joined.Args, texts[i] = CodeJoined, append(joined.Args, Arg{Name: "part", Message: &part}), part.Text
+		joined.Code, joined.Args, texts[i] =
+			CodeJoined, append(joined.Args, Arg{Name: "part", Message: &part}), part.Text
 	}
 	joined.Text = strings.Join(texts, separator)
 	return joined

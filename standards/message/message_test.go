@@ -15,7 +15,8 @@ func TestAMessageKeepsItsArgumentsAsTheSentenceShowsThem(t *testing.T) {
 		"{force}", 2354.49, message.Clause("1.3"))
 	got, err := json.Marshal(m)
 	const want = `{"code":"low","args":[{"name":"serial","text":"{force}"},{"name":"force","number":2354},` +
-		`{"name":"clause","message":{"code":"by_clause","args":[{"name":"clause","text":"1.3"}],"text":" (clause 1.3)"}}],` +
+		`{"name":"clause","message":{"code":"by_clause","args":[{"name":"clause","text":"1.3"}],"text":" (clause ` +
+		`1.3)"}}],` +
 		`"text":"spring \"{force}\" gives 2354 N (clause 1.3), as in { size = 2 }"}`
 	if err != nil || string(got) != want {
 		t.Errorf("%s, %v", got, err)

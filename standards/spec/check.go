@@ -13,7 +13,7 @@ const (
 	Force          Quantity = "force"           // N, on loading to HeightMM
 	Height         Quantity = "height"          // mm, on loading to ForceN
 	Rate           Quantity = "rate"            // N/mm, between HeightMM and the deeper ToHeightMM
-	Hysteresis     Quantity = "hysteresis"      // % of the loading force lost at HeightMM on the way back from ToHeightMM
+	Hysteresis     Quantity = "hysteresis"      // % of the force at HeightMM lost on the way back from ToHeightMM
 	InitialTension Quantity = "initial_tension" // N: the line through HeightMM and ToHeightMM, read at the free length
 	FreeHeight     Quantity = "free_height"     // mm
 	SolidHeight    Quantity = "solid_height"    // mm

@@ -35,7 +35,8 @@ func Select(job rule.Job) ([]rule.Choice, error) {
 		return nil, err
 	}
 	strong := slices.DeleteFunc(slices.Clone(rows()), func(r row) bool {
-		return r.ForceN < job.ForceN || r.maxServiceC() < job.TemperatureC || job.FreeHeightMM > 0 && r.LengthMM != job.FreeHeightMM
+		return r.ForceN < job.ForceN || r.maxServiceC() < job.TemperatureC ||
+			job.FreeHeightMM > 0 && r.LengthMM != job.FreeHeightMM
 	})
 	slices.SortStableFunc(strong, func(a, b row) int {
 		return cmp.Or(cmp.Compare(a.ForceN, b.ForceN), cmp.Compare(a.LengthMM, b.LengthMM))
@@ -46,7 +47,8 @@ func Select(job rule.Job) ([]rule.Choice, error) {
 		ratedMM := r.LengthMM - r.LoadedMM
 		if r.WireMM >= wireMM && ratedMM*job.ForceN/r.ForceN >= job.DeflectionMM() {
 			choices = append(choices, job.ChooseLinear(r.spec(rule.Options{}), r.ForceN, ratedMM,
-				rule.Figure("least_wire", wireMM, "mm", ""), rule.Figure("stress", r.peakStressMPa(job.ForceN), "MPa", "")))
+				rule.Figure("least_wire", wireMM, "mm", ""),
+				rule.Figure("stress", r.peakStressMPa(job.ForceN), "MPa", "")))
 		}
 	}
 	return choices, nil

@@ -41,7 +41,8 @@ func (r row) spec(opts rule.Options) spec.Spec {
 			"the force tolerance of ±{tolerance:g} % is the user's; "+
 				"the catalogue leaves it to SS 2384, which is not built in", tolerance.Pct))
 	}
-	opts.Control(&s, rule.Force{HeightMM: r.LoadedMM, PrintedN: r.ForceN, FormulaN: rateNPerMM * s.DeflectionAt(r.LoadedMM)}, tolerance)
+	opts.Control(&s, rule.Force{HeightMM: r.LoadedMM, PrintedN: r.ForceN,
+		FormulaN: rateNPerMM * s.DeflectionAt(r.LoadedMM)}, tolerance)
 	s.Readings = []spec.Check{rule.FreeHeight(s)}
 
 	s.Dimensions = coil.Dimensions()

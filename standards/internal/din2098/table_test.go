@@ -30,7 +30,8 @@ func TestCellsFollowTheFormulas(t *testing.T) {
 			{Column: "deflection_mm", Formula: strokeMM, Slack: lengthRoundingMM},
 		}
 	}
-	for _, fault := range (tabletest.Audit[row]{Table: sizesCSV, Errata: errataCSV, Cells: cells, Rounding: rounding}).Faults() {
+	for _, fault := range (tabletest.Audit[row]{Table: sizesCSV, Errata: errataCSV, Cells: cells,
+		Rounding: rounding}).Faults() {
 		t.Error(fault)
 	}
 }

@@ -25,11 +25,13 @@ var (
 	// The words of GOST 9.306 for conversion coatings, oil and paint, with their usual Latin spellings.
 	nonMetalWord = typed.Pattern(`^`, typed.Word("хим", "окс", "фос", "прм", "гфж", "лкп", "без", "покрытия",
 		"k?him", "chem", "oks", "ox", "oxide", "fos", "phos", "phosphate", "prm", "oil", "oiled", "uncoated"), `+$`)
-	metalWord = typed.Pattern(`^`, typed.Word("ц", "кд", "н", "х", "м", "о", "ср", "зл", "цинк", "кадмий", "никель", "хром",
-		"zn", "cd", "kd", "ni", "cr", "cu", "sn", "ag", "zinc", "cadmium", "nickel", "chrome"), `(?:\d+б?)?$`)
+	metalWord = typed.Pattern(`^`,
+		typed.Word("ц", "кд", "н", "х", "м", "о", "ср", "зл", "цинк", "кадмий", "никель", "хром",
+			"zn", "cd", "kd", "ni", "cr", "cu", "sn", "ag", "zinc", "cadmium", "nickel", "chrome"), `(?:\d+б?)?$`)
 
 	// A part of the designation that is out of place must not pass for a coating.
-	strayPart = typed.Pattern(`°|\+|`, typed.Word("series", "parallel", "reduced"), `|′`, `|\d ?`, typed.Word("c"), `(?:$|[^\pL])|\d`, typed.By, `\d|`,
+	strayPart = typed.Pattern(`°|\+|`, typed.Word("series", "parallel", "reduced"), `|′`, `|\d ?`, typed.Word("c"),
+		`(?:$|[^\pL])|\d`, typed.By, `\d|`,
 		`(?:^| )(?:r|`, typed.Word("no"), `[.,]?|#) ?\d`)
 	fifthSize = typed.Pattern(`^`, typed.By, `\d`)
 	chrome    = typed.Pattern(`^ х\d`) // the Cyrillic letter, set apart from the size

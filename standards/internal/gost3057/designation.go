@@ -39,7 +39,8 @@ var (
 	sizePattern = typed.Decimal + strings.Repeat(typed.By+typed.Decimal, 3)
 	degrees     = `\+?` + typed.Decimal + ` ?(?:(?:°|` + typed.Word("o", "deg") + `)? ?` + typed.Word("c") + `|°)`
 
-	headPart        = typed.Pattern(`^(?:(`, stroke, stroke, `|2|п)|`, stroke, `)`, typed.Dash, typed.Whole, typed.Dash, typed.Whole, typed.Dash)
+	headPart = typed.Pattern(`^(?:(`, stroke, stroke, `|2|п)|`, stroke, `)`, typed.Dash, typed.Whole, typed.Dash,
+		typed.Whole, typed.Dash)
 	sizePart        = typed.Pattern(`^`, sizePattern)
 	plusPart        = typed.Pattern(`^ ?\+ ?`)
 	temperaturePart = typed.Pattern(`^`, typed.Dash, degrees, `($|[ ,;-])`)
@@ -70,7 +71,8 @@ func parse(text string) (designation, error) {
 	for more := true; more; more = typed.Take(&text, plusPart) != nil {
 		match := typed.Take(&text, sizePart)
 		if match == nil || len(d.sections) == maxSections {
-			return d, message.Errorf("gost.stack_form", "a stack is at most {most} sizes D1xD2xtxs3 joined by +", maxSections)
+			return d, message.Errorf("gost.stack_form", "a stack is at most {most} sizes D1xD2xtxs3 joined by +",
+				maxSections)
 		}
 		part := section{size: sizeOf(match)}
 		if err := d.takeOptions(&text, &part); err != nil {

@@ -50,7 +50,8 @@ func (d designation) addRowNotes(s *spec.Spec, piles stack) {
 		}
 		if p.disc.peaks() {
 			rule.Warn(s, message.New("warning.peaks",
-				"row {row} passes its peak force before it is flat; in series such discs deflect unevenly", p.row.Number))
+				"row {row} passes its peak force before it is flat; in series such discs deflect unevenly",
+				p.row.Number))
 		}
 		if p.reduced {
 			assumeThinned(s, p.row, share)

@@ -41,8 +41,9 @@ func tooThinFor(group int) message.Message {
 // resolve finds each section's row and refuses what the standard does not allow.
 func (d *designation) resolve() error {
 	if d.temperatureC > maxServiceC {
-		return message.Errorf("gost.too_hot", "the standard covers service up to {hottest} °C, not {temperature:g} °C; "+
-			"test such a spring through a [custom] plan", maxServiceC, d.temperatureC)
+		return message.Errorf("gost.too_hot",
+			"the standard covers service up to {hottest} °C, not {temperature:g} °C; "+
+				"test such a spring through a [custom] plan", maxServiceC, d.temperatureC)
 	}
 	var codes typed.Codes
 	codes.Within(&d.kind, 4, noType(d.kind))
@@ -164,10 +165,12 @@ func (d designation) checkShapes() error {
 				name, leastMM, mostMM, part.radiusMM)
 		case r.OuterMM != first.OuterMM || r.InnerMM != first.InnerMM:
 			return message.Errorf("gost.stack_diameters",
-				"{size} does not seat on {first}; the discs of a stack must share both diameters", name, d.sections[0].String())
+				"{size} does not seat on {first}; the discs of a stack must share both diameters", name,
+				d.sections[0].String())
 		case len(d.sections) > 1 && r.disc(false).peaks():
 			return message.Errorf("gost.mixed_stack_peaks",
-				"{size} passes its peak force before it is flat, so a mixed stack has no one curve; test it alone", name)
+				"{size} passes its peak force before it is flat, so a mixed stack has no one curve; test it alone",
+				name)
 		}
 	}
 	return nil

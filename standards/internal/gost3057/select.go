@@ -96,6 +96,7 @@ func (r row) fit(job rule.Job, parallel int) (candidate, bool, error) {
 		rule.Warn(&s, message.New("warning.low_preload",
 			"the preload is under 0.2 s3, so the endurance of table 1 is not promised"))
 	}
-	c.choice = rule.Choose(s, series*preloadMM, series*workingMM, rule.Figure("share_of_s3", workingMM/r.StrokeMM, "", "table 8"))
+	c.choice = rule.Choose(s, series*preloadMM, series*workingMM,
+		rule.Figure("share_of_s3", workingMM/r.StrokeMM, "", "table 8"))
 	return c, true, nil
 }

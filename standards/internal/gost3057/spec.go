@@ -116,7 +116,8 @@ func (d designation) force(s spec.Spec, piles stack, share float64) rule.Force {
 
 func addFreeHeight(s *spec.Spec, piles stack, group int) {
 	check := rule.FreeHeight(*s)
-	shallowest := slices.MinFunc(piles, func(a, b pile) int { return cmp.Compare(a.row.tallness(), b.row.tallness()) }).row
+	shallowest := slices.MinFunc(piles,
+		func(a, b pile) int { return cmp.Compare(a.row.tallness(), b.row.tallness()) }).row
 	if shallowest.heightPlusMinusMM(group) == 0 {
 		s.Readings = append(s.Readings, check)
 		rule.Warn(s, message.New("warning.no_height_tolerance",
@@ -130,7 +131,8 @@ func addFreeHeight(s *spec.Spec, piles stack, group int) {
 			shallowest.tallness()))
 	}
 	plusMinusMM := piles.sum(func(p pile) float64 {
-		return float64(p.series) * (p.row.heightPlusMinusMM(group) + float64(p.parallel-1)*p.row.thicknessToleranceMM(group))
+		return float64(p.series) * (p.row.heightPlusMinusMM(group) +
+			float64(p.parallel-1)*p.row.thicknessToleranceMM(group))
 	})
 	check.Limits, check.Clause = spec.Between(s.FreeHeightMM-plusMinusMM, s.FreeHeightMM+plusMinusMM), "2.3.4"
 	if piles.discs() > 1 {
@@ -179,7 +181,8 @@ func (d designation) addSetting(s *spec.Spec) {
 	}
 	if coating == unrecognised {
 		rule.Warn(s, message.New("warning.coating_unknown",
-			"the coating {coating:q} is not recognised; leave it out of the designation if it holds no metal", d.coating))
+			"the coating {coating:q} is not recognised; leave it out of the designation if it holds no metal",
+			d.coating))
 		rule.Assume(s, message.New("assumed.coating_is_metal",
 			"the coating is taken to be a metal, which needs the 24 h setting of 2.4.7"))
 	}
@@ -201,7 +204,8 @@ func (d designation) addInspections(s *spec.Spec) {
 		appearance, {Name: spec.NameHardness, Limits: spec.Between(46, 52), Unit: "HRC", Clause: "2.2.2"},
 	}
 	s.OptionalInspections = []spec.Inspection{
-		{Name: "hardness_hb", InPlaceOf: spec.NameHardness, Limits: spec.Between(420, 512), Unit: "HB", Clause: "2.2.2"},
+		{Name: "hardness_hb", InPlaceOf: spec.NameHardness, Limits: spec.Between(420, 512), Unit: "HB",
+			Clause: "2.2.2"},
 		// The limit is in the standard of the steel, so only the operator can say yes or no.
 		{Name: "decarburised_layer", Clause: "2.2.5"},
 	}

@@ -36,11 +36,14 @@ func TestCellsFollowTheFormulas(t *testing.T) {
 			{Column: "flat_mm", Formula: d.insetMM},
 			// π as 3.14, and the density to three digits.
 			{Column: "mass_kg", Formula: d.massKg(), Slack: 0.002 * d.massKg()},
-			force("force_20_n", 0.2, 1), force("force_40_n", 0.4, 1), force("force_60_n", 0.6, 1), force("force_80_n", 0.8, 1),
-			force("force_65_kgf", 0.65, newtonsPerKgf), force("force_80_kgf", 0.8, newtonsPerKgf), force("force_100_kgf", 1, newtonsPerKgf),
+			force("force_20_n", 0.2, 1), force("force_40_n", 0.4, 1), force("force_60_n", 0.6, 1),
+			force("force_80_n", 0.8, 1),
+			force("force_65_kgf", 0.65, newtonsPerKgf), force("force_80_kgf", 0.8, newtonsPerKgf),
+			force("force_100_kgf", 1, newtonsPerKgf),
 		}
 	}
-	for _, fault := range (tabletest.Audit[row]{Table: sizesCSV, Errata: errataCSV, Cells: cells, Rounding: rounding}).Faults() {
+	for _, fault := range (tabletest.Audit[row]{Table: sizesCSV, Errata: errataCSV, Cells: cells,
+		Rounding: rounding}).Faults() {
 		t.Error(fault)
 	}
 }
@@ -57,7 +60,8 @@ func TestEachTableIsComplete(t *testing.T) {
 
 func TestCoefficientsMatchTable9(t *testing.T) {
 	for a, printed := range map[float64][3]string{
-		1.3: {"0.388", "1.044", "1.092"}, 2: {"0.689", "1.220", "1.378"}, 2.5: {"0.750", "1.328", "1.563"}, 3: {"0.773", "1.426", "1.738"},
+		1.3: {"0.388", "1.044", "1.092"}, 2: {"0.689", "1.220", "1.378"}, 2.5: {"0.750", "1.328", "1.563"},
+		3: {"0.773", "1.426", "1.738"},
 	} {
 		y, c1, c2 := coefficients(a)
 		tabletest.Near(t, "Y", y, printed[0])
@@ -78,7 +82,8 @@ func TestStiffnessIsTheSlopeOfTheForce(t *testing.T) {
 // The expected values are formulas (7), (10) and (13) worked with table 9 at A = 2.5.
 func TestStressesOfTheExampleDisc(t *testing.T) {
 	const k = 4 * 2.06e5 * 1.4 / (0.91 * 0.750 * 50 * 50)
-	want := [3]float64{k * (-0.7*1.328 - 1.563*1.8), k * (-0.7*1.328 + 1.563*1.8), k * 0.4 * ((2*1.563-1.328)*0.7 + 1.563*1.8)}
+	want := [3]float64{k * (-0.7*1.328 - 1.563*1.8), k * (-0.7*1.328 + 1.563*1.8),
+		k * 0.4 * ((2*1.563-1.328)*0.7 + 1.563*1.8)}
 	one, two, three := disc{outerMM: 50, innerMM: 20, thicknessMM: 1.8, strokeMM: 1.4}.stressesMPa(1.4)
 	for i, got := range [3]float64{one, two, three} {
 		if math.Abs(got/want[i]-1) > 0.001 {

@@ -128,14 +128,16 @@ func (d designation) dimensions(group int) []spec.Dimension {
 		})
 		if twin, ok := find(part.size, false); ok && d.flats() && d.group == 1 && twin.ReducedMM > 0 && !part.reduced {
 			list = append(list, spec.Dimension{
-				Name: "advised_reduced_thickness", NominalMM: twin.ReducedMM, Clause: "table " + twin.Table + ", note 1",
+				Name: "advised_reduced_thickness", NominalMM: twin.ReducedMM,
+				Clause: "table " + twin.Table + ", note 1",
 			})
 		}
 	}
 	outer, inner := formAt(r.OuterMM), formAt(r.InnerMM)
 	if d.flats() && outer.maxFlatMM > 0 {
 		list = append(list, spec.Dimension{
-			Name: "flat_width", NominalMM: outer.maxFlatMM / 2, MinMM: &outer.minFlatMM, MaxMM: &outer.maxFlatMM, Clause: "2.3.5",
+			Name: "flat_width", NominalMM: outer.maxFlatMM / 2, MinMM: &outer.minFlatMM, MaxMM: &outer.maxFlatMM,
+			Clause: "2.3.5",
 		})
 	}
 	atMost := func(name string, mostMM float64) {

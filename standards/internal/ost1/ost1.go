@@ -58,7 +58,8 @@ type Codes struct {
 
 // Plain gives a right-handed, cadmium-plated spring of a size, of class 1 unless told.
 func Plain(s Size, accuracy int, freeHeightMM float64) Codes {
-	return Codes{Size: typed.Int(s.Number), Accuracy: cmp.Or(accuracy, 1), Hand: 1, Coating: 1, FreeHeightMM: freeHeightMM}
+	return Codes{Size: typed.Int(s.Number), Accuracy: cmp.Or(accuracy, 1), Hand: 1, Coating: 1,
+		FreeHeightMM: freeHeightMM}
 }
 
 // ReadCoating reads the coating's field, which may be absent.

@@ -76,7 +76,8 @@ func (r row) addSetting(s *spec.Spec, deflectionMM float64) {
 	second.BeforeMessage = new(message.New("instruction.coat_and_temper",
 		"coat the springs, then temper them unloaded for 2 h at 190 to 200 °C"))
 	second.Before = second.BeforeMessage.Text
-	s.BreakCheck = &spec.Setting{DurationS: 72 * hourS, HeightMM: s.HeightAt(deflectionMM), Clause: "appendix, table 2, note 2"}
+	s.BreakCheck = &spec.Setting{DurationS: 72 * hourS, HeightMM: s.HeightAt(deflectionMM),
+		Clause: "appendix, table 2, note 2"}
 	if r.regime() == len(regimes)-1 {
 		rule.Warn(s, message.New("warning.second_setting_at_260",
 			"the second setting is taken at 260 °C, as the first is and as table 6 has it; "+

@@ -30,7 +30,8 @@ func Lookup(text string, opts rule.Options) (spec.Spec, error) {
 			"expected size, accuracy class, hand, coating and free height, as in 129-1-1-1-54.2 {standard}", Name)
 	}
 	var faults typed.Codes
-	c := ost1.Codes{Size: typed.Int(match[1]), Accuracy: typed.Int(match[2]), Hand: typed.Int(match[3]), FreeHeightMM: typed.Number(match[5])}
+	c := ost1.Codes{Size: typed.Int(match[1]), Accuracy: typed.Int(match[2]), Hand: typed.Int(match[3]),
+		FreeHeightMM: typed.Number(match[5])}
 	c.Mend(len(rows()), &faults)
 	c.ReadCoating(match[4], &faults)
 	c.MendHeight(rows()[c.Size-1].heightAt, &faults)
@@ -64,7 +65,8 @@ func Select(job rule.Job) ([]rule.Choice, error) {
 }
 
 func designation(c ost1.Codes) string {
-	return fmt.Sprintf("%d-%d-%d%s-%s %s", c.Size, c.Accuracy, c.Hand, c.CoatingField(), typed.Size(c.FreeHeightMM), Name)
+	return fmt.Sprintf("%d-%d-%d%s-%s %s", c.Size, c.Accuracy, c.Hand, c.CoatingField(), typed.Size(c.FreeHeightMM),
+		Name)
 }
 
 func build(c ost1.Codes, opts rule.Options) spec.Spec {
@@ -76,7 +78,8 @@ func build(c ost1.Codes, opts rule.Options) spec.Spec {
 	s.Designation, s.Number, s.SolidHeightMM = designation(c), r.Number, spec.Tidy((coils+endWires)*r.WireMM)
 	s.Curve = helix.Line(rateNPerMM, s.DeflectionAt(s.SolidHeightMM))
 	controlN, column := r.Control()
-	opts.Control(&s, rule.Force{HeightMM: s.HeightAt(deflectionMM), PrintedN: controlN, FormulaN: rateNPerMM * deflectionMM},
+	opts.Control(&s,
+		rule.Force{HeightMM: s.HeightAt(deflectionMM), PrintedN: controlN, FormulaN: rateNPerMM * deflectionMM},
 		tolerance(&s, r.ForcePct(c.Accuracy), opts))
 	s.Readings = []spec.Check{rule.FreeHeight(s)}
 	r.addSetting(&s, deflectionMM)
@@ -115,8 +118,9 @@ func build(c ost1.Codes, opts rule.Options) spec.Spec {
 // tolerance is never the standard's own: it leaves tolerances to OST 1 00845-77.
 func tolerance(s *spec.Spec, borrowedPct float64, opts rule.Options) rule.Tolerance {
 	if opts.TolerancePct != 0 {
-		rule.Assume(s, message.New("assumed.ost_tolerance_given", "the force tolerance of ±{tolerance:g} % is the user's; "+
-			"the standard leaves it to OST 1 00845-77, which is not built in", opts.TolerancePct))
+		rule.Assume(s,
+			message.New("assumed.ost_tolerance_given", "the force tolerance of ±{tolerance:g} % is the user's; "+
+				"the standard leaves it to OST 1 00845-77, which is not built in", opts.TolerancePct))
 		return rule.Tolerance{Pct: opts.TolerancePct, Clause: "7, tolerance given by the user"}
 	}
 	rule.Assume(s, message.New("assumed.ost_tolerance_borrowed",

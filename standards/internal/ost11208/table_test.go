@@ -19,7 +19,8 @@ func TestCellsFollowTheFormulas(t *testing.T) {
 			{Column: "control_n", Formula: forceN / kt, Slack: sixDigits*forceN + 0.005},
 			{Column: "deflection_mm", Formula: deflectionMM, Slack: sixDigits * deflectionMM},
 			{Column: "coil_length_mm", Formula: lengthMM, Slack: pitchRoundingMM * r.PitchMM / lengthMM},
-			{Column: "coil_mass_g", Formula: coil.MassG(r.PitchMM), Slack: coil.MassG(r.PitchMM) * pitchRoundingMM / lengthMM},
+			{Column: "coil_mass_g", Formula: coil.MassG(r.PitchMM),
+				Slack: coil.MassG(r.PitchMM) * pitchRoundingMM / lengthMM},
 			// The pitch has no formula. This band, room for the setting deflection and a
 			// small gap, is the table's own habit and catches a misread digit.
 			{Column: "pitch_mm", Formula: r.WireMM + settingShare*deflectionMM + 0.15, Slack: 0.19},

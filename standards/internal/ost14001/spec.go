@@ -31,7 +31,8 @@ type designation struct {
 }
 
 func (d designation) String() string {
-	return fmt.Sprintf("%d-%d-%d-%d-%s%s %s", d.style, d.Size, d.Accuracy, d.Hand, typed.Size(d.FreeHeightMM), d.CoatingField(), Name)
+	return fmt.Sprintf("%d-%d-%d-%d-%s%s %s", d.style, d.Size, d.Accuracy, d.Hand, typed.Size(d.FreeHeightMM),
+		d.CoatingField(), Name)
 }
 
 // Lookup reads a cleaned designation from which the standard's name has been cut.
@@ -44,7 +45,8 @@ func Lookup(text string, opts rule.Options) (spec.Spec, error) {
 	}
 	var faults typed.Codes
 	d := designation{typed.Int(match[1]), ost1.Codes{
-		Size: typed.Int(match[2]), Accuracy: typed.Int(match[3]), Hand: typed.Int(match[4]), FreeHeightMM: typed.Number(match[5]),
+		Size: typed.Int(match[2]), Accuracy: typed.Int(match[3]), Hand: typed.Int(match[4]),
+		FreeHeightMM: typed.Number(match[5]),
 	}}
 	faults.Within(&d.style, 2, message.New("ost14001.no_hook_style",
 		"there is no hook style {code} (1 has the hooks at 90°, 2 in one plane)", d.style))
@@ -101,7 +103,8 @@ func (d designation) spec(opts rule.Options) (spec.Spec, error) {
 		return spec.Spec{}, err
 	}
 	controlN, column := r.Control()
-	opts.Control(&s, rule.Force{HeightMM: s.HeightAt(deflectionMM), PrintedN: controlN, FormulaN: rateNPerMM * deflectionMM}, tolerance)
+	opts.Control(&s, rule.Force{HeightMM: s.HeightAt(deflectionMM), PrintedN: controlN,
+		FormulaN: rateNPerMM * deflectionMM}, tolerance)
 	s.Readings = []spec.Check{rule.FreeHeight(s), {
 		Name: "initial_tension", Quantity: spec.InitialTension, Unit: spec.InitialTension.Unit(),
 		HeightMM: s.HeightAt(linearFrom * deflectionMM), ToHeightMM: s.HeightAt(linearTo * deflectionMM),

@@ -32,7 +32,8 @@ func Assume(s *spec.Spec, assumption message.Message) {
 
 // FreeHeight gives the free height as a reading, without limits.
 func FreeHeight(s spec.Spec) spec.Check {
-	return spec.Check{Name: spec.NameFreeHeight, Quantity: spec.FreeHeight, Nominal: s.FreeHeightMM, Unit: spec.FreeHeight.Unit()}
+	return spec.Check{Name: spec.NameFreeHeight, Quantity: spec.FreeHeight, Nominal: s.FreeHeightMM,
+		Unit: spec.FreeHeight.Unit()}
 }
 
 // Size gives a dimension without limits.
@@ -43,7 +44,8 @@ func Size(name string, nominalMM float64) spec.Dimension {
 // Limited gives a dimension with its lower and upper deviations.
 func Limited(name string, nominalMM, lowerMM, upperMM float64, clause string) spec.Dimension {
 	limits := spec.Between(nominalMM+lowerMM, nominalMM+upperMM)
-	return spec.Dimension{Name: name, NominalMM: spec.Tidy(nominalMM), MinMM: limits.Min, MaxMM: limits.Max, Clause: clause}
+	return spec.Dimension{Name: name, NominalMM: spec.Tidy(nominalMM), MinMM: limits.Min, MaxMM: limits.Max,
+		Clause: clause}
 }
 
 // Figure gives a calculated property, rounded.

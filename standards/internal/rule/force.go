@@ -68,11 +68,13 @@ func (o Options) Check(s *spec.Spec, f Force, tolerance Tolerance) spec.Check {
 	}
 	if o.NominalFromFormula && printedN != 0 && f.Name == spec.NameWorkingForce {
 		Assume(s, message.New("assumed.nominal_by_formula",
-			"the nominal force is the formula's, by the user's choice, in place of the printed {printed} N", plain(printedN)))
+			"the nominal force is the formula's, by the user's choice, in place of the printed {printed} N",
+			plain(printedN)))
 	}
 	return spec.Check{
 		Name: f.Name, Quantity: spec.Force, HeightMM: f.HeightMM, FromOwnFreeHeight: f.FromOwnFreeHeight,
-		Nominal: nominalN, Limits: spec.Around(nominalN, tolerance.Pct), Unit: spec.Force.Unit(), Clause: tolerance.Clause,
+		Nominal: nominalN, Limits: spec.Around(nominalN, tolerance.Pct), Unit: spec.Force.Unit(),
+		Clause: tolerance.Clause,
 	}
 }
 

@@ -71,7 +71,8 @@ func (f *sizeFilter) addTo(cmd *cobra.Command) {
 
 func (f *sizeFilter) holds(s spec.Spec) bool {
 	size := sizeOf(s)
-	return f.outer.holds(size.outerMM) && f.inner.holds(size.innerMM) && f.mean.holds(spec.Tidy((size.outerMM+size.innerMM)/2)) &&
+	return f.outer.holds(size.outerMM) && f.inner.holds(size.innerMM) &&
+		f.mean.holds(spec.Tidy((size.outerMM+size.innerMM)/2)) &&
 		f.thickness.holds(size.thicknessMM) && f.height.holds(s.FreeHeightMM)
 }
 

@@ -29,7 +29,8 @@ func jsonFlag(cmd *cobra.Command) *bool {
 func needs(code, english string, args ...any) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, given []string) error {
 		if len(given) == 0 {
-			return message.Errorf("reference.needs", "{command} needs {what}", cmd.Name(), message.New(code, english, args...))
+			return message.Errorf("reference.needs", "{command} needs {what}", cmd.Name(),
+				message.New(code, english, args...))
 		}
 		return nil
 	}

@@ -34,7 +34,8 @@ func TestEveryExampleInTheHelpWorks(t *testing.T) {
 func TestOutput(t *testing.T) {
 	for line, wants := range map[string][]string{
 		"spec I-1-2-50x20x1.8x1.4 GOST 3057-90": {
-			"JUDGED AT DEFLECTION", "working force 0.84 mm 2767 N 2490.3 to 3043.7 N 1.3", "flat for at least 12 h 2.4.4",
+			"JUDGED AT DEFLECTION", "working force 0.84 mm 2767 N 2490.3 to 3043.7 N 1.3",
+			"flat for at least 12 h 2.4.4",
 			"2000000 cycles between deflections of 0.28 and 0.84 mm", "hardness hb 420 to 512 HB",
 			"outer diameter 50 mm 49.38 to 50 mm 2.3.3",
 		},
@@ -42,14 +43,17 @@ func TestOutput(t *testing.T) {
 			`"height_mm":2.36,"from_own_free_height":true,"nominal":2767,"min":2490.3,"max":3043.7,"unit":"N"`,
 			`"warnings":[]`, `"duration_s":43200`,
 		},
-		"spec I-1-2-50x20x1.8x1.4 R&D --json":                      {"R&D GOST"},
-		"spec I-1-2-50x20x1.8x1.4 --nominal formula":               {"0.84 mm 2765."},
-		"spec 129-1-1-1-54.2 OST 1 11208-73":                       {"Assumed: the force tolerance of ±8 %", "110 to 120 °C", "for 1 to 1.5 h", "AT HEIGHT"},
-		"spec DIN 2098 6310":                                       {"Warning: ", "--tolerance PCT"},
-		"spec DIN 2098 6310 --tolerance 10":                        {"2541.6 to 3106.4 N"},
-		"catalog GOST 3057-90 --number 81":                         {"081 II-1-2-50x20x1.8x1.4 GOST 3057-90 50 20 1.8 3.2 2.08 3383"},
-		"select ost11208 --force 137.34 --outer 18 --stroke 30":    {"129-1-1-1-54.2 OST 1 11208-73", "[1] H0/D0"},
-		"select gost3057 --force 2700 --class i --outer 50 --json": {`"designation":"I-1-2-50x`, `"duty":[{"name":"preload_height"`},
+		"spec I-1-2-50x20x1.8x1.4 R&D --json":        {"R&D GOST"},
+		"spec I-1-2-50x20x1.8x1.4 --nominal formula": {"0.84 mm 2765."},
+		"spec 129-1-1-1-54.2 OST 1 11208-73": {"Assumed: the force tolerance of ±8 %",
+			"110 to 120 °C", "for 1 to 1.5 h", "AT HEIGHT"},
+		"spec DIN 2098 6310":                {"Warning: ", "--tolerance PCT"},
+		"spec DIN 2098 6310 --tolerance 10": {"2541.6 to 3106.4 N"},
+		"catalog GOST 3057-90 --number 81": {"081 II-1-2-50x20x1.8x1.4 GOST 3057-90 50 20 " +
+			"1.8 3.2 2.08 3383"},
+		"select ost11208 --force 137.34 --outer 18 --stroke 30": {"129-1-1-1-54.2 OST 1 11208-73", "[1] H0/D0"},
+		"select gost3057 --force 2700 --class i --outer 50 --json": {`"designation":"I-1-2-50x`,
+			`"duty":[{"name":"preload_height"`},
 	} {
 		out, err := runReference(strings.Fields(line)...)
 		for _, want := range wants {
@@ -103,7 +107,8 @@ func TestBadInputPrintsNothing(t *testing.T) {
 		"select din2098 --force 25 --limit -1":    "0 for all",
 		"select gost3057 --force 900 --class 3":   "I or II",
 	} {
-		if out, err := runReference(strings.Fields(line)...); err == nil || !strings.Contains(err.Error(), want) || out != "" {
+		if out, err := runReference(strings.Fields(line)...); err == nil || !strings.Contains(err.Error(), want) ||
+			out != "" {
 			t.Errorf("%s: %v, output %q; want %q", line, err, out, want)
 		}
 	}

@@ -146,7 +146,8 @@ func (a *app) procedureRows(s spec.Spec) (rows [][]string) {
 		demand := a.text("spec.compression_only", "flat {least} to {most} times; may not replace setting",
 			c.MinCycles, c.MaxCycles)
 		if c.ReplacesSetting {
-			demand = a.text("spec.compression_replaces", "flat {least} to {most} times; may replace setting by agreement",
+			demand = a.text("spec.compression_replaces",
+				"flat {least} to {most} times; may replace setting by agreement",
 				c.MinCycles, c.MaxCycles)
 		}
 		add(name(spec.StepCompression), demand, c.Clause+", "+c.ReplaceClause)
@@ -209,7 +210,8 @@ func (a *app) dimensionRows(dimensions []spec.Dimension) (rows [][]string) {
 		if d.ToleranceMM > 0 {
 			allowed = a.text("spec.band", "a band of {width}", a.amount(d.ToleranceMM, "mm"))
 		}
-		rows = append(rows, []string{a.spacedName(d.Name), a.given(d.NominalMM, "mm"), allowed, a.lang().Clause(d.Clause)})
+		rows = append(rows,
+			[]string{a.spacedName(d.Name), a.given(d.NominalMM, "mm"), allowed, a.lang().Clause(d.Clause)})
 	}
 	return rows
 }

@@ -67,8 +67,10 @@ func (a Audit[Row]) rowFaults(header, record []string, errata []table.Erratum) (
 		return []string{fmt.Sprintf("row %s: %v", record[0], err)}
 	}
 	for _, d := range departures {
-		if !slices.ContainsFunc(errata, func(e table.Erratum) bool { return e.Column == d.Column && e.Action == table.Kept }) {
-			faults = append(faults, fmt.Sprintf("row %s: %s departs from the formula's %.6g unexplained", record[0], d.Column, d.Formula))
+		if !slices.ContainsFunc(errata,
+			func(e table.Erratum) bool { return e.Column == d.Column && e.Action == table.Kept }) {
+			faults = append(faults,
+				fmt.Sprintf("row %s: %s departs from the formula's %.6g unexplained", record[0], d.Column, d.Formula))
 		}
 	}
 	for _, e := range errata {
@@ -89,7 +91,8 @@ func (a Audit[Row]) stale(header, record []string, departures []departure, e tab
 	case column < 0 || record[column] != e.Value:
 		return "the table does not hold its value"
 	case e.Action == table.Kept:
-		if e.Scan != e.Value || !slices.ContainsFunc(departures, func(d departure) bool { return d.Column == e.Column }) {
+		if e.Scan != e.Value ||
+			!slices.ContainsFunc(departures, func(d departure) bool { return d.Column == e.Column }) {
 			return "it keeps no departure"
 		}
 		return ""
@@ -101,7 +104,8 @@ func (a Audit[Row]) stale(header, record []string, departures []departure, e tab
 	// A legible figure may be changed only if the row then fits its formulas better.
 	scanned := slices.Clone(record)
 	scanned[column] = e.Scan
-	if before, err := a.departures(header, scanned); err == nil && column > 0 && e.Scan != "" && excess(before) <= excess(departures) {
+	if before, err := a.departures(header, scanned); err == nil && column > 0 && e.Scan != "" &&
+		excess(before) <= excess(departures) {
 		return "the scanned figure fits as well"
 	}
 	return ""
