@@ -61,12 +61,13 @@ func ForcePlan(read func(steps []spec.Step) (acceptance.Plan, error)) (acceptanc
 	case wholeErr != nil:
 		return plan, wholeErr
 	case !slices.Contains(whole.Kinds(), spec.StepForce):
-		return plan, errNoForceStep
+		return plan, ErrNoForceStep
 	}
 	return plan, err
 }
 
-var errNoForceStep = message.Errorf("import.no_force_step",
+// ErrNoForceStep refuses a plan that a curve cannot answer.
+var ErrNoForceStep = message.Errorf("import.no_force_step",
 	"the plan has no force step, and a curve can answer no other: add one to the plan")
 
 func isForce(step acceptance.Step) bool { return step.Kind == spec.StepForce }
@@ -75,7 +76,7 @@ func isForce(step acceptance.Step) bool { return step.Kind == spec.StepForce }
 func Judge(plan acceptance.Plan, files []File, opts Options) (Springs, error) {
 	at := slices.IndexFunc(plan.Steps, isForce)
 	if at < 0 {
-		return nil, errNoForceStep
+		return nil, ErrNoForceStep
 	}
 	if err := opts.Curve.Check(); err != nil {
 		return nil, err

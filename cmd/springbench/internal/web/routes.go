@@ -62,6 +62,7 @@ func (s *Server) api() []route {
 		{get, "batch", signedIn, s.batch},
 		{post, "entries", signedIn, withBody(s.enter)},
 		{post, "measurements", signedIn, s.readMeasurements},
+		{post, "curves", signedIn, s.importCurves},
 		{get, "springs", signedIn, s.springs},
 		{get, "drift", signedIn, s.batchDrift},
 		{get, "chart", signedIn, s.chart},

@@ -50,7 +50,7 @@ export async function request(method, url, body) {
   /** @type {Response} */
   let response;
   try {
-    const sent = body === undefined || body instanceof Blob ? body : JSON.stringify(body);
+    const sent = body === undefined || body instanceof Blob || body instanceof FormData ? body : JSON.stringify(body);
     response = await fetch(url, { method, body: sent, signal: AbortSignal.timeout(TIMEOUT_MS) });
   } catch {
     throw new Problem('offline', '');

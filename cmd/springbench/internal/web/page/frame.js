@@ -23,7 +23,7 @@ const places = [
   ['settings', 'user'],
 ];
 /** @type {Record<string, string | undefined>} */
-const railEntryOf = { order: 'new', batch: 'history' };
+const railEntryOf = { order: 'new', import: 'new', batch: 'history' };
 
 /**
  * @param {string} id

@@ -4,6 +4,7 @@ import { batchScreen } from './batch.js';
 import { byId, h, whenChanged } from './dom.js';
 import { frame, stop } from './frame.js';
 import { historyScreen } from './history.js';
+import { importScreen } from './import.js';
 import { loadLanguage } from './language.js';
 import { live, watch } from './live.js';
 import { watchKeys } from './motion.js';
@@ -26,6 +27,7 @@ import { workScreen } from './work.js';
 const screens = {
   new: startScreen,
   order: orderScreen,
+  import: importScreen,
   run: runScreen,
   work: workScreen,
   history: historyScreen,

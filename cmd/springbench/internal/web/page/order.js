@@ -9,11 +9,13 @@ import { isIdle } from './live.js';
 import { motionButton, settle } from './motion.js';
 import { runBatch } from './run.js';
 import {
+  button,
   choice,
   explain,
   fact,
   field,
   fileButton,
+  go,
   group,
   href,
   input,
@@ -256,6 +258,9 @@ export function orderScreen(root, query) {
     t('start'),
   );
 
+  const importInstead = () =>
+    go('import', { ...Object.fromEntries(query), batch: draft.batch, tolerance: draft.tolerance });
+
   // It appears whole with the first preview, so that nothing shifts under a finger.
   const form = h(
     '.aside',
@@ -282,6 +287,7 @@ export function orderScreen(root, query) {
       fileButton('serials-file', SHEETS, readSerials, t('serials_file')),
       h('.split', field(t('heat'), text('heat', false)), field(t('steel'), text('steel', false))),
       field(t('maker'), text('maker', false)),
+      button('#import', importInstead, icon('upload'), t('import.open')),
     ),
     start,
   );

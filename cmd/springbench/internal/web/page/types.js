@@ -230,6 +230,25 @@ export {};
  */
 
 /**
+ * @typedef {object} ImportedSpring
+ * @property {string} file
+ * @property {string} [serial]
+ * @property {ImportedOutcome} [outcome]
+ * @property {Message} [refusal]
+ */
+
+/**
+ * @typedef {object} ImportedOutcome
+ * @property {Verdict} verdict
+ * @property {string} [reason]
+ * @property {Message} [reason_message]
+ * @property {Result[]} checks
+ * @property {string[]} [not_checked]
+ * @property {string[]} assumptions
+ * @property {Message[]} assumption_messages
+ */
+
+/**
  * @typedef {object} SpringRecord
  * @property {number} seq
  * @property {number} ts_ms
@@ -356,6 +375,7 @@ export {};
  * @property {Finding[]} doctor
  * @property {SheetRead} serials
  * @property {SheetRead} measurements
+ * @property {{ designation: string, springs: ImportedSpring[] }} curves
  * @property {Preview} preview
  * @property {Preview} batches
  */
