@@ -41,8 +41,25 @@ func unreadable(what string, err error) error {
 	return message.Errorf("toml_file.unreadable", "reading the {kind} file: {cause}", what, err)
 }
 
-// toUTF8 takes text in every form that Windows Notepad saves.
+// keyWithSpaces is the start of a line up to its value. Pasting from a web page leaves no-break spaces there.
+var keyWithSpaces = regexp.MustCompile(`(?m)^[ \t\x{A0}]*[\w.-]+[ \t\x{A0}]*=[ \t\x{A0}]*`)
+
+// toUTF8 gives text that TOML can read. It mends the line ends and spaces that a user cannot see.
 func toUTF8(name string, data []byte) ([]byte, error) {
+	text, err := fromNotepad(name, data)
+	if !bytes.Contains(text, []byte("\n")) {
+		text = bytes.ReplaceAll(text, []byte("\r"), []byte("\n"))
+	}
+	if noBreak := []byte("\u00a0"); bytes.Contains(text, noBreak) {
+		text = keyWithSpaces.ReplaceAllFunc(text, func(key []byte) []byte {
+			return bytes.ReplaceAll(key, noBreak, []byte(" "))
+		})
+	}
+	return text, err
+}
+
+// fromNotepad takes text in every form that Windows Notepad saves.
+func fromNotepad(name string, data []byte) ([]byte, error) {
 	if len(data) > maxFileBytes {
 		return nil, message.Errorf("toml_file.too_large",
 			"{file} is larger than {most} MiB: it is probably not the file that you meant", name, maxFileBytes>>20)

@@ -111,6 +111,8 @@ func TestSeveralSpecimensAreSeveralSprings(t *testing.T) {
 		{"Height (mm),A17 (N),A18 (N)\n" + whole("{h},{8},{10}"), "A17=160 A18=200"},
 		{"Force,Distance,Time\nN,mm,min\nleft,,,right,,,spare,,\n\n" + whole("{8},{x},{t},{10},{x},{t},{8},{x},{t}"),
 			"left=160 right=200 spare=160"},
+		{"Specimen," + plainHead + whole("S1,{x},{10}") + whole("S2,{x},{10}") + "\n" + whole("spare,{x},{8}"),
+			"S1=200 S2=200 spare=160"},
 		{sheets(t), "Probe 1=160 Probe 2=200"},
 	} {
 		if got := judgeAll(c.text, curve.Options{}); got != c.want {

@@ -55,6 +55,7 @@ func TestSummariesAndLimitsAreNamedAndNotCounted(t *testing.T) {
 		{"Force 2, N|" + bare, "Rows used: 6."},
 		{"Serial,Force|A" + strings.ReplaceAll(six, "|", "|A") + "|Promedio,2763.15", "Promedio"},
 		{"No,Force|" + strings.Replace(six, "|4", "|Mean,2762.5|4", 1), "Mean"},
+		{"Force,No|" + strings.ReplaceAll(bare, "|", ",7|") + ",7|2763.15,Mean|31.3,Streubreite", "Streubreite"},
 		{"No,Force,Note|" + six + ",max", `"Note"`},
 		{"No,Force,USL,LSL|" + strings.ReplaceAll(six, "|", ",3044,2490|"), `"USL", "LSL"`},
 		{"Operator,Force|Max," + strings.ReplaceAll(bare, "|", "|Max,"), `"Operator"`},
@@ -88,6 +89,24 @@ func TestAnOddRowIsAskedAbout(t *testing.T) {
 				t.Errorf("%s with %s: got %v, %v", text, answer, s.Subgroups, err)
 			}
 		}
+	}
+}
+
+func TestABadFirstValueIsNoHeading(t *testing.T) {
+	for _, bad := range []string{"NaN", "n/a", "#DIV/0!", "２７４１．５", "2741.5x"} {
+		for _, heading := range []string{"F2 (N)", "Weight"} {
+			_, err := subgroups(heading+"|"+bad+"|"+bare, table.Options{}, study.SubgroupOptions{})
+			wantError(t, heading+" above "+bad, err, "line 2")
+		}
+	}
+}
+
+func TestPartsNamedLikeLimitsAreNotDropped(t *testing.T) {
+	const text = "Part,Operator,1,2|low,A,204.4,204.4|nominal,A,210.3,208.9|high,A,214.9,213.9"
+	_, err := read(text, table.Options{})
+	wantError(t, text, err, "--odd-rows")
+	if sheet, err := read(text, table.Options{OddRows: "keep"}); err != nil || sheet.Len() != 3 {
+		t.Errorf("got %+v, %v", sheet, err)
 	}
 }
 
@@ -129,7 +148,7 @@ func TestEveryLayoutOfAGaugeStudyGivesOneResult(t *testing.T) {
 	const across = "1,204.4,204.4,205.6,205.1|2,210.3,208.9,210.7,209.7|3,214.9,213.9,215.2,214.9"
 	const merged = "A,1,204.4,204.4|,2,210.3,208.9|,3,214.9,213.9|B,1,205.6,205.1|,2,210.7,209.7|,3,215.2,214.9"
 	for _, text := range []string{
-		"Operator,Part,1,2|" + merged,
+		"Operator,Part,1,2|" + merged + "|Total,12,1261.1,1256.9",
 		german("Prüfer,Teil,Messung 1,Messung 2|" + merged),
 		"Part,A1,A2,B1,B2|" + across,
 		"Part,Lee trial 1,Lee trial 2,Kim trial 1,Kim trial 2|" + across,

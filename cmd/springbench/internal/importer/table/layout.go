@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 )
 
@@ -253,8 +254,8 @@ func listHeader(g *grid, shapes []shape) int {
 		if row > 1 && shapes[row-1].onlyUnits {
 			return row - 2
 		}
-		// Serial numbers such as "B17 A" may come first.
-		for row > 0 && !heads(row-1) {
+		// Serial numbers such as "B17 A" may come first, and so may a value that is missing.
+		for row > 0 && (!heads(row-1) || row > 1 && isMissing(text(row-1))) {
 			row--
 		}
 		return row - 1
@@ -262,4 +263,12 @@ func listHeader(g *grid, shapes []shape) int {
 	return -1
 }
 
-func hasDigit(text string) bool { return strings.ContainsAny(text, "0123456789") }
+func hasDigit(text string) bool { return strings.ContainsFunc(text, unicode.IsDigit) }
+
+var missingWords = NewWords("nan, inf, infinity, n/a, na, null, none, error, err, overload, н/д, нет, k. a.")
+
+// isMissing reports whether a cell is what programs and people write for a number that they do not have.
+func isMissing(cell string) bool {
+	spreadsheetError := strings.HasPrefix(cell, "#") && !strings.Contains(cell, " ") && len(cell) > 2
+	return spreadsheetError || missingWords.Has(Fold(cell))
+}

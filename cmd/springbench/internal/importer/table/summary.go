@@ -97,10 +97,14 @@ func (t *Table) dropSummaries() error {
 	return nil
 }
 
-// describe lists rows of the grid by their lines and their first cells.
+// describe lists rows of the grid by their lines and their labels, or else their first numbers.
 func (t *Table) describe(rows []int) string {
 	return join(rows, func(row int) string {
-		return strconv.Itoa(t.cells.line(row)) + " (" + Quote(t.cells.firstCell(row)) + ")"
+		label, cells := t.cells.firstCell(row), t.cells.row(row)
+		if at := slices.IndexFunc(cells, func(cell string) bool { return cell != "" && !numeric(cell) }); at >= 0 {
+			label = cells[at]
+		}
+		return strconv.Itoa(t.cells.line(row)) + " (" + Quote(label) + ")"
 	})
 }
 
@@ -128,9 +132,11 @@ func (t *Table) markByWords(kinds []rowKind) {
 			}
 			switch {
 			case !summary:
-			case i < len(t.Columns) && Operator.Fits(t.Columns[i]) && g.shape(int(at)).width >= full:
-				// An operator may well be called Max.
-			case !afterNumber:
+			case Operator.Fits(t.column(i)) && firstNames.Within(Fold(cell)) && g.shape(int(at)).width >= full:
+			case Part.Fits(t.column(i)) && !t.hasDigits(t.column(i)) && g.shape(int(at)).numbers != 0:
+				// Parts that are named by words may well be "low", "nominal" and "high".
+				kinds[row] = max(kinds[row], oddRow)
+			case !afterNumber || t.column(i).IsLabel() && !Operator.Fits(t.column(i)):
 				kinds[row] = summaryRow
 			case kinds[row] == dataRow && summaryWords.Has(Fold(cell)) && g.shape(int(at)).numbers == 1 &&
 				g.cell(int(t.rows[t.Len()/3]), i) == "":
@@ -140,14 +146,36 @@ func (t *Table) markByWords(kinds []rowKind) {
 	}
 }
 
+// firstNames are the words of summaries that are also people's names.
+var firstNames = NewWords("max, min, макс")
+
+// column returns a column by its index, also one that has no heading.
+func (t *Table) column(index int) Column {
+	if index < len(t.Columns) {
+		return t.Columns[index]
+	}
+	return Column{Index: index}
+}
+
+// hasDigits reports whether any of a column's first cells holds a digit.
+func (t *Table) hasDigits(c Column) bool {
+	for row := range min(t.Len(), edgeRows) {
+		if hasDigit(t.Cell(row, c)) {
+			return true
+		}
+	}
+	return false
+}
+
 // markByPattern marks the rows that break the numbering. Where the first column gives most rows a number or
 // a serial number, a row with a plain word there, or with nothing, is odd.
 func (t *Table) markByPattern(kinds []rowKind) {
 	g := t.cells
 	middle := int(t.rows[t.Len()/2])
-	label := Column{Index: bits.TrailingZeros64(g.shape(int(t.rows[0])).filled | g.shape(middle).filled)}
-	if label.Index < len(t.Columns) {
-		label = t.Columns[label.Index]
+	label := t.column(bits.TrailingZeros64(g.shape(int(t.rows[0])).filled | g.shape(middle).filled))
+	named := t.Where(func(c Column) bool { return c.IsLabel() && t.hasDigits(c) })
+	if len(named) > 0 && !label.IsLabel() && t.hasDigits(label) && label.HasRole() {
+		label = named[0] // The measurements come first, and the numbering after them.
 	}
 	var rows, numbered, pure, measured, lastFilled int
 	gaps := false // whether a filled label follows an empty one
@@ -170,12 +198,18 @@ func (t *Table) markByPattern(kinds []rowKind) {
 	if numbered < 3 || 2*numbered < rows || measured == 0 {
 		return
 	}
+	onlyNumbers := pure > numbered*2/3 && !Serial.Fits(label) && !Part.Fits(label)
 	mustBeFilled := label.IsLabel() && !Time.Fits(label) && !t.headingsRepeat() && !gaps
 	for row := range kinds {
 		cell := t.Cell(row, label)
 		// Among plain numbers "10a" is a retest, while "+3s" and "Q1" are not.
-		differs := !hasDigit(cell) || pure > numbered*2/3 && !numeric(cell) && leadingDigits(cell) == 0
-		if kinds[row] == dataRow && differs && (mustBeFilled || !blank(cell)) {
+		differs := !hasDigit(cell) || onlyNumbers && !numeric(cell) && leadingDigits(cell) == 0
+		if kinds[row] != dataRow || !differs {
+			continue
+		}
+		// A word that stands on several rows in turn names a group of them.
+		group := row > 0 && cell == t.Cell(row-1, label) || row+1 < t.Len() && cell == t.Cell(row+1, label)
+		if blank(cell) && mustBeFilled || !blank(cell) && !group && !isMissing(cell) {
 			kinds[row] = oddRow
 		}
 	}

@@ -43,6 +43,7 @@ func TestLayouts(t *testing.T) {
 		"quoted commas":        "x,force\n1,\"2,5\"\n2,\"1 200\"\n",
 		"grouped by comma":     "x,force\n1,2.5\n2,\"1,200.0\"\n",
 		"grouped by point":     "x;force\n1;2,5\n2;1.200,0\n",
+		"Swiss thousands":      "x;force\n1;2.5\n2;1'200.0\n",
 		"exponents":            "x\tforce\n1\t2.5e+000\n2\t1,2E3\n",
 		"comma in headings":    "x, mm;Force, N\n1,0;2,5\n2,0;1200,0\n",
 		"one column":           "force\n2,5\n1200,0\n",
@@ -174,6 +175,9 @@ func TestSerialsStayAsTyped(t *testing.T) {
 		if got, err := serials(text); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%q: got %q, %v", text, got, err)
 		}
+	}
+	if got, err := serials("serial,hardness\n007,48\n008,49\n009,47\n010,50\nA1,48\n"); err != nil || len(got) != 5 {
+		t.Errorf("serial numbers of two styles: got %q, %v", got, err)
 	}
 	for _, text := range []string{"E\nF\nG\n", "serial\nG\nH\nI\n", "serial\n# 1\n# 2\n# 3\n"} {
 		if got, err := serials(text); err != nil || len(got) != 3 {

@@ -3,6 +3,7 @@ package table_test
 import (
 	"archive/zip"
 	"bytes"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -84,7 +85,7 @@ func TestNumberTurnedIntoADateIsRefused(t *testing.T) {
 }
 
 // withRows replaces the XML of a workbook's rows.
-func withRows(t *testing.T, book, rows string) string {
+func withRows(t testing.TB, book, rows string) string {
 	t.Helper()
 	const sheet = "xl/worksheets/sheet1.xml"
 	parts, err := zip.NewReader(strings.NewReader(book), int64(len(book)))
@@ -96,7 +97,7 @@ func withRows(t *testing.T, book, rows string) string {
 			must(t, archive.Copy(part))
 		}
 	}
-	w, err := archive.CreateHeader(&zip.FileHeader{Name: sheet})
+	w, err := archive.CreateHeader(&zip.FileHeader{Name: sheet, Method: zip.Deflate})
 	must(t, err)
 	_, err = io.WriteString(w, "<worksheet><sheetData>"+rows+"</sheetData></worksheet>")
 	must(t, err)
@@ -128,4 +129,38 @@ func TestWorkbookBombIsRefusedUnopened(t *testing.T) {
 	must(t, archive.Close())
 	_, err = read(file.String(), table.Options{})
 	wantError(t, err, "unpacks to more than")
+}
+
+// formattedRows is a sheet whose borders run down to the given row, with a last force in that row.
+func formattedRows(t testing.TB, last int) string {
+	t.Helper()
+	var rows strings.Builder
+	rows.WriteString(`<row r="1"><c r="A1" t="inlineStr"><is><t>force</t></is></c></row>`)
+	for r := 2; r <= last; r++ {
+		value := "/>"
+		if r == 2 || r == last-1 {
+			value = fmt.Sprintf("><v>%d</v></c>", r)
+		}
+		fmt.Fprintf(&rows, `<row r="%d" spans="1:3"><c r="A%[1]d" s="1"%s`, r, value)
+		fmt.Fprintf(&rows, `<c r="B%d" s="1"/><c r="C%[1]d" s="1"/></row>`, r)
+	}
+	return withRows(t, workbook(t, func(*excelize.File) {}), rows.String())
+}
+
+func TestEmptyFormattedRowsArePassedOverAndNoOthers(t *testing.T) {
+	file, err := read(formattedRows(t, 30_000), table.Options{})
+	must(t, err)
+	got, err := file.Numbers(file.Columns[0])
+	if err != nil || !slices.Equal(got, []float64{2, 29_999}) || file.Line(1) != 29_999 {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
+func BenchmarkMillionEmptyRows(b *testing.B) {
+	book := formattedRows(b, 1_048_576)
+	for b.Loop() {
+		if got, err := numbers(book, "force", table.Options{}); len(got) != 2 {
+			b.Fatal(got, err)
+		}
+	}
 }
