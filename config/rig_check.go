@@ -227,7 +227,8 @@ func (c *rigChecker) cells(files []loadCellFile, adc hardware.ADC) []LoadCell {
 				cell.MaxForceN, cell.CapacityN)
 		}
 		cell.Name = cmp.Or(file.Name, fmt.Sprintf("%gN", cell.CapacityN))
-		if err := acceptance.CheckText("cell's name", cell.Name, 60); err != nil {
+		field := message.New("field.cell", "cell's name")
+		if err := acceptance.CheckField(field, cell.Name, 60); err != nil {
 			c.place(at("name"), err)
 		}
 		if slices.ContainsFunc(cells, func(other LoadCell) bool { return other.Name == cell.Name }) {

@@ -17,6 +17,7 @@ import (
 	"github.com/springbench/springbench/drivers"
 	"github.com/springbench/springbench/drivers/hardware"
 	"github.com/springbench/springbench/drivers/sim"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // DefaultSeed is used when a scenario gives none, so that every run can be repeated.
@@ -91,19 +92,25 @@ func New(options Options) (*Simulation, error) {
 func (s *Simulation) checkScenario() error {
 	scenario := s.options.Scenario
 	if len(scenario.Springs) > 0 && len(s.options.Serials) > len(scenario.Springs) {
-		return fmt.Errorf("the batch has %d springs and the scenario lists %d: add [[spring]] tables, or leave the count to the scenario",
+		return message.Errorf("scenario.too_few_springs",
+			"the batch has {size} springs and the scenario lists {listed}: add [[spring]] tables, "+
+				"or leave the count to the scenario",
 			len(s.options.Serials), len(scenario.Springs))
 	}
 	pulled := s.options.Plan.Spring().Direction == bench.Pull
 	for i, spring := range scenario.Springs {
 		if len(spring.Curve) > 1 && (spring.Curve[1][0] > spring.Curve[0][0]) != pulled {
-			return fmt.Errorf("spring %d of the scenario is not for %s: heights fall along a compression spring's curve, and rise along an extension spring's",
+			return message.Errorf("scenario.wrong_direction",
+				"spring {number} of the scenario is not for {direction}: "+
+					"heights fall along a compression spring's curve, and rise along an extension spring's",
 				i+1, s.options.Plan.Spring().Direction)
 		}
 	}
 	for _, fault := range scenario.Faults {
 		if _, known := s.places[fault.Spring]; fault.Spring != "" && !known {
-			return fmt.Errorf("the scenario's %s fault is for spring %q, which the batch does not have: give one of its serials, such as %q",
+			return message.Errorf("scenario.unknown_spring",
+				"the scenario's {fault} fault is for spring {serial:q}, which the batch does not have: "+
+					"give one of its serials, such as {example:q}",
 				fault.Kind, fault.Spring, s.options.Serials[0])
 		}
 	}
@@ -254,10 +261,18 @@ func (s *Simulation) Operate(tasks []acceptance.Task, now acceptance.Moment) (ac
 			heldMS := int64(task.Step.DurationS*1000) + 1
 			entry.At = task.Clamping.Start
 			entry.At.UnixMS, entry.At.UptimeMS = entry.At.UnixMS+heldMS, entry.At.UptimeMS+heldMS
-			broken := s.work(task.Serials, func(spring sim.Spring) sim.Spring { return spring.HeldFor(task.Step.DurationS) })
-			entry.Released = &acceptance.Released{Number: task.Clamping.Number, TemperatureC: temperatureC, Broken: broken}
+			broken := s.work(task.Serials, func(spring sim.Spring) sim.Spring {
+				return spring.HeldFor(task.Step.DurationS)
+			})
+			entry.Released = &acceptance.Released{
+				Number: task.Clamping.Number, TemperatureC: temperatureC, Broken: broken,
+			}
 		case acceptance.Confirm:
-			entry.Confirmed = &acceptance.Confirmed{Broken: s.work(task.Serials, func(spring sim.Spring) sim.Spring { return spring.Struck(task.Step.Cycles) })}
+			entry.Confirmed = &acceptance.Confirmed{
+				Broken: s.work(task.Serials, func(spring sim.Spring) sim.Spring {
+					return spring.Struck(task.Step.Cycles)
+				}),
+			}
 		default:
 			continue
 		}

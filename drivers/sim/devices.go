@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/springbench/springbench/drivers"
@@ -28,7 +27,7 @@ func (f *forceSensor) Next() (drivers.Conversion, error) {
 	switch faults := &r.faults; {
 	case faults.adcSilent:
 		r.advance(2 * r.cell.period)
-		return drivers.Conversion{}, fmt.Errorf("simulated ADC: %w", drivers.ErrSilent)
+		return drivers.Conversion{}, drivers.Errorf("simulated.adc", "simulated ADC: {cause}", drivers.ErrSilent)
 	case faults.adcFrozen:
 		counts = f.last
 	case faults.cellOpen:
@@ -59,8 +58,8 @@ func (f *forceSensor) Timing() drivers.Timing {
 type axis struct{ rig *Rig }
 
 var (
-	errLinkLost = fmt.Errorf("simulated motion controller: %w", drivers.ErrSilent)
-	errReset    = fmt.Errorf("simulated motion controller: %w", drivers.ErrRestarted)
+	errLinkLost = drivers.Errorf("simulated.controller", "simulated motion controller: {cause}", drivers.ErrSilent)
+	errReset    = drivers.Errorf("simulated.controller", "simulated motion controller: {cause}", drivers.ErrRestarted)
 )
 
 func (a axis) link() error {

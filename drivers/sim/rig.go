@@ -6,10 +6,11 @@
 package sim
 
 import (
-	"errors"
 	"math"
 	"math/rand/v2"
 	"time"
+
+	"github.com/springbench/springbench/drivers"
 )
 
 const (
@@ -24,7 +25,7 @@ const (
 )
 
 // ErrDoesNotFit says that the platens stand too close, or the hooks too far apart, for the part.
-var ErrDoesNotFit = errors.New("the part does not fit into the rig as it stands")
+var ErrDoesNotFit = drivers.Errorf("simulated.does_not_fit", "the part does not fit into the rig as it stands")
 
 // Rig is the simulated machine.
 type Rig struct {

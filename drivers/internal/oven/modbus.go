@@ -3,7 +3,6 @@ package oven
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"fmt"
 
 	"github.com/springbench/springbench/drivers"
@@ -25,8 +24,8 @@ const (
 )
 
 var (
-	errIncomplete = errors.New("the reply is incomplete")
-	errDamaged    = errors.New("the reply is damaged")
+	errIncomplete = drivers.Errorf("oven.reply_incomplete", "the reply is incomplete")
+	errDamaged    = drivers.Errorf("oven.reply_damaged", "the reply is damaged")
 )
 
 func crc16(message []byte) uint16 {

@@ -1,7 +1,6 @@
 package serialport
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"time"
 
@@ -154,7 +153,8 @@ func (h *hostEnd) Write(p []byte) error {
 	case l.host != h:
 		return errClosed
 	case w.count+len(p) > bufferBytes:
-		return fmt.Errorf("%w: the line's output buffer is full: send less, or raise the baud rate", drivers.ErrSilent)
+		return drivers.Errorf("serial.buffer_full",
+			"{cause}: the line's output buffer is full: send less, or raise the baud rate", drivers.ErrSilent)
 	case h.mode != l.mode || len(p) == 0:
 		return nil
 	}

@@ -105,12 +105,12 @@ func (d *device) Write(p []byte) error {
 		return errClosed
 	}
 	if d.unanswered+len(p) > unansweredLimit {
-		return d.lost(fmt.Errorf("%d bytes went unanswered", d.unanswered))
+		return d.lost(drivers.Errorf("serial.unanswered", "{count} bytes went unanswered", d.unanswered))
 	}
 	n, err := d.port.Write(p)
 	d.unanswered += n
 	if err == nil && n < len(p) {
-		err = fmt.Errorf("it took %d of %d bytes", n, len(p))
+		err = drivers.Errorf("serial.short_write", "it took {taken} of {count} bytes", n, len(p))
 	}
 	if err != nil {
 		return d.lost(err)

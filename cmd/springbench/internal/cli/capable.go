@@ -72,7 +72,7 @@ func (a *app) planRig(cmd *cobra.Command, args []string) error {
 	if asJSON, _ := cmd.Flags().GetBool("json"); asJSON {
 		return cmp.Or(writeJSON(a.stdout, line), refusal)
 	}
-	fmt.Fprintln(a.stdout, "\n"+a.rigLine(line.Rig, false))
+	fmt.Fprintln(a.stdout, "\n"+a.rigLine(rig.Message(), false))
 	for _, f := range line.Forecasts {
 		b := f.Budget
 		a.println("cli.forecast",

@@ -100,7 +100,8 @@ func (f *sharedFlags) dataDir() (string, error) {
 
 func (f *sharedFlags) who() (string, error) {
 	if f.operator != "" {
-		return f.operator, acceptance.CheckText("operator's name", f.operator, 100)
+		field := message.New("field.operator", "operator's name")
+		return f.operator, acceptance.CheckField(field, f.operator, 100)
 	}
 	if login, err := user.Current(); err == nil {
 		return login.Username, nil

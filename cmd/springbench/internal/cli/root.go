@@ -165,16 +165,6 @@ func writeJSON[Line any](w io.Writer, lines ...Line) error {
 	return nil
 }
 
-// takes is cobra's check of arguments, with a message that names them.
-func takes(count int, what string) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		if len(args) != count {
-			return fmt.Errorf("%s takes %s: see `%s --help`", cmd.Name(), what, cmd.CommandPath())
-		}
-		return nil
-	}
-}
-
 // withHelp adds where to read about a command that was called wrongly.
 func withHelp(cmd *cobra.Command, err error) error {
 	return message.Errorf("cli.see_help", "{cause}: see `{command} --help`", err, cmd.CommandPath())

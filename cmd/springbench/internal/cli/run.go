@@ -193,13 +193,13 @@ func (t *console) introduce(order acceptance.Order, preview station.Preview) {
 	for _, assumption := range t.lang().AllRecorded(plan.Spec.AssumptionMessages, plan.Spec.Assumptions) {
 		t.screen.print("  " + t.text("cli.assumed", "Assumed: {assumption}", assumption))
 	}
-	t.screen.print(t.rigLine(preview.Rig, t.sim != nil))
+	t.screen.print(t.rigLine(preview.RigMessage, t.sim != nil))
 	for _, note := range preview.NoteMessages {
 		t.screen.say(t.text("cli.note", "Note: {note}", note))
 	}
 }
 
-func (a *app) rigLine(description string, simulated bool) string {
+func (a *app) rigLine(description message.Message, simulated bool) string {
 	if simulated {
 		return a.text("cli.simulated_rig", "Simulated rig: {rig}", description)
 	}
@@ -302,7 +302,8 @@ func (s *session) test(purpose, name string, prompt bool, before func(*console) 
 		if s.station.State().Fault != nil && !errors.As(err, new(station.Latched)) {
 			err = message.Errorf("cli.after_fault",
 				"{fault}\nThe rig stands and holds. Remove the cause, "+
-					"then run `springbench {release}` and `springbench resume {batch}`", err, s.releaseCommandLine(), quoted(name))
+					"then run `springbench {release}` and `springbench resume {batch}`", err, s.releaseCommandLine(),
+				quoted(name))
 		}
 		return rigExit(err)
 	}

@@ -71,8 +71,6 @@ func (s *screen) say(text string) {
 	fmt.Fprintln(s.stderr, text)
 }
 
-func (s *screen) note(format string, args ...any) { s.print(fmt.Sprintf(format, args...)) }
-
 // print writes a line that belongs with the table, and has no place in JSON.
 func (s *screen) print(text string) {
 	s.mu.Lock()

@@ -2,6 +2,7 @@ package report
 
 import (
 	"encoding/json"
+	"math"
 	"slices"
 	"time"
 
@@ -260,7 +261,15 @@ func (d *reportData) planned(column acceptance.Result) spec.Check {
 			}
 		}
 	}
-	return spec.Check{HeightMM: column.HeightMM, ToHeightMM: column.ToHeightMM, ForceN: column.ForceN}
+	// The column holds one spring's result, whose height is no fact of the batch if others were measured elsewhere.
+	for _, r := range d.runs {
+		if result, found := r.find(column); found && result.HeightMM != column.HeightMM {
+			return spec.Check{}
+		}
+	}
+	return spec.Check{
+		HeightMM: math.Round(column.HeightMM*1000) / 1000, ToHeightMM: column.ToHeightMM, ForceN: column.ForceN,
+	}
 }
 
 // distinct lists a text of every result once, in the order first met.

@@ -159,7 +159,8 @@ func (s *Server) plans(c *call) error {
 }
 
 func (s *Server) savePlan(c *call, plan store.SavedPlan) error {
-	if err := acceptance.CheckText("plan's name", plan.Name, 100); err != nil {
+	field := message.New("field.plan", "plan's name")
+	if err := acceptance.CheckField(field, plan.Name, 100); err != nil {
 		return invalid(err)
 	}
 	saved, err := s.store.Plans()

@@ -76,7 +76,8 @@ type Move struct {
 func (o Options) Plan(targetMM, speedMMPerS float64, homed bool) (Move, error) {
 	m := o.Mechanics(homed, 0)
 	if inside := targetMM > m.MinMM-o.StepMM/2 && targetMM < m.MaxMM+o.StepMM/2; !inside {
-		return Move{}, fmt.Errorf("the target %g mm is outside the travel: keep between %g and %g mm", targetMM,
+		return Move{}, drivers.Errorf("stepper.outside_travel",
+			"the target {target:g} mm is outside the travel: keep between {min:g} and {max:g} mm", targetMM,
 			m.MinMM, m.MaxMM)
 	}
 	if !(speedMMPerS > 0) {

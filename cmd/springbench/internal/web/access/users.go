@@ -35,7 +35,8 @@ func CheckUser(name string, role Role) error {
 	if role != Operator && role != Engineer {
 		return message.Errorf("access.unknown_role", "the role {role:q} is unknown: give operator or engineer", role)
 	}
-	return acceptance.CheckText("user's name", name, maxNameChars)
+	field := message.New("field.user", "user's name")
+	return acceptance.CheckField(field, name, maxNameChars)
 }
 
 // NewUser hashes the password, which is kept nowhere.
