@@ -22,13 +22,6 @@ type rigChecker struct {
 	wholeBus string
 }
 
-// place puts an error at its key.
-func (c *rigChecker) place(path string, err error) { c.fail(path, "%v", err) }
-
-func (c *rigChecker) refuse(path, code, english string, args ...any) {
-	c.place(path, message.Errorf(code, english, args...))
-}
-
 func (c *rigChecker) claim(path, thing string) {
 	if other, taken := c.owners[thing]; taken {
 		c.refuse(path, "rig_file.taken", "{thing} is already taken by {owner}: give each its own", thing, plain(other))
