@@ -32,7 +32,8 @@ type StepProgress struct {
 
 // Clone gives a copy that the running step will not change.
 func (r StepRecord) Clone() StepRecord {
-	r.Relaxation, r.Peaks, r.Inspections = slices.Clone(r.Relaxation), slices.Clone(r.Peaks), slices.Clone(r.Inspections)
+	r.Relaxation, r.Peaks = slices.Clone(r.Relaxation), slices.Clone(r.Peaks)
+	r.Inspections = slices.Clone(r.Inspections)
 	if r.Progress != nil {
 		r.Progress = new(*r.Progress)
 	}

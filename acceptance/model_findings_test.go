@@ -43,7 +43,8 @@ func TestASpringRecalledForProvingKeepsItsForceOnRecord(t *testing.T) {
 }
 
 func TestARetestKeepsOnRecordASettingThatWasOrderedLate(t *testing.T) {
-	d := newDesk(t, disc, 10, compressStep, forceStep, acceptance.Step{Kind: acceptance.StepOperation, Instruction: "oil"})
+	oiling := acceptance.Step{Kind: acceptance.StepOperation, Instruction: "oil"}
+	d := newDesk(t, disc, 10, compressStep, forceStep, oiling)
 	d.test(nil)
 	member, other := d.Record().Draws[0].Serials[0], d.outsideTheSample("1", "2")
 	confirm := func() { d.do(acceptance.Entry{Confirmed: &acceptance.Confirmed{}}) }
@@ -89,7 +90,8 @@ func TestARuleThatFoundNoSpringLeftAppliesToOneThatComesBack(t *testing.T) {
 
 func TestASampleThatLosesAMemberBeforeItsTurnIsMadeUp(t *testing.T) {
 	hardness := acceptance.Step{
-		Kind: acceptance.StepManual, Items: []spec.Inspection{{Name: "hardness"}}, Sample: &acceptance.Sampling{Size: 1},
+		Kind: acceptance.StepManual, Items: []spec.Inspection{{Name: "hardness"}},
+		Sample: &acceptance.Sampling{Size: 1},
 	}
 	d := newDesk(t, disc, 10, setStep, hardness)
 	d.test(first("setting 12 1 break", "setting 12 2 fail"))

@@ -29,7 +29,8 @@ func drawOrder(t *rapid.T, s spec.Spec) (acceptance.Order, *model) {
 	for i := range rapid.SampledFrom([]int{3, 1, 2, 5, 9, 10, 10, 11, 20, 21}).Draw(t, "size") {
 		serial := strconv.Itoa(i + 1)
 		order.Serials = append(order.Serials, serial)
-		d.springs = append(d.springs, &modelSpring{serial: serial, passed: map[*work]bool{}, measured: map[*work]bool{}})
+		spring := &modelSpring{serial: serial, passed: map[*work]bool{}, measured: map[*work]bool{}}
+		d.springs = append(d.springs, spring)
 	}
 	if d.chance("holds in fixtures") {
 		order.HoldsAt, d.holds = acceptance.InFixture, acceptance.Clamp

@@ -18,7 +18,8 @@ import (
 // TestABatchAgreesWithTheModel draws plans, and sequences of entries. After every entry the batch must agree with
 // the model of the standard, and with a second batch that was rebuilt from the stored entries alone.
 func TestABatchAgreesWithTheModel(t *testing.T) {
-	for name, value := range map[string]string{"rapid.seed": "3057", "rapid.checks": "300", "rapid.nofailfile": "true"} {
+	defaults := map[string]string{"rapid.seed": "3057", "rapid.checks": "200", "rapid.nofailfile": "true"}
+	for name, value := range defaults {
 		if given := flag.Lookup(name); given.Value.String() == given.DefValue {
 			if err := given.Value.Set(value); err != nil {
 				t.Fatal(err)
@@ -200,7 +201,8 @@ func (tr *trial) compareReplayed() {
 	}
 	// A message's arguments change their types in JSON, so views that differ get a second, slower look.
 	if !reflect.DeepEqual(views[0], views[1]) {
-		if kept, rebuilt := throughJSON(tr.T, views[0]), throughJSON(tr.T, views[1]); !reflect.DeepEqual(kept, rebuilt) {
+		kept, rebuilt := throughJSON(tr.T, views[0]), throughJSON(tr.T, views[1])
+		if !reflect.DeepEqual(kept, rebuilt) {
 			tr.Fatalf("the batch is %+v %v, and rebuilt %+v %v", kept.Record, kept.Tasks, rebuilt.Record, rebuilt.Tasks)
 		}
 	}

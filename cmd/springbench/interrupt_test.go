@@ -84,7 +84,8 @@ func (c killedBatch) kill(t *testing.T, dir string, afterProgress bool, wait tim
 	}
 	ended := make(chan error, 1)
 	go func() { ended <- cmd.Wait() }()
-	for deadline := time.Now().Add(5 * time.Minute); afterProgress && len(ended) == 0 && storedProgress(dir) == before; {
+	deadline := time.Now().Add(5 * time.Minute)
+	for afterProgress && len(ended) == 0 && storedProgress(dir) == before {
 		if time.Sleep(50 * time.Millisecond); time.Now().After(deadline) {
 			t.Fatal("the run stores nothing")
 		}

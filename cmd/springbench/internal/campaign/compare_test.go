@@ -31,7 +31,8 @@ func (l *lab) compareWith(calm *lab) string {
 			got.outcome.Verdict, got.outcome.Reason, want.outcome.Verdict, want.outcome.Reason)
 		return "charged"
 	}
-	if len(l.history) > len(calm.history) || l.disposition != calm.disposition || !maps.Equal(l.verdicts, calm.verdicts) {
+	sameEnd := l.disposition == calm.disposition && maps.Equal(l.verdicts, calm.verdicts)
+	if !sameEnd || len(l.history) > len(calm.history) {
 		l.charge("the batch is %s with %v after %d steps, and with no mishap %s with %v after %d",
 			l.disposition, l.verdicts, len(l.history), calm.disposition, calm.verdicts, len(calm.history))
 		return "charged"

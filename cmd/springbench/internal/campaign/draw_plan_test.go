@@ -68,7 +68,8 @@ func drawSteps(random *rand.Rand, s spec.Spec) []string {
 		steps = slices.Insert(steps, 0, pick(random, before...))
 	}
 	if random.IntN(3) == 0 {
-		steps = append(steps, fmt.Sprintf(`{kind = "fatigue", cycles = %d, %s}`, 2+random.IntN(12), drawStroke(random, s)))
+		cycles := 2 + random.IntN(12)
+		steps = append(steps, fmt.Sprintf(`{kind = "fatigue", cycles = %d, %s}`, cycles, drawStroke(random, s)))
 	}
 	return steps
 }

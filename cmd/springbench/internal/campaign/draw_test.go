@@ -103,6 +103,11 @@ func drawTrial(catalogue []spec.Spec, seed uint64, batchRules bool) (trial, erro
 		t.retests = append(t.retests, pick(random, options.Scenario.Serials()...))
 	}
 	t.mishaps.unsteady = true
+	for i := range options.Scenario.Springs {
+		if s.Kind == spec.Disc && random.IntN(2) == 0 {
+			options.Scenario.Springs[i].Curve = drawCone(random, options.Plan.Spec)
+		}
+	}
 	return t, nil
 }
 
@@ -172,6 +177,18 @@ func drawSpring(random *rand.Rand, s spec.Spec, batchRules bool) config.SpringSc
 		spring.StrengthPct = new(pick(random, 30.0, 170, 400))
 	}
 	return spring
+}
+
+// drawCone gives the curve of a disc that is taller or lower than nominal. Its force at any deflection is nominal,
+// so only a bench that counts from the disc's own free height judges it rightly.
+func drawCone(random *rand.Rand, s spec.Spec) (curve [][]float64) {
+	const points, mostShare = 40, 0.15
+	strokeMM := s.Curve.StrokeMM() * (1 + mostShare*(2*random.Float64()-1))
+	for i := range points + 1 {
+		deflectionMM := strokeMM * float64(i) / points
+		curve = append(curve, []float64{s.SolidHeightMM + strokeMM - deflectionMM, s.Curve.ForceAt(deflectionMM)})
+	}
+	return curve
 }
 
 func (t *trial) drawFaults(random *rand.Rand) {

@@ -78,10 +78,13 @@ func (l *lab) holdInFixture(task acceptance.Task) error {
 		return fmt.Errorf("releasing a fixture after its full time: %w", err)
 	}
 	last, err := l.db.LastEntry(batchName)
-	if err == nil && (last.Facts.HeldS != due.Seconds() || (last.Facts.HeldConfirmedBy != "") != released.TimeConfirmed) {
+	if err != nil {
+		return err
+	}
+	if last.Facts.HeldS != due.Seconds() || (last.Facts.HeldConfirmedBy != "") != released.TimeConfirmed {
 		l.charge("a hold of %v, confirmed: %t, is stored as %+v", due, released.TimeConfirmed, last.Facts)
 	}
-	return err
+	return nil
 }
 
 func (l *lab) mustRefuse(what string, entry acceptance.Entry) {
