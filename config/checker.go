@@ -1,7 +1,6 @@
 package config
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/springbench/springbench/standards/message"
@@ -51,10 +50,4 @@ func oneOf[Word ~string](c *checker, path string, word Word, choices ...Word) Wo
 		c.refuse(path, "toml.unknown_word", "{word:q} is unknown: {hint}", word, suggest(word, choices))
 	}
 	return word
-}
-
-func (c *checker) fail(path, format string, args ...any) { c.place(path, fmt.Errorf(format, args...)) }
-
-func (d *document) errorAt(path, format string, args ...any) error {
-	return d.placed(path, fmt.Errorf(format, args...))
 }
