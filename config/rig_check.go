@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/springbench/springbench/bench"
-	"github.com/springbench/springbench/standards/message"
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/drivers/hardware"

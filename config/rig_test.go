@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/springbench/springbench/config"
+	"github.com/springbench/springbench/standards/message"
 )
 
 func changedRig(t *testing.T, changes ...string) (config.Rig, error) {
@@ -37,6 +38,8 @@ func TestARigFileThatCannotWorkOnItsBoardIsRefusedWithTheCure(t *testing.T) {
 	} {
 		if _, err := changedRig(t, c.changes...); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
+		} else if message.Of(err).Code == "" {
+			t.Errorf("%q cannot be translated", err)
 		}
 	}
 }
