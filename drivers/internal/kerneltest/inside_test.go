@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -221,6 +222,27 @@ func wantRest(t *testing.T, fault string) {
 	}
 }
 
+type finding struct {
+	Device, Message string
+	OK, Warning     bool
+	Coded           struct{ Code string }
+}
+
+// askDoctor asks again if samples were missed. The machine's one slow processor is also the chips and the rest of the
+// service, so that can happen by chance, above all just after the start. Any other finding stands at once.
+func askDoctor(t *testing.T) (findings []finding) {
+	for range 4 {
+		time.Sleep(time.Second)
+		findings = call[[]finding](t, "POST", "doctor", "")
+		missed := slices.IndexFunc(findings, func(f finding) bool { return f.Coded.Code == "doctor.adc_rate" })
+		if missed < 0 {
+			break
+		}
+		t.Logf("asking again after %+v", findings[missed])
+	}
+	return findings
+}
+
 func serves(t *testing.T, r *rig) {
 	// As a time server would. The service can see it only if its sandbox lets it ask the kernel.
 	_, err := unix.Adjtimex(&unix.Timex{Modes: unix.ADJ_STATUS | unix.ADJ_MAXERROR})
@@ -232,10 +254,7 @@ func serves(t *testing.T, r *rig) {
 	wantRest(t, "")
 
 	var devices []string
-	for _, f := range call[[]struct {
-		Device, Message string
-		OK, Warning     bool
-	}](t, "POST", "doctor", "") {
+	for _, f := range askDoctor(t) {
 		if t.Logf("%+v", f); !f.OK || f.Warning {
 			t.Errorf("doctor is not content with the %s", f.Device)
 		}
