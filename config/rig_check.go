@@ -11,6 +11,7 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/drivers/hardware"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // rigChecker also keeps which key has each bus, port and name. The GPIO lines are checked by the wiring itself.
