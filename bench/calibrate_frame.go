@@ -145,7 +145,19 @@ func (b *Bench) FindDatum(ctx context.Context) error {
 const gaugeClearanceMM = 1
 
 // visitGauge takes a zero, loads the gauge through the first forces of the frame's series, and backs off.
+//
+// An interrupted visit can leave a load on the gauge that is too small for Release to tell from drift. The next zero
+// hides it, and shows as wrong only once the rig has backed off. The visit is then made again.
 func (b *Bench) visitGauge(ctx context.Context, sign float64, forces int) (points []mean, back mean, err error) {
+	const hiddenShare = 0.0005
+	points, back, err = b.visitGaugeOnce(ctx, sign, forces)
+	if err == nil && -sign*back.forceN > hiddenShare*b.config.CapacityN+5*b.noiseN {
+		return b.visitGaugeOnce(ctx, sign, forces)
+	}
+	return points, back, err
+}
+
+func (b *Bench) visitGaugeOnce(ctx context.Context, sign float64, forces int) (points []mean, back mean, err error) {
 	samples := b.frameSamples()
 	if err = b.tareAfresh(ctx, samples); err != nil {
 		return nil, mean{}, err

@@ -81,6 +81,8 @@ func TestFindings(t *testing.T) {
 		// An obstruction was remembered as the spring, which then seemed broken when the test went on.
 		{218, true},
 		{287, false},
+		// A stop left a small load on the platens, and the next datum took its zero under that load.
+		{211, false},
 	} {
 		c.try(finding.seed, finding.batchRules)
 	}
