@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
 
@@ -31,7 +32,8 @@ func (f planFile) customSpec(c *checker, tolerancePct float64) spec.Spec {
 		FreeHeightMM: needed(c, "custom.free_height_mm", file.FreeHeightMM, 0.1, maxHeightMM),
 		Steps:        []spec.Step{spec.StepForce}, Setting: []spec.Setting{}, Warnings: []string{},
 	}
-	if err := acceptance.CheckText("name", s.Designation, 200); err != nil {
+	field := message.New("field.name", "name")
+	if err := acceptance.CheckField(field, s.Designation, 200); err != nil {
 		c.place("custom.name", err)
 	}
 	const leastStrokeMM = 0.02

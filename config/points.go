@@ -177,7 +177,8 @@ func (p pointFile) limited(c *checker, s spec.Spec, path string, check spec.Chec
 		check.Nominal = nominalOf(s, check)
 	}
 	check.Name = cmp.Or(check.Name, twin.Name, defaultName(check))
-	if err := acceptance.CheckText("name", check.Name, 60); err != nil {
+	field := message.New("field.name", "name")
+	if err := acceptance.CheckField(field, check.Name, 60); err != nil {
 		c.place(at("name"), err)
 	}
 	bothPct := within(c, at("tolerance_pct"), p.TolerancePct, 0.001, 99)

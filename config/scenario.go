@@ -6,6 +6,7 @@ import (
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/drivers/sim"
+	"github.com/springbench/springbench/standards/message"
 )
 
 // Scenario is the simulator's truth, as a scenario file gives it. Whatever is nil takes a realistic default.
@@ -144,7 +145,8 @@ func ParseScenario(name string, data []byte) (Scenario, error) {
 	seen := map[string]bool{}
 	for i, serial := range s.Serials() {
 		path := item("spring", i)
-		if err := acceptance.CheckText("serial number", serial, 100); err != nil {
+		field := message.New("field.serial", "serial number")
+		if err := acceptance.CheckField(field, serial, 100); err != nil {
 			c.place(join(path, "serial"), err)
 		}
 		if seen[serial] {
