@@ -42,6 +42,8 @@ func TestInsideTheMachine(t *testing.T) {
 	run(t, "udevadm", "control", "--reload")
 	run(t, "insmod", "/kerneltest/bridge.ko")
 	run(t, "udevadm", "settle")
+	// On Raspberry Pi OS the group may also use GPIO through sysfs, which makes periph keep a file open there.
+	run(t, "sh", "-ec", "chgrp gpio /sys/class/gpio/export; chmod 220 /sys/class/gpio/export")
 	run(t, "test", "/dev/gpiochip4", "-ef", "/dev/gpiochip0")
 	wantPeriphToCloseStandardInput(t)
 	r, port := plugIn(t)
@@ -65,11 +67,14 @@ func TestInsideTheMachine(t *testing.T) {
 
 // wantPeriphToCloseStandardInput shows that this machine provokes the defect that package pi works round.
 func wantPeriphToCloseStandardInput(t *testing.T) {
-	_, err := driverreg.Init()
+	before, err := os.Readlink("/proc/self/fd/0")
 	must(t, err)
-	descriptor, err := unix.Open(os.DevNull, unix.O_RDONLY, 0)
-	if must(t, err); descriptor != 0 {
-		t.Error("descriptor 0 is still open: if periph has been mended, drop keepingStandardInput and this check")
+	_, err = driverreg.Init()
+	must(t, err)
+	// The number may be free now, or belong to a file that periph has opened since.
+	after, _ := os.Readlink("/proc/self/fd/0")
+	if t.Logf("descriptor 0 was %q and is %q", before, after); after == before {
+		t.Error("if periph has been mended, drop keepingStandardInput and this check")
 	}
 }
 
@@ -101,6 +106,7 @@ Type=exec
 Restart=no
 WatchdogSec=0
 RemainAfterExit=yes
+ReadWritePaths=/sys/class/gpio
 ExecCondition=
 ExecStart=
 ExecStart=/usr/bin/springbench `+arguments+`

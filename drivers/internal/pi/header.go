@@ -6,7 +6,6 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
-	"sync"
 
 	"github.com/springbench/springbench/drivers"
 
@@ -52,7 +51,8 @@ func OpenHeader() (*Header, error) {
 			return nil, node{path: path, group: "gpio"}.advise(err)
 		}
 	}
-	if err := initPeriph(); err != nil {
+	// periph looks for the chips only the first time.
+	if err := keepingStandardInput(func() error { _, err := driverreg.Init(); return err }); err != nil {
 		return nil, drivers.Errorf("pi.no_chips", "cannot look for GPIO chips: {cause}", err)
 	}
 	var chips []chip
@@ -65,15 +65,6 @@ func OpenHeader() (*Header, error) {
 	}
 	return selectHeader(chips)
 }
-
-// initPeriph has periph look for the chips, once. Raspberry Pi OS links gpiochip4 to gpiochip0, and when periph
-// v3.8.5 closes that duplicate it closes descriptor 0 as well. https://github.com/periph/host/issues/70
-var initPeriph = sync.OnceValue(func() error {
-	return keepingStandardInput(func() error {
-		_, err := driverreg.Init()
-		return err
-	})
-})
 
 func selectHeader(chips []chip) (*Header, error) {
 	var labels []string

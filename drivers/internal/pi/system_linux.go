@@ -3,25 +3,36 @@ package pi
 import (
 	"errors"
 	"io/fs"
+	"os"
+	"strings"
+	"sync"
 
 	"golang.org/x/sys/unix"
 )
 
-// keepingStandardInput runs a function that may close descriptor 0, and puts the descriptor back if it does.
-// Otherwise prompts would not hear the keyboard, and the next GPIO line would get the number that periph takes
-// for "none", and so could never be given back.
+// standardInput is a copy of descriptor 0 as it was before periph first ran.
+var standardInput = sync.OnceValues(func() (int, error) { return unix.FcntlInt(0, unix.F_DUPFD_CLOEXEC, 3) })
+
+// keepingStandardInput runs a function that may close descriptor 0, and puts the descriptor back.
+//
+// Raspberry Pi OS links gpiochip4 to gpiochip0, and when periph v3.8.5 closes that duplicate it closes descriptor 0
+// as well. Prompts then do not hear the keyboard. And the next GPIO line gets the number that periph takes for
+// "none", so that it can never be given back. https://github.com/periph/host/issues/70
 func keepingStandardInput(run func() error) error {
-	saved, err := unix.FcntlInt(0, unix.F_DUPFD_CLOEXEC, 3)
-	if err != nil {
-		return errors.Join(err, run())
+	saved, err := standardInput()
+	if err = errors.Join(err, run()); err != nil {
+		return err
 	}
-	runErr := run()
-	// This takes the lowest free number, so unlike dup2 it cannot replace a file that another goroutine has opened.
+	// periph itself goes on to open a file of sysfs, which it keeps and which we never use.
+	if taker, _ := os.Readlink("/proc/self/fd/0"); strings.HasPrefix(taker, "/sys/") {
+		return unix.Dup3(saved, 0, 0)
+	}
+	// This takes the lowest free number, so it cannot replace a file that another goroutine has opened meanwhile.
 	restored, err := unix.FcntlInt(uintptr(saved), unix.F_DUPFD, 0)
 	if err == nil && restored != 0 {
 		err = unix.Close(restored)
 	}
-	return errors.Join(runErr, err, unix.Close(saved))
+	return err
 }
 
 // mayUse asks for the permissions without opening the device, which would restart an Arduino on a serial port.

@@ -86,7 +86,14 @@ func TestStandardInputOutlivesBeingClosed(t *testing.T) {
 		}
 		return
 	}
-	for _, run := range []func() error{func() error { return syscall.Close(0) }, func() error { return nil }} {
+	closes := func() error { return syscall.Close(0) }
+	closesAndOpensSysfs := func() error {
+		err := closes()
+		// A system without sysfs leaves the descriptor free, which is the case before.
+		_, _ = syscall.Open("/sys/kernel", syscall.O_RDONLY, 0)
+		return err
+	}
+	for _, run := range []func() error{closes, closesAndOpensSysfs, func() error { return nil }} {
 		if err := keepingStandardInput(run); err != nil {
 			t.Fatal(err)
 		}
