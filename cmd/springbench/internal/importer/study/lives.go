@@ -31,7 +31,8 @@ var (
 		bruch, gebrochen, ausfall, ausgefallen, defekt`)
 	runOutWords = table.NewWords(`s, c, ro, run-out, run-outs, runout, runouts, survived, survivor, survivors,
 		suspended, suspension, suspensions, susp, censored, right censored, unbroken, intact, no failure, not failed,
-		unfailed, no break, stopped, running, withdrawn, removed, pass, passed,
+		unfailed, no break, stopped, running, withdrawn, removed, pass, passed, did not fail, not broken, no fracture,
+		still running, survival, нет разрушения, нет отказа, цензурированная, kein ausfall, nicht ausgefallen,
 		приостановка, приостановлено, приостановлена, приостановлен, цензурировано, снята, снят, снято, выдержала,
 		выдержал, не разрушилась, не разрушена, не разрушен, не разрушился, без разрушения, без отказа, цела, целая,
 		durchläufer, durchlauf, dl, zensiert, überlebt, intakt, kein bruch, ohne bruch, nicht gebrochen, abgebrochen`)
@@ -194,36 +195,39 @@ func (s *lifeSheet) checkAllFailed() error {
 	return nil
 }
 
-// holdsWords reports whether every cell of a column is a word for a failure or a run-out.
+// holdsWords reports whether a column says in words that a unit failed, and is filled on every row, as one of
+// remarks is not.
 func (s *lifeSheet) holdsWords(c table.Column) bool {
-	failures := false
+	failures, words := false, 0
 	for row := range s.table.Len() {
 		word := table.Fold(s.table.Cell(row, c))
-		if failures = failures || failureWords.Has(word); !failureWords.Has(word) && !runOutWords.Has(word) {
+		if word == "" {
 			return false
 		}
+		if failures = failures || failureWords.Has(word); failureWords.Has(word) || runOutWords.Has(word) {
+			words++
+		}
 	}
-	return failures
+	return failures && 2*words >= s.table.Len() && !s.table.HasNumbers(c)
 }
 
-// mayCount reports whether an unused column looks like counts: whole numbers, several of them 1 and some more.
+// mayCount reports whether an unused column looks like counts: whole numbers that differ, some of them small.
 func (s *lifeSheet) mayCount(c table.Column) bool {
 	t := s.table
 	named := c.HasRole() && !table.NewWords("number, no, nr, №").Has(c.Name) || conditionWords.Within(c.Name)
 	if slices.Contains(s.used, c) || named || t.Numbering(c) {
 		return false
 	}
-	ones := 0
+	const small = 10
+	least, most := math.Inf(1), 0.0
 	for row := range t.Len() {
 		v, ok := t.Roughly(row, c)
 		if !ok || v < 1 || v != math.Trunc(v) {
 			return false
 		}
-		if v == 1 {
-			ones++
-		}
+		least, most = min(least, v), max(most, v)
 	}
-	return ones < t.Len() && (ones > 1 || c.Name == "n" || table.Count.Within(c.Name))
+	return least <= small && most > least || most > 1 && table.Count.Within(c.Name)
 }
 
 // readRow returns the units that a row stands for, of which there may be no more than room.

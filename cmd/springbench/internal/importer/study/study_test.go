@@ -80,6 +80,7 @@ func TestAnOddRowIsAskedAbout(t *testing.T) {
 		"Force|" + bare + "|2763.15",
 		"Force,Note|" + strings.ReplaceAll(bare, "|", ",|") + ",|3044,USL",
 		"40|" + bare,
+		"Force|" + bare + "||3044",
 	} {
 		_, err := subgroups(text, table.Options{}, study.SubgroupOptions{})
 		wantError(t, text, err, "--odd-rows")
@@ -136,11 +137,24 @@ func TestWideSheetsGiveTheirSubgroups(t *testing.T) {
 	for text, flag := range map[string]string{
 		"F1,F2|1001.5,2741.5|1010.2,2790.2|995.1,2755.8":    "--value",
 		"Force,Height|1001.5,27.5|1010.2,27.2|995.1,27.8":   "--value",
+		"Specimen,Force|S1,20.1|S1,20.2|S2,21.3|S2,21.2":    "--subgroup",
 		"value,count|20.1,3|20.2,7|20.3,2":                  "--count none",
 		"Reading,1,2,3|x1,20.1,20.4,19.9|x2,20.3,20.0,20.6": "--subgroups-in",
 	} {
 		_, err := subgroups(text, table.Options{}, study.SubgroupOptions{})
 		wantError(t, text, err, flag)
+	}
+}
+
+func TestTheUserSaysWhichWayAWideSheetRuns(t *testing.T) {
+	const text = "Reading,1,2,3|x1,20.1,20.4,19.9|x2,20.3,20.0,20.6"
+	for in, want := range map[string]string{
+		"rows": "[[20.1 20.4 19.9] [20.3 20 20.6]]", "columns": "[[20.1 20.3] [20.4 20] [19.9 20.6]]",
+	} {
+		s, err := subgroups(text, table.Options{}, study.SubgroupOptions{In: in})
+		if got := fmt.Sprint(s.Subgroups); err != nil || got != want {
+			t.Errorf("in %s: got %s, %v", in, got, err)
+		}
 	}
 }
 
@@ -203,6 +217,8 @@ func TestCountsAndWordsOfLives(t *testing.T) {
 		text, part string
 		opts       study.LifeOptions
 	}{
+		{text: "cycles,failed,weight|410,1,2|880,1,3|2000,0,45", part: "--count none"},
+		{text: "cycles,result|410,failed|880,failed|2000,lost", part: `line 4: "lost"`},
 		{text: "cycles,failed,w|410,1,1|880,1,1|2000,0,45", part: "--count none"},
 		{text: "cycles,failed,count|410,1,1|880,1,1.5", part: "line 3"},
 		{text: "cycles,failed,count|410,1,1|880,1,9000000", part: "limit"},

@@ -66,6 +66,11 @@ func Subgroups(t *table.Table, opts SubgroupOptions) (Series, error) {
 			return Series{}, err
 		}
 	}
+	if len(by) == 0 && opts.Size == 0 && len(columns) == 1 {
+		if err := refuseRepeats(t, columns[0]); err != nil {
+			return Series{}, err
+		}
+	}
 	cells, notes, rows, err := readCells(t, columns)
 	if err != nil {
 		return Series{}, err
@@ -79,6 +84,23 @@ func Subgroups(t *table.Table, opts SubgroupOptions) (Series, error) {
 	}
 	s.Notes = append(t.Account(rows, append(by, columns...)...), s.Notes...)
 	return s, nil
+}
+
+// refuseRepeats stops where specimens have several rows each. Their readings would show the gauge's spread,
+// and make the process look far better than it is.
+func refuseRepeats(t *table.Table, value table.Column) error {
+	for _, c := range t.Filled() {
+		if c == value || !table.Serial.Fits(c) && !table.Part.Fits(c) {
+			continue
+		}
+		labels, err := t.Labels(c)
+		if names, _ := table.GroupBy(labels, labels); err == nil && len(names) > 1 && len(names) < len(labels) {
+			return t.Wrap(message.Errorf("study.repeated_specimens", "column {column} names the same specimen on "+
+				"several rows; keep one row for each, or say how the rows are grouped with --subgroup or "+
+				"--subgroup-size", c.String()))
+		}
+	}
+	return nil
 }
 
 func (s *Series) group(t *table.Table, cells []cell, columns, by []table.Column, opts SubgroupOptions) (err error) {

@@ -79,7 +79,8 @@ var (
 		message.New("file.role_count", "count of units"),
 		NewWords(`count, counts, quantity, qty, frequency, freq, number of units, no of units,
 		number in state, number of springs, pieces, pcs, количество, кол-во, кол, штук, шт, частота, число образцов,
-		число пружин, anzahl, anz, menge, stück, stk, stückzahl, häufigkeit`),
+		число пружин, anzahl, anz, menge, stück, stk, stückzahl, häufigkeit, anzahl proben, anzahl federn,
+		number of specimens, количество образцов, количество пружин`),
 	}
 	// Trial is a column that numbers the repeats of a measurement.
 	Trial = Role{Words: NewWords(`trial, run, replicate, repeat, rep, reading, опыт, попытка, повтор, замер,

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 	"strconv"
@@ -22,6 +23,7 @@ const CodeSummariesLeftOut = "file.summaries_left_out"
 var summaryWords = NewWords(`total, totals, subtotal, sum, mean, average, averages, avg, ave, median, min, max, minimum,
 	maximum, sd, std, stdev, stddev, std dev, deviation, sigma, variance, range, count, x bar, xbar, r bar, rbar,
 	cp, cpk, pp, ppk, cv, usl, lsl, ucl, lcl, utl, ltl, limit, limits, spec, specification, tolerance, nominal, target,
+	upper, lower, requirement, верхний, нижний, верхняя, нижняя, диапазон, obere, untere, oberer, unterer,
 	итого, итог, всего, сумма, среднее, средняя, средний, ср, срзнач, хср, медиана, мин, макс, минимум, максимум,
 	минимальное, максимальное, ско, отклонение, откл, сигма, дисперсия, размах, количество, вгд, нгд, вкг, нкг,
 	граница, предел, допуск, допуска, номинал, номинальное, норма,
@@ -70,6 +72,7 @@ func (t *Table) dropSummaries() error {
 	t.markByArithmetic(kinds)
 	t.markFoot(kinds)
 	t.markHead(kinds)
+	t.markStrays(kinds)
 
 	var kept []int32
 	var odd, dropped []int
@@ -167,9 +170,8 @@ func (t *Table) hasDigits(c Column) bool {
 	return false
 }
 
-// markByPattern marks the rows that break the numbering. Where the first column gives most rows a number or
-// a serial number, a row with a plain word there, or with nothing, is odd.
-func (t *Table) markByPattern(kinds []rowKind) {
+// labelColumn is the column that is likeliest to number the rows.
+func (t *Table) labelColumn() Column {
 	g := t.cells
 	middle := int(t.rows[t.Len()/2])
 	label := t.column(bits.TrailingZeros64(g.shape(int(t.rows[0])).filled | g.shape(middle).filled))
@@ -177,6 +179,14 @@ func (t *Table) markByPattern(kinds []rowKind) {
 	if len(named) > 0 && !label.IsLabel() && t.hasDigits(label) && label.HasRole() {
 		label = named[0] // The measurements come first, and the numbering after them.
 	}
+	return label
+}
+
+// markByPattern marks the rows that break the numbering. Where the first column gives most rows a number or
+// a serial number, a row with a plain word there, or with nothing, is odd.
+func (t *Table) markByPattern(kinds []rowKind) {
+	g := t.cells
+	label := t.labelColumn()
 	var rows, numbered, pure, measured, lastFilled int
 	gaps := false // whether a filled label follows an empty one
 	for row, at := range t.rows {
@@ -304,5 +314,34 @@ func (t *Table) markHead(kinds []rowKind) {
 	fraction := func(row int) bool { return strings.ContainsAny(strings.Join(g.row(row), ""), ".,") }
 	if numbers > 0 && g.standsOut(at) == numbers && !fraction(at) && (numbers > 1 || fraction(at+1)) {
 		kinds[0] = oddRow
+	}
+}
+
+// markStrays marks a few bare numbers that stand apart at the foot, far from all above them, as limits do.
+func (t *Table) markStrays(kinds []rowKind) {
+	const most, fewestAbove = 4, 4
+	last := lastData(kinds)
+	from := last
+	for from > max(0, last-most) && !t.apart(from) {
+		from--
+	}
+	if from < fewestAbove || !t.apart(from) || t.Len() > typedRows {
+		return
+	}
+	for row := from; row <= last; row++ {
+		s := t.cells.shape(int(t.rows[row]))
+		c := Column{Index: bits.TrailingZeros64(s.numbers)}
+		if s.width != 1 || s.numbers == 0 || t.column(c.Index).IsLabel() {
+			return
+		}
+		low, high := math.Inf(1), math.Inf(-1)
+		for above := range from {
+			if v, ok := t.Roughly(above, c); ok && kinds[above] == dataRow {
+				low, high = min(low, v), max(high, v)
+			}
+		}
+		if v, _ := t.Roughly(row, c); max(low-v, v-high) > high-low && high > low {
+			kinds[row] = max(kinds[row], oddRow)
+		}
 	}
 }
