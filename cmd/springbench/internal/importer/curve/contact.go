@@ -112,6 +112,9 @@ func (b branch) contact(kind spec.Kind) (contact, bool) {
 	// Contact cannot come before the last idle sample by more than the noise
 	// hides, nor after the force has clearly risen.
 	hiddenN := max(0, s[idle].f+min(quiet, 4*b.noiseN))
+	if s[idle].f == 0 {
+		hiddenN = min(quiet, b.countN) // An exact zero carries no noise, but a coarse display may hide a count.
+	}
 	earliest := s[idle].x - hiddenN*(s[line.to].x-s[idle].x)/(s[line.to].f-s[idle].f)
 	return contact{x: min(max(touch, earliest), s[line.from].x), shown: true}, true
 }
