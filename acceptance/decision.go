@@ -189,6 +189,8 @@ func (b *Batch) insertStages(added []*stage, why message.Message) {
 func (b *Batch) sendBack(s *spring, place int, why message.Message) {
 	if s.verdict == Pass {
 		b.reopen(s, place, why)
+		// Whoever has seen the pass must hear that it no longer stands.
+		b.issue(s, nil, Aborted, message.New("spring.pass_withdrawn", "its pass is withdrawn: {why}", why))
 		return
 	}
 	if s.next < len(b.stages) {

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -82,6 +83,12 @@ func TestBreaksOnARetestCountAndRecallTheSpringsThatHadPassed(t *testing.T) {
 	}, "setting 12 ×10, force ×8", acceptance.Sorted)
 	d.retest("2")
 	d.wantStory(first("setting 12 1 break"), "setting 12 ×1, setting 24 ×8, force ×8", acceptance.Sorted)
+	withdrawn := slices.DeleteFunc(slices.Clone(d.records), func(r *acceptance.SpringRecord) bool {
+		return r.Verdict != acceptance.Aborted || !strings.Contains(r.Reason, "pass is withdrawn")
+	})
+	if len(withdrawn) != 8 {
+		t.Errorf("%d of the 8 passes were withdrawn", len(withdrawn))
+	}
 	if last := d.records[len(d.records)-1]; last.Attempt != 2 || last.HeldS != 36*3600 ||
 		!strings.Contains(last.RetestReason, "3.7") {
 		t.Errorf("a recalled spring's record is %+v", last)

@@ -203,11 +203,15 @@ func (d *reportData) noteCalibrations(db *store.Store, ids []string) error {
 
 // addSpring takes one spring's records. The last that was not aborted is its result.
 func (d *reportData) addSpring(serial string, runs []run) {
-	next := current
+	next, latestAttempt, withdrawn := current, 0, false
 	for i, r := range slices.Backward(runs) {
 		if r.Verdict == acceptance.Aborted {
-			runs[i].standing = aborted
+			runs[i].standing, latestAttempt = aborted, max(latestAttempt, r.attempt())
 			continue
+		}
+		if r.Verdict == acceptance.Pass && r.attempt() < latestAttempt && next == current {
+			// The spring has been opened again since, and has no new verdict yet.
+			next, withdrawn = superseded, true
 		}
 		runs[i].standing, next = next, superseded
 		for _, result := range r.results() {
@@ -216,7 +220,7 @@ func (d *reportData) addSpring(serial string, runs []run) {
 			}
 		}
 	}
-	if next == current {
+	if next == current || withdrawn {
 		d.untested = append(d.untested, serial)
 	}
 	d.runs = append(d.runs, runs...)
