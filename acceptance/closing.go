@@ -3,6 +3,7 @@ package acceptance
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/springbench/springbench/bench"
@@ -25,6 +26,9 @@ func (p *procedure) pressFlat(ctx context.Context) (bench.Flat, error) {
 	if errors.Is(err, bench.ErrForceLimit) && p.raiseLimitToClose() {
 		flat, err = p.specimen.FindFlat(ctx)
 	}
+	if errors.Is(err, bench.ErrForceLimit) && p.acceptNearlyFlat() {
+		return bench.Flat{}, nil
+	}
 	if err != nil {
 		return flat, err
 	}
@@ -38,6 +42,33 @@ func (p *procedure) pressFlat(ctx context.Context) (bench.Flat, error) {
 	// The last points of the curve may already bear on solid steel.
 	curve := p.specimen.Curve()
 	return flat, p.checkStrength(ctx, curve[max(len(curve)-3, 0)])
+}
+
+// nearlyFlatShare of a disc's own stroke is well beyond the deepest point at which a standard judges its force.
+const nearlyFlatShare = 0.9
+
+// nearlyFlatServes reports whether a step closes the spring only to settle it before it is measured.
+func (step Step) nearlyFlatServes() bool {
+	measuresSolid := func(c spec.Check) bool { return c.Quantity == spec.SolidHeight }
+	return step.Kind == spec.StepForce && !slices.ContainsFunc(slices.Concat(step.Checks, step.Readings), measuresSolid)
+}
+
+// acceptNearlyFlat lets a force step go on where the rig's own force has run out just short of flat, and says so on
+// the result. It reports whether it did.
+func (p *procedure) acceptNearlyFlat() bool {
+	s, out, heightMM := p.plan.Spec, &p.outcome, p.bench.Live().HeightMM
+	freeMM := s.FreeHeightMM + p.departureMM()
+	share := (freeMM - heightMM) / (freeMM - s.SolidHeightMM)
+	atRigsLimit := p.step.ForceLimitN == 0 && out.ForceLimitN < closingLimitFactor*0.99*p.plan.forceLimitN(p.step)
+	if !p.step.nearlyFlatServes() || !p.closingDisc() || !atRigsLimit || share < nearlyFlatShare {
+		return false
+	}
+	departure := message.New("departure.nearly_flat", "departure from {standard}: before it was measured, the "+
+		"disc was "+
+		"pressed to {share:.0f} % of its stroke and not flat, since the rig can be used only up to {limit:g} N",
+		source(s), min(math.Floor(100*share), 99), out.ForceLimitN)
+	out.Assumptions, out.AssumptionMessages = []string{departure.Text}, []message.Message{departure}
+	return true
 }
 
 // raiseLimitToClose gives more force to a disc that was sound as far as its working point, and reports whether it did.

@@ -79,9 +79,12 @@ func (p Plan) Spring() bench.Spring {
 			spring.TallestMM = *check.Max
 		}
 	}
+	spring.NearlyFlatServes = true
 	for _, step := range p.Steps {
 		spring.ForceN = max(spring.ForceN, step.nominalForceN(s))
-		spring.Closed = spring.Closed || step.Flat && step.Where != InFixture
+		if step.Flat && step.Where != InFixture {
+			spring.Closed, spring.NearlyFlatServes = true, spring.NearlyFlatServes && step.nearlyFlatServes()
+		}
 	}
 	return spring
 }

@@ -41,7 +41,7 @@ func (in Instrument) CanHold(spring Spring) error {
 		return drivers.Errorf("gate.cell_force",
 			"force range: a spring at its upper limit needs {needed:.5g} N, and the {capacity:g} N load cell "+
 				"can be used up to {usable:.5g} N; fit a larger cell", neededN, in.CapacityN, in.UsableForceN())
-	case spring.Closed && spring.ClimbShare > 0 && closingN > in.UsableForceN():
+	case spring.Closed && !spring.NearlyFlatServes && spring.ClimbShare > 0 && closingN > in.UsableForceN():
 		return drivers.Errorf("gate.closing_force",
 			"force range: a disc at its upper limit may need {needed:.5g} N to be pressed flat, since its force "+
 				"climbs there, and the rig with its {capacity:g} N load cell can be used up to {usable:.5g} N; "+

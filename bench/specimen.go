@@ -26,6 +26,8 @@ type Spring struct {
 	Disc bool
 	// ClimbShare is how much more than ForceN the rig must have in hand for that.
 	ClimbShare float64
+	// NearlyFlatServes says that the test can go on if the rig's force runs out just short of flat.
+	NearlyFlatServes bool
 	// TallestMM, if known, is the greatest free height of a good spring.
 	TallestMM float64
 }

@@ -209,8 +209,29 @@ func TestGoodDiscsThatClimbNearFlatAreSetFlatAndPass(t *testing.T) {
 	}
 }
 
+func TestAForceStepGoesOnJustShortOfFlatAndSaysSo(t *testing.T) {
+	// A 5 kN cell can be used up to 4650 N, and 3941 N flat with 25 % of climb make 4926 N.
+	for climbPct, departs := range map[float64]bool{0: false, 25: true} {
+		for strengthPct, want := range map[float64]acceptance.Verdict{100: acceptance.Pass, 109: acceptance.Pass, 111: acceptance.Fail} {
+			scenario := one(config.SpringScenario{StrengthPct: &strengthPct, ClimbPct: climbPct})
+			scenario.LoadCell.CapacityN = new(5000.0)
+			r := run(t, simulation.Options{Plan: forcePlan(t, disc), Scenario: scenario}).springs[0]
+			if r.Verdict != want || strings.Contains(fmt.Sprint(r.Assumptions), "and not flat") != departs {
+				t.Errorf(
+					"%g %% strong, climbing %g %%: %s %s, assuming %q",
+					strengthPct,
+					climbPct,
+					r.Verdict,
+					r.Reason,
+					r.Assumptions,
+				)
+			}
+		}
+	}
+}
+
 func TestTheGateAsksForTheForceToCloseADisc(t *testing.T) {
-	plan := forcePlan(t, disc)
+	plan := planOf(t, disc, `step = [{kind = "compression"}, {kind = "force"}]`)
 	// 3941 N flat, 10 % of tolerance and 25 % of climb make 5419 N, and 93 % of a cell can be used.
 	for capacityN, capable := range map[float64]bool{5000: false, 5800: false, 6400: true} {
 		rig := config.BuiltInRig(plan.Spring(),
@@ -234,8 +255,8 @@ func TestALimitOnTheWayToFlatAbortsAndFailsNoGoodDisc(t *testing.T) {
 			capacityN, climbPct float64
 			remedy              string
 		}{
-			"the cell":    {plain, 10000, 200, "fit a larger cell"},
-			"an old plan": {firstReleasePlan(t, plain), 5000, 25, "fit a larger cell"},
+			"the cell":    {plain, 6400, 400, "fit a larger cell"},
+			"an old plan": {firstReleasePlan(t, plain), 5000, 120, "fit a larger cell"},
 			"the plan": {planOf(t, disc, fmt.Sprintf(`step = [{kind = %q, force_limit_n = 4500}]`, kind)), 10000, 25,
 				"force_limit_n"},
 		} {
