@@ -108,7 +108,8 @@ func newCampaign(t *testing.T) *campaign {
 		c.catalogue = append(c.catalogue, entries...)
 	}
 	// Every commit is synced, which costs nothing in memory. The store wants some room, which containers may lack.
-	if folder, err := os.MkdirTemp("/dev/shm", "campaign"); err == nil {
+	folder, err := os.MkdirTemp("/dev/shm", "campaign") //nolint:usetesting // TempDir may be on a disk.
+	if err == nil {
 		t.Cleanup(func() { check(t, os.RemoveAll(folder)) })
 		if c.useFolder(folder) == nil {
 			return c

@@ -138,7 +138,7 @@ func (w *witness) checkPass(f *finishedStep) {
 	// The simulator counts time at rest in half seconds.
 	trueHeldS := f.end.Wear.HeldS - f.start.Wear.HeldS + float64(f.unfinished+1)/2
 	switch {
-	case f.end.Broken && out.Kind != "height" && !(life && out.Broken):
+	case f.end.Broken && out.Kind != "height" && (!life || !out.Broken):
 		w.charge("a broken spring passed %s", out.Kind)
 	case min(out.HeldS, trueHeldS) < step.DurationS || min(out.Cycles, trueCycles) < cycles:
 		w.charge("%s passed after %g s and %d cycles, truly %g s and %d, short of its plan",
