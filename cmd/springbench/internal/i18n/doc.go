@@ -3,7 +3,7 @@
 // # Catalogues
 //
 // A language is a file, catalogues/LANG.json, in the format of go-i18n: one flat object of ids and their texts.
-// Further files named catalogues/NAME.LANG.json add to it. Whatever a language lacks is shown in English.
+// Whatever a language lacks is shown in English.
 //
 //	area.what_happened   a coded message. Its English is in the source, at message.New, and not in a catalogue.
 //	term.GROUP.KEY       a term, such as term.steps.setting; the groups are the constants of type Group
