@@ -72,9 +72,7 @@ func (d *desk) do(entry acceptance.Entry) {
 func (d *desk) refuses(entry acceptance.Entry, want string) {
 	d.Helper()
 	before := d.Tasks()
-	if err := d.try(
-		entry,
-	); err == nil || !strings.Contains(err.Error(), want) ||
+	if err := d.try(entry); err == nil || !strings.Contains(err.Error(), want) ||
 		!reflect.DeepEqual(before, d.Tasks()) {
 		d.Errorf("got %v, want a refusal with %q that changes nothing", err, want)
 	}
@@ -107,10 +105,8 @@ func (d *desk) test(fate fate) string {
 	}
 	var story []string
 	for _, task := range steps {
-		amount := strings.TrimSuffix(
-			fmt.Sprint(task.Step.Kind, " ", int(task.Step.DurationS/3600)+task.Step.Cycles),
-			" 0",
-		)
+		amount := strings.TrimSuffix(fmt.Sprint(task.Step.Kind, " ", int(task.Step.DurationS/3600)+task.Step.Cycles),
+			" 0")
 		story = append(story, fmt.Sprintf("%s ×%d", amount, counts[task.Stage]))
 	}
 	return strings.Join(story, ", ")
@@ -163,13 +159,16 @@ func TestBatchRulesOnBothSidesOfTheirBoundaries(t *testing.T) {
 		"3.7 exactly 10 %": {20, set, first("setting 12 2 break"), "setting 12 ×20, force ×18", acceptance.Sorted, ""},
 		"3.7 just over": {19, set, first("setting 12 2 break"), "setting 12 ×19, setting 24 ×17, force " +
 			"×17", acceptance.Sorted, "3.7"},
-		"3.7 counts only breaks": {20, set, first("setting 12 5 fail"), "setting 12 ×20, force ×15", acceptance.Sorted, ""},
+		"3.7 counts only breaks": {20, set, first("setting 12 5 fail"), "setting 12 ×20, force ×15",
+			acceptance.Sorted, ""},
 		"3.7 one more break": {20, set, first("setting 12 3 break", "setting 24 1 break"), "setting 12 ×20, " +
 			"setting 24 ×1", acceptance.Rejected, "3.7"},
 		"nothing conforms": {2, set, first("force 0 2 fail"), "setting 12 ×2, force ×2", acceptance.Rejected, ""},
 
-		"2.4.5 5 % of 40": {40, compress, nil, "compression 3 ×40, setting 12 ×2, force ×2, force ×40", acceptance.Accepted, ""},
-		"2.4.5 5 % of 41": {41, compress, nil, "compression 3 ×41, setting 12 ×3, force ×3, force ×41", acceptance.Accepted, ""},
+		"2.4.5 5 % of 40": {40, compress, nil, "compression 3 ×40, setting 12 ×2, force ×2, force ×40",
+			acceptance.Accepted, ""},
+		"2.4.5 5 % of 41": {41, compress, nil, "compression 3 ×41, setting 12 ×3, force ×3, force ×41",
+			acceptance.Accepted, ""},
 		"3.8 exactly 10 %": {20, compress, first("compression 3 2 break"), "compression 3 ×20, setting 12 ×1, " +
 			"force ×1, force ×18", acceptance.Sorted, ""},
 		"3.8 just over": {19, compress, first("compression 3 2 break"), "compression 3 ×19, setting 12 ×17, " +
@@ -190,7 +189,8 @@ func TestBatchRulesOnBothSidesOfTheirBoundaries(t *testing.T) {
 			}
 		}()), "compression 3 ×20, setting 12 ×1, force ×1, setting 12 ×19, force ×18", acceptance.Sorted, "3.8"},
 
-		"proving exactly 10 %": {10, prove, first("proving 100 1 break"), "proving 100 ×10, force ×9", acceptance.Sorted, ""},
+		"proving exactly 10 %": {10, prove, first("proving 100 1 break"), "proving 100 ×10, force ×9",
+			acceptance.Sorted, ""},
 		"proving just over": {9, prove, first("proving 100 1 break"), "proving 100 ×9, proving 200 ×8, " +
 			"force ×8", acceptance.Sorted, "appendix 4, item 5"},
 		"proving one more break": {9, prove, first("proving 100 1 break", "proving 200 1 break"), "proving 100 " +
@@ -207,15 +207,8 @@ func TestBatchRulesOnBothSidesOfTheirBoundaries(t *testing.T) {
 				clause = ruling.Clause
 			}
 			if story != c.story || record.Disposition != c.want || clause != c.clause || len(d.Tasks()) > 0 {
-				t.Errorf(
-					"%s, %s by %q; want %s, %s by %q",
-					story,
-					record.Disposition,
-					clause,
-					c.story,
-					c.want,
-					c.clause,
-				)
+				t.Errorf("%s, %s by %q; want %s, %s by %q", story, record.Disposition, clause, c.story, c.want,
+					c.clause)
 			}
 			d.checkReplay()
 		})
@@ -269,8 +262,7 @@ func TestSampleSizesFollowTheOperatingCharacteristic(t *testing.T) {
 		lot, want             int
 	}{{10, 1, 100_000, 230}, {5, 1, 100_000, 300}, {10, 5, 100, 37}, {5, 1, 10, 10}} {
 		if got := (acceptance.Sampling{RiskPct: c.riskPct, DefectivePct: c.defectivePct}).SizeFor(
-			c.lot,
-		); got != c.want {
+			c.lot); got != c.want {
 			t.Errorf("%+v: got %d", c, got)
 		}
 	}
@@ -292,13 +284,8 @@ func (d *desk) expects(want string) {
 }
 
 func TestSeveralFixturesRunAtOnceAndNoneOpensEarly(t *testing.T) {
-	d := newDesk(
-		t,
-		disc,
-		5,
-		acceptance.Step{Kind: spec.StepSetting, Where: acceptance.InFixture, Places: 3},
-		acceptance.Step{Kind: spec.StepForce},
-	)
+	d := newDesk(t, disc, 5, acceptance.Step{Kind: spec.StepSetting, Where: acceptance.InFixture, Places: 3},
+		acceptance.Step{Kind: spec.StepForce})
 	clamp := acceptance.Entry{Clamped: &acceptance.Clamped{}}
 	release := func(r acceptance.Released) acceptance.Entry { return acceptance.Entry{Released: &r} }
 	d.refuses(clamp, "nothing to clamp")
@@ -322,9 +309,7 @@ func TestSeveralFixturesRunAtOnceAndNoneOpensEarly(t *testing.T) {
 	d.do(clamp)
 	d.now += 13 * time.Hour
 	d.do(release(acceptance.Released{}))
-	if story := d.test(
-		nil,
-	); story != "height ×5, force ×5" || d.records[0].HeldS != 12*3600 ||
+	if story := d.test(nil); story != "height ×5, force ×5" || d.records[0].HeldS != 12*3600 ||
 		d.records[4].HeldS != 13*3600 {
 		t.Errorf("then %s, with holds of %g and %g s", story, d.records[0].HeldS, d.records[4].HeldS)
 	}
@@ -342,12 +327,8 @@ func TestADateThatJumpsDoesNotShortenAHold(t *testing.T) {
 }
 
 func TestAHotFixtureNeedsItsTemperature(t *testing.T) {
-	d := newDesk(
-		t,
-		"129-1-1-1-54.2 OST 1 11208-73",
-		1,
-		acceptance.Step{Kind: spec.StepSetting, Where: acceptance.InFixture},
-	)
+	d := newDesk(t, "129-1-1-1-54.2 OST 1 11208-73", 1,
+		acceptance.Step{Kind: spec.StepSetting, Where: acceptance.InFixture})
 	d.test(nil)
 	d.refuses(acceptance.Entry{Clamped: &acceptance.Clamped{}}, "give the oven's temperature")
 	d.refuses(acceptance.Entry{Clamped: &acceptance.Clamped{TemperatureC: new(109.0)}}, "outside 110 to 120")

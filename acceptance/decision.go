@@ -198,10 +198,8 @@ func (b *Batch) sendBack(s *spring, place int, why message.Message) {
 	}
 	if s.clamped {
 		for i, c := range b.clampings {
-			b.clampings[i].Serials = slices.DeleteFunc(
-				slices.Clone(c.Serials),
-				func(serial string) bool { return serial == s.serial },
-			)
+			b.clampings[i].Serials = slices.DeleteFunc(slices.Clone(c.Serials),
+				func(serial string) bool { return serial == s.serial })
 		}
 		b.clampings = slices.DeleteFunc(b.clampings, func(c Clamping) bool { return len(c.Serials) == 0 })
 	}

@@ -158,11 +158,8 @@ func (b *Batch) retest(r Retest) ([]*spring, error) {
 		return nil, message.Errorf("retest.batch_failed", "the batch has failed{clause}, and no retest can change that",
 			message.Clause(b.rejection.Clause))
 	case s.verdict == "":
-		return nil, message.Errorf(
-			"retest.no_verdict",
-			"spring {serial:q} has no verdict yet: resume the batch",
-			s.serial,
-		)
+		return nil, message.Errorf("retest.no_verdict", "spring {serial:q} has no verdict yet: resume the batch",
+			s.serial)
 	case s.broken || s.spent:
 		return nil, message.Errorf("retest.broken",
 			"spring {serial:q} is broken or worn out, and cannot be tested again", s.serial)

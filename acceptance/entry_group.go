@@ -121,7 +121,8 @@ func (b *Batch) release(e Entry) ([]*spring, error) {
 	}
 	if step.MaxDurationS > 0 && record.HeldS > step.MaxDurationS && !r.Void {
 		b.holdWarnings = append(b.holdWarnings, message.New("fixture.too_long",
-			"departure from {standard}: {serials} stayed in the fixture for {time}, where at most {most} is allowed{clause}",
+			"departure from {standard}: {serials} stayed in the fixture for {time}, where at most {most} is "+
+				"allowed{clause}",
 			b.plan.Spec.Standard, serialList(c.Serials), timeSpan(record.HeldS), timeSpan(step.MaxDurationS),
 			message.Clause(step.Clause)))
 	}

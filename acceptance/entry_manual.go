@@ -47,12 +47,9 @@ func (s *spring) judgeValues(step Step, values []Value) ([]Result, error) {
 func judgeValue(missing []spec.Inspection, value Value) (Result, error) {
 	at := slices.IndexFunc(missing, func(item spec.Inspection) bool { return item.Name == value.Name })
 	if at < 0 {
-		return Result{}, message.Errorf(
-			"manual.not_asked",
-			"{name:q} is not asked for, or has been entered already; still to enter {items} for it",
-			value.Name,
-			itemList(missing),
-		)
+		return Result{}, message.Errorf("manual.not_asked",
+			"{name:q} is not asked for, or has been entered already; still to enter {items} for it", value.Name,
+			itemList(missing))
 	}
 	item := missing[at]
 	check := spec.Check{Name: item.Name, Limits: item.Limits, Unit: item.Unit, Clause: item.Clause}

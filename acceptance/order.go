@@ -75,12 +75,8 @@ func (o Order) check() error {
 	case err != nil:
 		return err
 	case len(o.Serials) < 1 || len(o.Serials) > MaxBatchSize:
-		return message.Errorf(
-			"order.size",
-			"a batch holds 1 to {most} springs, not {size}",
-			MaxBatchSize,
-			len(o.Serials),
-		)
+		return message.Errorf("order.size", "a batch holds 1 to {most} springs, not {size}", MaxBatchSize,
+			len(o.Serials))
 	case len(o.Plan.Steps) == 0:
 		return message.Errorf("order.no_steps", "the plan has no steps: make it with NewPlan")
 	case o.HoldsAt != "" && o.HoldsAt != OnRig && o.HoldsAt != InFixture:

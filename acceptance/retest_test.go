@@ -118,8 +118,7 @@ func TestAReplayReadsDecisionsAndDoesNotMakeThemAgain(t *testing.T) {
 		s.Setting[0].RepeatOverBrokenPct = c.then
 		plan, err := acceptance.NewPlan(s, "", nil)
 		batch, openErr := acceptance.NewBatch(
-			acceptance.Order{Name: "B", Plan: plan, Serials: strings.Split("0123456789", "")},
-		)
+			acceptance.Order{Name: "B", Plan: plan, Serials: strings.Split("0123456789", "")})
 		if err != nil || openErr != nil {
 			t.Fatal(err, openErr)
 		}
@@ -143,16 +142,20 @@ func TestOnlyProvedTimeIsCreditedWithoutTheOperatorsWord(t *testing.T) {
 		heldH             float64
 	}{
 		"a reboot after the date corrected itself": {
-			released: acceptance.Moment{UnixMS: 115 * hour, Boot: "second", Synchronised: true}, refusal: "cannot be proved",
+			released: acceptance.Moment{UnixMS: 115 * hour, Boot: "second", Synchronised: true},
+			refusal:  "cannot be proved",
 		},
 		"the same on the operator's word": {
-			released: acceptance.Moment{UnixMS: 115 * hour, Boot: "second"}, confirmed: true, by: "night shift", heldH: 12,
+			released: acceptance.Moment{UnixMS: 115 * hour, Boot: "second"}, confirmed: true,
+			by: "night shift", heldH: 12,
 		},
 		"a time server at both ends": {
-			startSynchronised: true, released: acceptance.Moment{UnixMS: 115 * hour, Boot: "second", Synchronised: true}, heldH: 15,
+			startSynchronised: true, released: acceptance.Moment{UnixMS: 115 * hour, Boot: "second",
+				Synchronised: true}, heldH: 15,
 		},
 		"a word against a clock that knows better": {
-			released: acceptance.Moment{UnixMS: 115 * hour, Boot: "first", UptimeMS: 2 * hour}, confirmed: true, refusal: "another 11h",
+			released:  acceptance.Moment{UnixMS: 115 * hour, Boot: "first", UptimeMS: 2 * hour},
+			confirmed: true, refusal: "another 11h",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

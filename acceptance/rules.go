@@ -135,11 +135,8 @@ func (b *Batch) controlStages(id string, steps []Step, size int) []*stage {
 		}
 		return nil
 	}
-	return withDraw(
-		id,
-		sampleDraw{step: spec.StepSetting, clause: b.plan.Spec.Compression.ReplaceClause, size: size},
-		stages,
-	)
+	return withDraw(id, sampleDraw{step: spec.StepSetting, clause: b.plan.Spec.Compression.ReplaceClause, size: size},
+		stages)
 }
 
 // sampled makes a step zero-acceptance: it is for a random sample, and one failure rejects the batch.
@@ -150,12 +147,9 @@ func (b *Batch) sampled(id string, step Step, stages []*stage) []*stage {
 			if outcome.Verdict == Pass {
 				return nil
 			}
-			return newRuling(clause, message.New(
-				"ruling.sample_failed",
-				"spring {serial} of the {step} sample does not conform, and none may: the batch fails",
-				serial,
-				step.Kind,
-			))
+			return newRuling(clause, message.New("ruling.sample_failed",
+				"spring {serial} of the {step} sample does not conform, and none may: the batch fails", serial,
+				step.Kind))
 		}
 	}
 	stages[len(stages)-1].rule = waitForAll

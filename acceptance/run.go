@@ -10,7 +10,8 @@ import (
 	"github.com/springbench/springbench/standards/spec"
 )
 
-// ErrDoesNotFit is how a Runner's Load says that a spring is too tall, or too short, to go into the rig. The spring fails.
+// ErrDoesNotFit is how a Runner's Load says that a spring is too tall, or too short, to go into the rig. The spring
+// fails.
 var ErrDoesNotFit = message.Errorf("run.does_not_fit", "the spring does not fit the rig at its loading height")
 
 // ErrAmbient says that the room is outside the standard's range for measuring.
@@ -89,7 +90,14 @@ func (r Runner) test(ctx context.Context, specimen *bench.Specimen, task Task) e
 	if err != nil {
 		return err
 	}
-	p := procedure{plan: r.Plan, step: task.Step, bench: r.Bench, specimen: specimen, progress: r.Progress, milestone: r.Milestone}
+	p := procedure{
+		plan:      r.Plan,
+		step:      task.Step,
+		bench:     r.Bench,
+		specimen:  specimen,
+		progress:  r.Progress,
+		milestone: r.Milestone,
+	}
 	if p.progress == nil {
 		p.progress = func(StepRecord) {}
 	}

@@ -36,10 +36,8 @@ func completeCompression(s spec.Spec, step Step, planned []spec.Step) (Step, err
 		return step, refuseKey("kind", "compression.of_extension",
 			"an extension spring cannot be pressed flat: remove the compression step")
 	}
-	rule := cmp.Or(
-		s.Compression,
-		&spec.CompressionRule{MinCycles: 1, MaxCycles: maxCompressions, ReplacesSetting: true},
-	)
+	rule := cmp.Or(s.Compression,
+		&spec.CompressionRule{MinCycles: 1, MaxCycles: maxCompressions, ReplacesSetting: true})
 	step.Clause, step.Flat = rule.Clause, true
 	step.Cycles = cmp.Or(step.Cycles, max(defaultCompressions, rule.MinCycles))
 	if step.Cycles < rule.MinCycles || step.Cycles > rule.MaxCycles {

@@ -149,9 +149,7 @@ func (r *SpringRecord) Headline() (Result, bool) {
 func (b *Batch) Record() *BatchRecord {
 	s := b.plan.Spec
 	r := &BatchRecord{
-		Header: b.header(
-			TypeBatch,
-		),
+		Header:             b.header(TypeBatch),
 		Designation:        s.Designation,
 		Steps:              b.plan.Kinds(),
 		Size:               len(b.springs),

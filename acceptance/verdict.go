@@ -59,8 +59,15 @@ type Result struct {
 // Unmeasured is the result of a check that was not reached. It never passes.
 func Unmeasured(check spec.Check) Result {
 	result := Result{
-		Name: check.Name, Quantity: check.Quantity, HeightMM: check.HeightMM, ToHeightMM: check.ToHeightMM, ForceN: check.ForceN,
-		Nominal: check.Nominal, Limits: check.Limits, Unit: check.Unit, Clause: check.Clause,
+		Name:       check.Name,
+		Quantity:   check.Quantity,
+		HeightMM:   check.HeightMM,
+		ToHeightMM: check.ToHeightMM,
+		ForceN:     check.ForceN,
+		Nominal:    check.Nominal,
+		Limits:     check.Limits,
+		Unit:       check.Unit,
+		Clause:     check.Clause,
 	}
 	if check.Given() {
 		result.Verdict = Fail
@@ -80,8 +87,11 @@ func (r Rule) Judge(check spec.Check, value float64, budget *bench.Budget) Resul
 	if budget != nil && !unknown {
 		uncertainty = budget.Expanded()
 		result.Budget = &bench.Budget{
-			Calibration: rounded(budget.Calibration, 3), Noise: rounded(budget.Noise, 3), Resolution: rounded(budget.Resolution, 3),
-			Drift: rounded(budget.Drift, 3), Height: rounded(budget.Height, 3),
+			Calibration: rounded(budget.Calibration, 3),
+			Noise:       rounded(budget.Noise, 3),
+			Resolution:  rounded(budget.Resolution, 3),
+			Drift:       rounded(budget.Drift, 3),
+			Height:      rounded(budget.Height, 3),
 		}
 	}
 	result.Value, result.Uncertainty = new(recorded(value)), rounded(uncertainty, 3)

@@ -31,7 +31,12 @@ func TestDecisionRules(t *testing.T) {
 		{100, math.NaN(), inconclusive, inconclusive},
 	} {
 		budget := &bench.Budget{Noise: c.standard}
-		if simple, guarded := acceptance.Simple.Judge(check, c.value, budget), acceptance.Guarded.Judge(check, c.value, budget); simple.Verdict != c.simple || guarded.Verdict != c.guarded {
+		if simple, guarded := acceptance.Simple.Judge(
+			check,
+			c.value,
+			budget,
+		), acceptance.Guarded.Judge(check, c.value, budget); simple.Verdict != c.simple ||
+			guarded.Verdict != c.guarded {
 			t.Errorf("%+v: got %s and %s", c, simple.Verdict, guarded.Verdict)
 		}
 	}
@@ -39,9 +44,14 @@ func TestDecisionRules(t *testing.T) {
 
 func TestOneBadCheckDecides(t *testing.T) {
 	check := spec.Check{Name: "force", Limits: spec.Between(90, 110)}
-	good, near := acceptance.Guarded.Judge(check, 100, nil), acceptance.Guarded.Judge(check, 110, &bench.Budget{Noise: 1})
+	good, near := acceptance.Guarded.Judge(
+		check,
+		100,
+		nil,
+	), acceptance.Guarded.Judge(check, 110, &bench.Budget{Noise: 1})
 	for want, results := range map[acceptance.Verdict][]acceptance.Result{
-		acceptance.Pass: {good, good}, acceptance.Inconclusive: {near, good}, acceptance.Fail: {acceptance.Unmeasured(check), near, good},
+		acceptance.Pass: {good, good}, acceptance.Inconclusive: {near, good},
+		acceptance.Fail: {acceptance.Unmeasured(check), near, good},
 	} {
 		if got, reason := acceptance.Worst(results); got != want || (reason == "") != (want == acceptance.Pass) {
 			t.Errorf("got %s (%s), want %s", got, reason, want)

@@ -21,10 +21,8 @@ func TestGaugeStudyMatchesSixSigma(t *testing.T) {
 	column := reference(t, "grr_sixsigma.csv")
 	var readings []stats.Reading
 	for i, value := range column("value") {
-		readings = append(
-			readings,
-			stats.Reading{Part: column("part")[i], Operator: column("operator")[i], Value: number(t, value)},
-		)
+		readings = append(readings,
+			stats.Reading{Part: column("part")[i], Operator: column("operator")[i], Value: number(t, value)})
 	}
 	g := study(t, readings)
 	agrees(t, "part SS", g.ANOVA.Part.SumSquares, "1.2007")
@@ -48,10 +46,8 @@ func crossed() []stats.Reading {
 	var readings []stats.Reading
 	for i, mean := range []float64{0, 20, 110, 90} {
 		for _, e := range []float64{-1, 1} {
-			readings = append(
-				readings,
-				stats.Reading{Part: string("aabb"[i]), Operator: string("xyxy"[i]), Value: mean + e},
-			)
+			readings = append(readings,
+				stats.Reading{Part: string("aabb"[i]), Operator: string("xyxy"[i]), Value: mean + e})
 		}
 	}
 	return readings

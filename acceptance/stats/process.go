@@ -54,12 +54,9 @@ type estimate struct {
 
 func (p Process) estimate() (estimate, error) {
 	if p.Baseline < 0 || p.Baseline > len(p.Subgroups) {
-		return estimate{}, message.Errorf(
-			"stats.bad_baseline",
-			"a baseline of {baseline} subgroups does not fit the {subgroups} that there are",
-			p.Baseline,
-			len(p.Subgroups),
-		)
+		return estimate{}, message.Errorf("stats.bad_baseline",
+			"a baseline of {baseline} subgroups does not fit the {subgroups} that there are", p.Baseline,
+			len(p.Subgroups))
 	}
 	e := estimate{baseline: p.Baseline}
 	if e.baseline == 0 {

@@ -93,10 +93,8 @@ func TestShortSubgroupGetsWiderLimits(t *testing.T) {
 }
 
 func TestOneLimitGivesOnlyTheMarginIndices(t *testing.T) {
-	x, err := stats.Capability(
-		stats.Process{Subgroups: stats.Subgroups([]float64{9, 10, 11}, 1)},
-		stats.Tolerance{Max: new(16.0)},
-	)
+	x, err := stats.Capability(stats.Process{Subgroups: stats.Subgroups([]float64{9, 10, 11}, 1)},
+		stats.Tolerance{Max: new(16.0)})
 	if err != nil || x.Cp != nil || x.CPL != nil || x.Pp != nil {
 		t.Fatalf("got %+v, %v", x, err)
 	}
@@ -140,10 +138,8 @@ func TestResultsAreAlwaysFinite(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		values := rapid.SliceOf(rapid.Float64()).Draw(t, "values")
 		p := stats.Process{Subgroups: stats.Subgroups(values, rapid.IntRange(1, 12).Draw(t, "size")), UseSD: true}
-		x, _ := stats.Capability(
-			p,
-			stats.Tolerance{Min: new(rapid.Float64().Draw(t, "min")), Max: new(rapid.Float64().Draw(t, "max"))},
-		)
+		x, _ := stats.Capability(p,
+			stats.Tolerance{Min: new(rapid.Float64().Draw(t, "min")), Max: new(rapid.Float64().Draw(t, "max"))})
 		c, _ := stats.ControlCharts(p)
 		if _, err := json.Marshal([]any{x, c, stats.Histogram(values)}); err != nil {
 			t.Fatal(err)

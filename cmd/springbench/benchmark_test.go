@@ -9,15 +9,17 @@ import (
 	"testing"
 )
 
-// footprint runs the real program, with its embedded broker, and gives its peak memory and the size of its database in MB.
+// footprint runs the real program, with its embedded broker, and gives its peak memory and the size of its database
+// in MB.
 func footprint(b *testing.B, steps string, count int) (memoryMB, storedMB float64) {
 	dir := b.TempDir()
 	plan := filepath.Join(dir, "plan.toml")
 	if err := os.WriteFile(plan, fmt.Appendf(nil, "spring = %q\nstep = [%s]", disc, steps), 0o600); err != nil {
 		b.Fatal(err)
 	}
-	cmd := exec.CommandContext(b.Context(), "springbench", "run", plan, "--batch", "B", "--count", fmt.Sprint(count), "--sim", "--json", "--data", dir,
-		"--broker", "embedded", "--broker-listen", "127.0.0.1:0", "--broker-websocket", "")
+	cmd := exec.CommandContext(b.Context(), "springbench", "run", plan, "--batch", "B", "--count", fmt.Sprint(count),
+		"--sim", "--json", "--data", dir, "--broker", "embedded", "--broker-listen", "127.0.0.1:0",
+		"--broker-websocket", "")
 	cmd.Stderr = os.Stderr
 	if code := exitCode(cmd.Run()); code != 0 && code != 1 {
 		b.Fatalf("exit %d", code)

@@ -22,7 +22,8 @@ import (
 
 const samplePeriod = time.Second / 350
 
-// stopwatch is a moving rig in real time whose every fourth sample is an overload. It times each from the moment it was ready to the stop.
+// stopwatch is a moving rig in real time whose every fourth sample is an overload. It times each from the moment it
+// was ready to the stop.
 type stopwatch struct {
 	start     time.Time
 	samples   int32
@@ -104,8 +105,10 @@ func serveInProcess(b *testing.B) (api string, stop func()) {
 	output, input := io.Pipe()
 	done := make(chan int, 1)
 	go func() {
-		done <- cli.Main([]string{"serve", "--sim", "--sim-speed", "20", "--json", "--log-level", "error", "--data", b.TempDir(),
-			"--listen", "127.0.0.1:0", "--broker-listen", "127.0.0.1:0", "--broker-websocket", ""}, nil, input, os.Stderr)
+		done <- cli.Main([]string{"serve", "--sim", "--sim-speed", "20", "--json", "--log-level", "error",
+			"--data", b.TempDir(),
+			"--listen", "127.0.0.1:0", "--broker-listen", "127.0.0.1:0", "--broker-websocket", ""}, nil,
+			input, os.Stderr)
 		_ = input.Close() // A pipe's Close cannot fail.
 	}()
 	var addresses struct{ URL string }

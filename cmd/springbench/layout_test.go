@@ -58,7 +58,8 @@ func TestImportsGoOneWay(t *testing.T) {
 				t.Errorf("%s may not import %s", path, own)
 			case folder == "bench" && strings.HasPrefix(own, "drivers/"):
 				t.Errorf("%s imports %s: the controller sees only the contracts, and never the simulator", path, own)
-			case folder != "cmd" && (imported == "net/http" || imported == "database/sql" || strings.Contains(imported, "mqtt")):
+			case folder != "cmd" &&
+				(imported == "net/http" || imported == "database/sql" || strings.Contains(imported, "mqtt")):
 				t.Errorf("%s imports %s, which belongs to the commands", path, imported)
 			}
 		}
@@ -68,13 +69,16 @@ func TestImportsGoOneWay(t *testing.T) {
 func TestOnlyTheCommandsReadTheWallClock(t *testing.T) {
 	eachSource(t, func(path string, file *ast.File) {
 		// The first is the clock that a real rig is handed; the second serves emulators to tests in real time.
-		if strings.HasPrefix(path, "cmd/") || path == "drivers/internal/plant/wall.go" || strings.Contains(path, "/ptytest/") {
+		if strings.HasPrefix(path, "cmd/") || path == "drivers/internal/plant/wall.go" ||
+			strings.Contains(path, "/ptytest/") {
 			return
 		}
 		ast.Inspect(file, func(node ast.Node) bool {
 			if selector, ok := node.(*ast.SelectorExpr); ok {
 				name, _ := selector.X.(*ast.Ident)
-				if name != nil && name.Name == "time" && slices.Contains([]string{"Now", "Since", "Sleep", "After", "NewTimer", "NewTicker", "Tick"}, selector.Sel.Name) {
+				if name != nil && name.Name == "time" &&
+					slices.Contains([]string{"Now", "Since", "Sleep", "After", "NewTimer", "NewTicker", "Tick"},
+						selector.Sel.Name) {
 					t.Errorf("%s calls time.%s: use the injected clock", path, selector.Sel.Name)
 				}
 			}

@@ -118,7 +118,12 @@ func TestOurOwnCurveJudgedFromAFileAgreesWithTheBench(t *testing.T) {
 		measured := finish(t, dir, "run", designation, "--steps", "force", "--batch", "B", "--sim")[0]
 		sheet := "height_mm,force_n\n"
 		for _, p := range measured.Curve {
-			sheet += strconv.FormatFloat(p.HeightMM, 'f', -1, 64) + "," + strconv.FormatFloat(p.ForceN, 'f', -1, 64) + "\n"
+			sheet += strconv.FormatFloat(
+				p.HeightMM,
+				'f',
+				-1,
+				64,
+			) + "," + strconv.FormatFloat(p.ForceN, 'f', -1, 64) + "\n"
 		}
 		write(t, dir, "curve.csv", sheet)
 		judged := finish(t, dir, "judge", designation, "curve.csv")[0]

@@ -152,7 +152,8 @@ func eachSpeed(b *testing.B, plan string, report func(*testing.B, outcome, drive
 
 func BenchmarkForceCheckRigTime(b *testing.B) {
 	eachSpeed(b, `step = [{kind = "force"}]`, func(b *testing.B, o outcome, m drivers.Mechanics, took time.Duration) {
-		// Clause 4.8, from the loading height of 5.2 mm and back: flat, free, the test point. The frame yields 1 mm in 20 kN.
+		// Clause 4.8, from the loading height of 5.2 mm and back: flat, free, the test point. The frame yields 1 mm
+		// in 20 kN.
 		const flatMM, pointMM = 1.4 + 3941/20e3, 0.84 + 2765/20e3
 		ideal := idealS(m, 2+flatMM, flatMM, pointMM, 2+pointMM)
 		b.ReportMetric(took.Seconds(), "rig-s")
@@ -163,11 +164,15 @@ func BenchmarkForceCheckRigTime(b *testing.B) {
 }
 
 func BenchmarkFatigueFrequency(b *testing.B) {
-	eachSpeed(b, `step = [{kind = "fatigue", cycles = 3000}]`, func(b *testing.B, o outcome, m drivers.Mechanics, _ time.Duration) {
-		const strokeMM = 0.56 + (2765-1132)/20e3 + 0.02
-		ideal, reached := 1/idealS(m, strokeMM, strokeMM), o.springs[0].Steps[0].FrequencyHz
-		b.ReportMetric(reached, "Hz")
-		b.ReportMetric(ideal, "ideal-Hz")
-		b.ReportMetric(reached/ideal, "reached/ideal")
-	})
+	eachSpeed(
+		b,
+		`step = [{kind = "fatigue", cycles = 3000}]`,
+		func(b *testing.B, o outcome, m drivers.Mechanics, _ time.Duration) {
+			const strokeMM = 0.56 + (2765-1132)/20e3 + 0.02
+			ideal, reached := 1/idealS(m, strokeMM, strokeMM), o.springs[0].Steps[0].FrequencyHz
+			b.ReportMetric(reached, "Hz")
+			b.ReportMetric(ideal, "ideal-Hz")
+			b.ReportMetric(reached/ideal, "reached/ideal")
+		},
+	)
 }

@@ -23,7 +23,7 @@ func exampleCone(freeMM, strength float64) cone { return cone{50, 20, 1.8, freeM
 
 func (c cone) forceN(deflectionMM float64) float64 {
 	a, s, t, s3 := c.outerMM/c.innerMM, deflectionMM, c.thicknessMM, c.freeMM-c.thicknessMM
-	y := 6 / (math.Pi * math.Log(a)) * math.Pow((a-1)/a, 2)
+	y := 6 / (math.Pi * math.Log(a)) * (a - 1) * (a - 1) / (a * a)
 	return c.strength * 4 * 2.06e5 * s / (0.91 * y * c.outerMM * c.outerMM) * ((s3-s)*(s3-s/2)*t + t*t*t)
 }
 
@@ -212,19 +212,15 @@ func TestGoodDiscsThatClimbNearFlatAreSetFlatAndPass(t *testing.T) {
 func TestAForceStepGoesOnJustShortOfFlatAndSaysSo(t *testing.T) {
 	// A 5 kN cell can be used up to 4650 N, and 3941 N flat with 25 % of climb make 4926 N.
 	for climbPct, departs := range map[float64]bool{0: false, 25: true} {
-		for strengthPct, want := range map[float64]acceptance.Verdict{100: acceptance.Pass, 109: acceptance.Pass, 111: acceptance.Fail} {
+		for strengthPct, want := range map[float64]acceptance.Verdict{
+			100: acceptance.Pass, 109: acceptance.Pass, 111: acceptance.Fail,
+		} {
 			scenario := one(config.SpringScenario{StrengthPct: &strengthPct, ClimbPct: climbPct})
 			scenario.LoadCell.CapacityN = new(5000.0)
 			r := run(t, simulation.Options{Plan: forcePlan(t, disc), Scenario: scenario}).springs[0]
 			if r.Verdict != want || strings.Contains(fmt.Sprint(r.Assumptions), "and not flat") != departs {
-				t.Errorf(
-					"%g %% strong, climbing %g %%: %s %s, assuming %q",
-					strengthPct,
-					climbPct,
-					r.Verdict,
-					r.Reason,
-					r.Assumptions,
-				)
+				t.Errorf("%g %% strong, climbing %g %%: %s %s, assuming %q", strengthPct, climbPct, r.Verdict,
+					r.Reason, r.Assumptions)
 			}
 		}
 	}

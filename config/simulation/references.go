@@ -7,12 +7,18 @@ import (
 	"github.com/springbench/springbench/bench"
 )
 
-// The simulated references are as wrong as their certificates allow, so that the stated uncertainty can be put to the test.
+// The simulated references are as wrong as their certificates allow, so that the stated uncertainty can be put to
+// the test.
 const blockUncertaintyMM = 0.0002
 
 // ForceSchedule is the usual one, for the simulated weights.
 func (s *Simulation) ForceSchedule(direction bench.Direction) bench.ForceSchedule {
-	return bench.ForceSchedule{Direction: direction, ForcesN: s.Rig.Bench().UsualForcesN(), ReferenceShare: bench.UsualReferenceShare, Degree: 2}
+	return bench.ForceSchedule{
+		Direction:      direction,
+		ForcesN:        s.Rig.Bench().UsualForcesN(),
+		ReferenceShare: bench.UsualReferenceShare,
+		Degree:         2,
+	}
 }
 
 // Weights are the laboratory's dead weights.

@@ -30,12 +30,8 @@ func addCurveFlags(cmd *cobra.Command, o *curve.Options) {
 	f.StringVar(&o.TravelColumn, "travel", "", "the `column` of travel; needs --free-height")
 	f.StringVar(&o.HeightColumn, "height", "", "the `column` of the spring's height or length")
 	f.StringVar(&o.SpecimenColumn, "specimen", "", "the `column` that tells the springs apart, or none")
-	f.StringVar(
-		&o.Loadings,
-		"loadings",
-		"",
-		"`last` if several loadings are of one spring, each if they are of several",
-	)
+	f.StringVar(&o.Loadings, "loadings", "",
+		"`last` if several loadings are of one spring, each if they are of several")
 	f.StringVar(&o.ForceUnit, "force-unit", "", "the `unit` of force: N, kN, kgf, gf or lbf")
 	f.StringVar(&o.LengthUnit, "length-unit", "", "the `unit` of travel or height: mm, um or in")
 	f.Var(optionalNumber{&o.FreeHeightMM}, "free-height", "this spring's free height in `mm`, measured before the test")

@@ -107,9 +107,7 @@ func (s *session) openStore() error {
 // openStation takes the rig. The store must be open.
 func (s *session) openStation(purpose string, onPrompt func(station.Prompt)) error {
 	options := station.Options{Store: s.store, Bench: s.bench, Purpose: purpose, OnPrompt: onPrompt}
-	if latched, _ := s.store.LatchedFault(
-		true,
-	); purpose == "release" && s.sim == nil && s.rig == nil &&
+	if latched, _ := s.store.LatchedFault(true); purpose == "release" && s.sim == nil && s.rig == nil &&
 		latched != nil {
 		// With no real rig to mean, the fault to clear can only be the simulated one's.
 		s.sim = &simulated.Options{}

@@ -147,11 +147,8 @@ func (r capabilityReport) print(p studyPrinter) {
 	r.printIndices(p)
 	p.say("stats.chart_headings", "\nChart\tCentre\tLower\tUpper\tOutside")
 	for _, chart := range []stats.Chart{r.Charts.Level, r.Charts.Spread} {
-		p.row(
-			p.word(chartKinds, string(chart.Kind)),
-			p.figures("%.7g\t%.7g\t%.7g", chart.Center, chart.Lower, chart.Upper),
-			p.brief(chart.Outside),
-		)
+		p.row(p.word(chartKinds, string(chart.Kind)),
+			p.figures("%.7g\t%.7g\t%.7g", chart.Center, chart.Lower, chart.Upper), p.brief(chart.Outside))
 	}
 	if len(r.Charts.Level.Outside)+len(r.Charts.Spread.Outside) > 0 {
 		p.say("stats.unstable",

@@ -39,12 +39,8 @@ func (g *gaugeFlags) run(cmd *cobra.Command, args []string) error {
 			"which a batch does not hold; give a FILE with the columns part, operator and value")
 	}
 	if cmd.Flags().Changed("tolerance") && !(g.tolerance > 1e-100) {
-		return message.Errorf(
-			"file.flag_not_positive",
-			"{flag} {value:g} must be above zero",
-			"--tolerance",
-			g.tolerance,
-		)
+		return message.Errorf("file.flag_not_positive", "{flag} {value:g} must be above zero", "--tolerance",
+			g.tolerance)
 	}
 	t, err := g.open(cmd, args)
 	if err != nil {

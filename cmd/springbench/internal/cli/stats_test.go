@@ -97,12 +97,8 @@ func TestPublishedFiguresArePrinted(t *testing.T) {
 	)
 	wantText(t, []string{"grr", reference(t, "grr_sixsigma.csv")}, "0.974 0.446", "25.38 50.38", "categories: 2")
 	wantText(t, []string{"weibull", reference(t, "nist_weibull_censored.csv")}, "shape 1.720797", "scale 606.5276")
-	wantText(
-		t,
-		[]string{"weibull", reference(t, "springs_cox_oakes.csv"), "--group", "stress_n_mm2"},
-		"group 950 units 10, of which 10 failed shape 5.976923",
-		"b2_lower 327.8318",
-	)
+	wantText(t, []string{"weibull", reference(t, "springs_cox_oakes.csv"), "--group", "stress_n_mm2"},
+		"group 950 units 10, of which 10 failed shape 5.976923", "b2_lower 327.8318")
 }
 
 func TestBatchBringsItsLimitsAndFlagsOverrideThem(t *testing.T) {
@@ -129,10 +125,7 @@ func TestGroupsAreOneObjectALineAndABadOneIsNamed(t *testing.T) {
 	}
 	for i, ratio := range []float64{2, 4} {
 		var fit stats.Weibull
-		if err := json.Unmarshal(
-			[]byte(lines[i]),
-			&fit,
-		); err != nil ||
+		if err := json.Unmarshal([]byte(lines[i]), &fit); err != nil ||
 			math.Abs(fit.Shape-2*1.19967864/math.Log(ratio)) > 1e-7 {
 			t.Errorf("got %s, %v", lines[i], err)
 		}

@@ -44,13 +44,9 @@ func OnDisk(paths []string) (files []File, notes []message.Message, err error) {
 			}
 		}
 		if len(exports) == 0 {
-			return nil, nil, message.Errorf(
-				"import.empty_folder",
+			return nil, nil, message.Errorf("import.empty_folder",
 				"the folder {folder} holds no file that ends in one "+
-					"of {endings}; name the files themselves",
-				path,
-				strings.Join(exportEndings, ", "),
-			)
+					"of {endings}; name the files themselves", path, strings.Join(exportEndings, ", "))
 		}
 		order := collate.New(language.Und, collate.Numeric)
 		slices.SortFunc(exports, func(a, b string) int { return cmp.Or(order.CompareString(a, b), cmp.Compare(a, b)) })

@@ -13,8 +13,7 @@ func FreeHeights(t *table.Table) (map[string]float64, []message.Message, error) 
 	filled := t.Filled()
 	heights := slices.DeleteFunc(
 		slices.Concat(t.Matching(table.FreeHeight), t.Where(table.Height.Fits), filled[len(filled)/2:]),
-		func(c table.Column) bool { return !t.HasNumbers(c) },
-	)
+		func(c table.Column) bool { return !t.HasNumbers(c) })
 	if len(filled) < 2 || len(heights) == 0 || len(filled) > 2 && len(t.Matching(table.FreeHeight)) != 1 {
 		return nil, nil, t.Wrap(message.Errorf("import.free_heights_columns",
 			"the sheet needs a column headed \"serial\" and one headed \"free height\""))
@@ -22,9 +21,7 @@ func FreeHeights(t *table.Table) (map[string]float64, []message.Message, error) 
 	height, serial := heights[0], filled[0]
 	if named := t.Where(
 		func(c table.Column) bool { return table.Serial.Fits(c) || table.NamesSpecimen(c.Name) },
-	); len(
-		named,
-	) > 0 {
+	); len(named) > 0 {
 		serial = named[0]
 	}
 	scale, known := table.Millimetres(height.Unit)

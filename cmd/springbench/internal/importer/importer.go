@@ -140,10 +140,8 @@ func (springs Springs) named(opts Options) (Springs, error) {
 		labels[s.specimen.Label]++
 	}
 	// Testers number the specimens of every file from one, and then the file's name must tell them apart.
-	shared := slices.ContainsFunc(
-		springs,
-		func(s Spring) bool { return s.specimen.Label != "" && labels[s.specimen.Label] > 1 },
-	)
+	shared := slices.ContainsFunc(springs,
+		func(s Spring) bool { return s.specimen.Label != "" && labels[s.specimen.Label] > 1 })
 	for i, s := range springs {
 		switch label, stem := s.specimen.Label, strings.TrimSuffix(filepath.Base(s.File), filepath.Ext(s.File)); {
 		case s.Err != nil:

@@ -226,13 +226,9 @@ func (s *Station) forceReference(ctx context.Context, request CalibrationRequest
 		return nil, Incapable{err}
 	}
 	if highestN := request.ForcesN[len(request.ForcesN)-1]; identity.CapacityN > 0 && highestN > identity.CapacityN {
-		return nil, refuse(
-			"calibration.gauge_overload",
-			"{force:g} N would overload the {gauge}, which takes {capacity:.4g} N: give lower forces",
-			highestN,
-			identity.Name,
-			identity.CapacityN,
-		)
+		return nil, refuse("calibration.gauge_overload",
+			"{force:g} N would overload the {gauge}, which takes {capacity:.4g} N: give lower forces", highestN,
+			identity.Name, identity.CapacityN)
 	}
 	return r.Bench.GaugeReference(gauge), nil
 }

@@ -65,12 +65,9 @@ func (s *Station) valid(
 	case err != nil:
 		return c, err
 	case nowMS < c.MadeMS-time.Hour.Milliseconds():
-		err = message.Errorf(
-			"calibration.future",
-			"{calibration} was made on {day}, which by this computer's clock is yet to come: set the date",
-			what,
-			day(c.MadeMS),
-		)
+		err = message.Errorf("calibration.future",
+			"{calibration} was made on {day}, which by this computer's clock is yet to come: set the date", what,
+			day(c.MadeMS))
 	case nowMS > c.ExpiresMS:
 		err = message.Errorf("calibration.expired",
 			"{calibration} expired on {day}: {remedy}", what, day(c.ExpiresMS), remedy)

@@ -27,8 +27,7 @@ func TestAFaultStaysLatchedInTheNextProcess(t *testing.T) {
 	}
 	faults := []config.FaultScenario{{Kind: sim.EmergencyStop, AtForceN: 1000}}
 	first := open(
-		simulated.Options{Setup: simulated.Setup{Scenario: config.Scenario{Faults: faults}}, ScenarioGiven: true},
-	)
+		simulated.Options{Setup: simulated.Setup{Scenario: config.Scenario{Faults: faults}}, ScenarioGiven: true})
 	if err := startBatch(t, first, `{kind = "force"}`, 1).Wait(); err == nil {
 		t.Fatal("the emergency stop has not struck")
 	}

@@ -49,11 +49,8 @@ func finish(t *testing.T, s *Station, name string) *acceptance.BatchRecord {
 		for _, serial := range task.Serials {
 			for _, item := range task.Step.Items {
 				value := acceptance.Value{Name: item.Name, Conforms: new(true), Number: cmp.Or(item.Min, item.Max)}
-				err := s.Enter(
-					"tester",
-					name,
-					acceptance.Entry{Entered: &acceptance.Entered{Serial: serial, Values: []acceptance.Value{value}}},
-				)
+				err := s.Enter("tester", name,
+					acceptance.Entry{Entered: &acceptance.Entered{Serial: serial, Values: []acceptance.Value{value}}})
 				if err != nil && !strings.Contains(err.Error(), "entered already") {
 					t.Fatal(err)
 				}
@@ -87,11 +84,8 @@ func TestUnfinishedBatchesOfFormat1GoOnAndSayWhatHasBeenCorrected(t *testing.T) 
 // their retests without it, and the retest of the third is open.
 func TestASampleThatRetestsGotRoundInFormat1IsMadeUp(t *testing.T) {
 	good := config.Scenario{Springs: make([]config.SpringScenario, 3)}
-	s := stationOnFixture(
-		t,
-		"format-1-retests",
-		simulated.Options{Setup: simulated.Setup{Scenario: good}, ScenarioGiven: true},
-	)
+	s := stationOnFixture(t, "format-1-retests",
+		simulated.Options{Setup: simulated.Setup{Scenario: good}, ScenarioGiven: true})
 	record := finish(t, s, "retested")
 	if record.Life == nil || record.Life.Units != 2 {
 		t.Errorf("the batch ends as %+v", record)

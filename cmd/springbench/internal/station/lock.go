@@ -34,10 +34,7 @@ func TakeLock(dataDir, port, purpose string) (*Lock, error) {
 	if err := lock.take(
 		"/run/lock/springbench-"+filepath.Base(port)+".lock",
 		purpose,
-	); errors.As(
-		err,
-		new(batches.Refusal),
-	) {
+	); errors.As(err, new(batches.Refusal)) {
 		return nil, errors.Join(err, lock.Release())
 	}
 	return lock, nil
@@ -52,19 +49,13 @@ func (l *Lock) take(path, purpose string) error {
 	}
 	if !taken {
 		owner, _ := os.ReadFile(path) // The refusal stands without the name.
-		return refuse(
-			"station.in_use",
+		return refuse("station.in_use",
 			"the rig is in use by {owner}: use that one or stop it; a second simulation needs its own --data",
-			strings.TrimSpace(string(owner)),
-		)
+			strings.TrimSpace(string(owner)))
 	}
 	l.files = append(l.files, file)
-	owner := fmt.Sprintf(
-		"springbench %s (process %d, since %s)\n",
-		purpose,
-		os.Getpid(),
-		time.Now().Format(time.DateTime),
-	)
+	owner := fmt.Sprintf("springbench %s (process %d, since %s)\n", purpose, os.Getpid(),
+		time.Now().Format(time.DateTime))
 	_ = os.WriteFile(path, []byte(owner), 0o644) // The lock holds without the note, on a full disk too.
 	return nil
 }

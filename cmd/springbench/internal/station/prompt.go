@@ -74,12 +74,9 @@ func (s *Station) Answer(id int64, value *float64) error {
 // CheckWeight refuses a force that is far from the one asked for, as a slip of a digit or of the unit is.
 func CheckWeight(prompt Prompt, forceN float64) error {
 	if prompt.Kind != PromptWeight || !(forceN >= 0.7*prompt.Value && forceN <= 1.3*prompt.Value) {
-		return refuse(
-			"prompt.wrong_weight",
-			"{force:g} N is not within 30 % of the {asked:.6g} N asked for: give the force in newtons",
-			forceN,
-			prompt.Value,
-		)
+		return refuse("prompt.wrong_weight",
+			"{force:g} N is not within 30 % of the {asked:.6g} N asked for: give the force in newtons", forceN,
+			prompt.Value)
 	}
 	return nil
 }

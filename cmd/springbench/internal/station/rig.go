@@ -125,8 +125,7 @@ func (s *Station) Jog(who string, distanceMM, limitN float64) (*Job, error) {
 			limitN = 0.02 * s.rig.Config.Cell.CapacityN
 		}
 		if err := s.whileSampling(
-			func() error { return s.store.Log(who, "jog", fmt.Sprintf("%g mm", distanceMM)) },
-		); err != nil {
+			func() error { return s.store.Log(who, "jog", fmt.Sprintf("%g mm", distanceMM)) }); err != nil {
 			return err
 		}
 		err := jog(ctx, distanceMM, limitN)

@@ -37,7 +37,8 @@ func (s *Station) Run(who, name string) (*Job, error) {
 		// A finished batch is not rebuilt, and needs no rig.
 		return s.startIf(evenIfLatched, who, Preparing, name, func(context.Context) error {
 			s.update(func(b *status) {
-				b.Designation, b.Size, b.Passed, b.Failed = summary.Designation, summary.Size, summary.Passed, summary.Failed
+				b.Designation, b.Size = summary.Designation, summary.Size
+				b.Passed, b.Failed = summary.Passed, summary.Failed
 			})
 			return nil
 		})
@@ -205,9 +206,7 @@ func (r *run) begin(task acceptance.Task) acceptance.StepRecord {
 			r.estimate(stage),
 		), after+float64(
 			work.Left,
-		)*float64(
-			r.estimate(stage),
-		)
+		)*float64(r.estimate(stage))
 	}
 	current := r.estimate(task.Stage)
 	r.update(func(b *status) {
@@ -217,10 +216,7 @@ func (r *run) begin(task acceptance.Task) acceptance.StepRecord {
 		}
 		b.before, b.current, b.after = time.Duration(
 			min(before, longest),
-		), current, max(
-			time.Duration(min(after, longest))-current,
-			0,
-		)
+		), current, max(time.Duration(min(after, longest))-current, 0)
 		b.testAt = r.rig.Bench.Now() - time.Duration((r.resumed.HeldS+r.resumed.CyclingS)*float64(time.Second))
 	})
 	r.checkpointer = startCheckpointer(r.Station, r.order.Name)
@@ -265,11 +261,8 @@ func (r *run) record(tested acceptance.Tested) error {
 	r.checkpointer = nil
 	if err != nil {
 		rescued, _ := json.Marshal(tested) // It is plain data.
-		slog.Error(
-			"a result could not be stored, and counts for nothing until the spring is tested again",
-			"result",
-			string(rescued),
-		)
+		slog.Error("a result could not be stored, and counts for nothing until the spring is tested again", "result",
+			string(rescued))
 		// This is no refusal of a request: the rig has moved.
 		return message.Errorf("station.not_stored", "{cause}", message.Of(err))
 	}

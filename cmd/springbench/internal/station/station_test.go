@@ -53,11 +53,8 @@ func truthOf(s *Station) (truth sim.Truth) {
 }
 
 func order(t *testing.T, steps string, count int) acceptance.Order {
-	plan, err := config.ParsePlan(
-		"plan",
-		[]byte("spring = \"I-1-2-50x20x1.8x1.4 GOST 3057-90\"\nstep = ["+steps+"]"),
-		config.Choices{},
-	)
+	plan, err := config.ParsePlan("plan", []byte("spring = \"I-1-2-50x20x1.8x1.4 GOST 3057-90\"\nstep = ["+steps+"]"),
+		config.Choices{})
 	check(t, err)
 	return acceptance.Order{Name: "B", Plan: plan, Serials: batches.Numbered(count)}
 }
@@ -83,7 +80,8 @@ func await(t *testing.T, s *Station, what string, holds func(State) bool) State 
 
 func awaitPrompt(t *testing.T, s *Station, after int64) Prompt {
 	t.Helper()
-	return *await(t, s, "prompt", func(state State) bool { return state.Prompt != nil && state.Prompt.ID > after }).Prompt
+	isNew := func(state State) bool { return state.Prompt != nil && state.Prompt.ID > after }
+	return *await(t, s, "prompt", isNew).Prompt
 }
 
 func TestNoRecordIsShownBeforeItIsStored(t *testing.T) {
@@ -146,10 +144,7 @@ func TestAFaultLatchesUntilTheOperatorClearsIt(t *testing.T) {
 		t.Fatalf("after Halt: %v", job.Wait())
 	}
 	truth := truthOf(s)
-	if _, err := s.Run(
-		"tester",
-		"B",
-	); err == nil || truth.ForceN < 2000 || truth.Moving ||
+	if _, err := s.Run("tester", "B"); err == nil || truth.ForceN < 2000 || truth.Moving ||
 		fmt.Sprint(types) != "[spring event batch]" {
 		t.Fatalf("a run after the fault: %v; the rig is %+v, and the records are %v", err, truth, types)
 	}
@@ -175,9 +170,7 @@ func TestStopUnloadsTheSpring(t *testing.T) {
 	await(t, s, "cycling", func(state State) bool { return state.Cycles > 0 && len(s.Trace()) > 0 })
 	s.Stop()
 	err := job.Wait()
-	if truth := truthOf(
-		s,
-	); !errors.Is(err, context.Canceled) || truth.ForceN != 0 || truth.Moving ||
+	if truth := truthOf(s); !errors.Is(err, context.Canceled) || truth.ForceN != 0 || truth.Moving ||
 		s.State().Activity != Idle {
 		t.Errorf("%v, with the rig %+v", err, truth)
 	}
@@ -234,9 +227,7 @@ func TestOnlyAValidCalibrationLetsARealRigTest(t *testing.T) {
 		frame := *made[2]
 		change(&frame)
 		check(t, s.store.AddCalibrations(&frame))
-		if preview, err := s.Preview(
-			batch,
-		); err != nil || !strings.Contains(preview.Refusal, want) ||
+		if preview, err := s.Preview(batch); err != nil || !strings.Contains(preview.Refusal, want) ||
 			(want == "") != (preview.Refusal == "") {
 			t.Errorf("refused with %q, %v; want %q", preview.Refusal, err, want)
 		}

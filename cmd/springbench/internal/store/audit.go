@@ -97,30 +97,16 @@ func (s *Store) Log(who, action, detail string) error {
 }
 
 func scanAuditLine(rows *sql.Rows, l *AuditLine) error {
-	return rows.Scan(
-		&l.Number,
-		&l.TimeMS,
-		&l.Who,
-		&l.Action,
-		&l.Detail,
-		&l.Subject,
-		&l.SubjectNumber,
-		&l.Digest,
-		&l.Hash,
-	)
+	return rows.Scan(&l.Number, &l.TimeMS, &l.Who, &l.Action, &l.Detail, &l.Subject, &l.SubjectNumber, &l.Digest,
+		&l.Hash)
 }
 
 // EachAuditLine visits the log in order.
 func (s *Store) EachAuditLine(visit func(AuditLine) error) error {
 	const pageSize = 500
 	for after := int64(0); ; {
-		page, err := list(
-			s,
-			scanAuditLine,
-			"SELECT * FROM audit WHERE number > ? ORDER BY number LIMIT ?",
-			after,
-			pageSize,
-		)
+		page, err := list(s, scanAuditLine, "SELECT * FROM audit WHERE number > ? ORDER BY number LIMIT ?", after,
+			pageSize)
 		for _, line := range page {
 			if after = line.Number; err == nil {
 				err = visit(line)
@@ -192,25 +178,13 @@ func (s *Store) checkSeal(line AuditLine, report *AuditReport) error {
 		}
 		switch content, err := one(s, scanValue[string], table.query(), line.SubjectNumber); {
 		case errors.Is(err, ErrNotFound):
-			report.find(
-				"audit.row_removed",
-				"row {row} of {table} ({action}, {detail}) has been removed",
-				line.SubjectNumber,
-				table.table,
-				line.Action,
-				line.Detail,
-			)
+			report.find("audit.row_removed", "row {row} of {table} ({action}, {detail}) has been removed",
+				line.SubjectNumber, table.table, line.Action, line.Detail)
 		case err != nil:
 			return err
 		case digest(content) != line.Digest:
-			report.find(
-				"audit.row_changed",
-				"row {row} of {table} ({action}, {detail}) has been changed",
-				line.SubjectNumber,
-				table.table,
-				line.Action,
-				line.Detail,
-			)
+			report.find("audit.row_changed", "row {row} of {table} ({action}, {detail}) has been changed",
+				line.SubjectNumber, table.table, line.Action, line.Detail)
 		}
 	}
 	return nil

@@ -98,9 +98,10 @@ func checkRebuilt(t *testing.T, s *Store, summary Summary) {
 
 func TestTamperingIsFound(t *testing.T) {
 	for want, statement := range map[string]string{
-		"has been changed":         `UPDATE records SET payload = replace(payload, '"fail"', '"pass"')`,
-		"has been removed":         `DELETE FROM records WHERE seq = 2`,
-		"added from outside":       `INSERT INTO records SELECT 999, 'x', type, bench, batch, serial, payload FROM records WHERE seq = 1`,
+		"has been changed": `UPDATE records SET payload = replace(payload, '"fail"', '"pass"')`,
+		"has been removed": `DELETE FROM records WHERE seq = 2`,
+		"added from outside": `INSERT INTO records SELECT 999, 'x', type, bench, batch, serial, payload
+			FROM records WHERE seq = 1`,
 		"of calibrations":          `UPDATE calibrations SET payload = json_set(payload, '$.expires_ms', 1)`,
 		"of entries":               `UPDATE entries SET batch = 'other' WHERE number = 3`,
 		"line 2 of the log":        `UPDATE audit SET who = 'someone else' WHERE number = 2`,
@@ -117,19 +118,14 @@ func TestTamperingIsFound(t *testing.T) {
 		}
 		if !strings.HasPrefix(statement, "INSERT") {
 			for _, table := range []string{"records", "entries", "calibrations", "audit"} {
-				statement = fmt.Sprintf(
-					"DROP TRIGGER %[1]s_no_update; DROP TRIGGER %[1]s_no_delete; %[2]s",
-					table,
-					statement,
-				)
+				statement = fmt.Sprintf("DROP TRIGGER %[1]s_no_update; DROP TRIGGER %[1]s_no_delete; %[2]s", table,
+					statement)
 			}
 			if _, err := s.writer.Exec(statement); err != nil {
 				t.Fatal(err)
 			}
 		}
-		if report, err := s.CheckAudit(
-			before.Head,
-		); err != nil || report.Intact ||
+		if report, err := s.CheckAudit(before.Head); err != nil || report.Intact ||
 			!strings.Contains(strings.Join(report.Findings, "\n"), want) {
 			t.Errorf("want %q; got %+v, %v", want, report, err)
 		}
@@ -150,11 +146,8 @@ func TestANewerDatabaseIsUntouchedEvenWithItsLogBesideIt(t *testing.T) {
 		return string(data)
 	}
 	for _, suffix := range []string{"", "-wal"} {
-		if err := os.WriteFile(
-			filepath.Join(dir, FileName+suffix),
-			[]byte(read(newer.dir, suffix)),
-			0o600,
-		); err != nil {
+		if err := os.WriteFile(filepath.Join(dir, FileName+suffix), []byte(read(newer.dir, suffix)),
+			0o600); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -106,13 +106,9 @@ func takeSnapshot(source, stage string) (Snapshot, error) {
 		_, err = db.ExecContext(ctx, "VACUUM INTO ?", target)
 	}
 	if err = errors.Join(err, db.Close()); err != nil {
-		return Snapshot{}, message.Errorf(
-			"backup.not_copied",
-			"{file} cannot be copied ({cause}): check that the disk of {folder} has room for it",
-			source,
-			err,
-			filepath.Dir(stage),
-		)
+		return Snapshot{}, message.Errorf("backup.not_copied",
+			"{file} cannot be copied ({cause}): check that the disk of {folder} has room for it", source, err,
+			filepath.Dir(stage))
 	}
 	if db, err = openChecked(ctx, target, "the copy of "+source); err != nil {
 		return Snapshot{}, err

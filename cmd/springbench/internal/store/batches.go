@@ -52,14 +52,8 @@ func (t *transaction) summarise(r *acceptance.BatchRecord) {
 	}
 	// SQLite folds only Latin letters, so the text to search is folded here.
 	words := strings.ToLower(strings.Join([]string{r.Batch, r.Designation, r.Heat, r.Steel, r.Maker}, "\n"))
-	t.exec(
-		"INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?, ?)",
-		number,
-		r.Batch,
-		string(r.Disposition),
-		words,
-		encode(t, summary),
-	)
+	t.exec("INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?, ?)", number, r.Batch, string(r.Disposition), words,
+		encode(t, summary))
 }
 
 // signed adds this release's version to facts that are about to be stored.
@@ -84,12 +78,8 @@ func (s *Store) OpenBatch(author Author, batch *acceptance.Batch, setup json.Raw
 			t.err = message.Errorf("store.batch_exists",
 				"batch {batch:q} {cause}", order.Name, ErrExists)
 		}
-		number := t.number(
-			"INSERT INTO batches (name, payload, simulation) VALUES (?, ?, ?) RETURNING number",
-			order.Name,
-			encode(t, order),
-			encode(t, setup),
-		)
+		number := t.number("INSERT INTO batches (name, payload, simulation) VALUES (?, ?, ?) RETURNING number",
+			order.Name, encode(t, order), encode(t, setup))
 		t.seal(author.Who, "open batch", order.Name, sealedBatches, number)
 		t.summarise(batch.Record())
 	})
@@ -153,14 +143,9 @@ func (s *Store) EachEntry(batch string, after int64, visit func(acceptance.Entry
 	}
 	const pageSize = 200
 	for {
-		page, err := list(
-			s,
-			func(rows *sql.Rows, n *numbered) error { return rows.Scan(&n.number, &n.payload) },
-			"SELECT number, payload FROM entries WHERE batch = ? AND number > ? ORDER BY number LIMIT ?",
-			batch,
-			after,
-			pageSize,
-		)
+		page, err := list(s, func(rows *sql.Rows, n *numbered) error { return rows.Scan(&n.number, &n.payload) },
+			"SELECT number, payload FROM entries WHERE batch = ? AND number > ? ORDER BY number LIMIT ?", batch,
+			after, pageSize)
 		if err != nil {
 			return after, err
 		}
@@ -204,11 +189,8 @@ func (s *Store) Commit(change Change) ([]Stored, int64, error) {
 		}
 		for _, entry := range change.Entries {
 			entry.Facts = s.signed(entry.Facts)
-			last = t.number(
-				"INSERT INTO entries (batch, payload) VALUES (?, ?) RETURNING number",
-				batch,
-				encode(t, entry),
-			)
+			last = t.number("INSERT INTO entries (batch, payload) VALUES (?, ?) RETURNING number", batch,
+				encode(t, entry))
 			t.seal(change.Who, actionOf(entry), batch, sealedEntries, last)
 			if tested := entry.Tested; tested != nil {
 				t.afterTest(batch, tested)
@@ -258,12 +240,8 @@ func (s *Store) LastEntry(batch string) (acceptance.Entry, error) {
 
 // LastRecord gives the batch record that was stored last. For a finished batch it is the final word.
 func (s *Store) LastRecord(batch string) (*acceptance.BatchRecord, error) {
-	record, err := one(
-		s,
-		scanJSON[acceptance.BatchRecord],
-		"SELECT payload FROM records WHERE batch = ? AND type = ? ORDER BY seq DESC LIMIT 1",
-		batch,
-		acceptance.TypeBatch,
-	)
+	record, err := one(s, scanJSON[acceptance.BatchRecord],
+		"SELECT payload FROM records WHERE batch = ? AND type = ? ORDER BY seq DESC LIMIT 1", batch,
+		acceptance.TypeBatch)
 	return &record, err
 }

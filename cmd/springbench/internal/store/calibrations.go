@@ -57,11 +57,8 @@ func (s *Store) AddCalibrations(calibrations ...*Calibration) error {
 	return s.write(func(t *transaction) {
 		for _, c := range calibrations {
 			c.Type, c.ID = "calibration", uuid.NewString()
-			number := t.number(
-				"INSERT INTO calibrations (id, payload) VALUES (?, ?) RETURNING number",
-				c.ID,
-				encode(t, c),
-			)
+			number := t.number("INSERT INTO calibrations (id, payload) VALUES (?, ?) RETURNING number", c.ID,
+				encode(t, c))
 			t.seal(c.Operator, "calibrate", string(c.Kind), sealedCalibrations, number)
 		}
 	})
@@ -85,8 +82,10 @@ func (s *Store) Calibrations(limit int) ([]Calibration, error) {
 // LatestCalibration is the newest that a person made for a subject.
 func (s *Store) LatestCalibration(subject Subject) (Calibration, error) {
 	return one(s, scanJSON[Calibration], `SELECT payload FROM calibrations
-		WHERE payload ->> 'kind' = ? AND payload ->> 'bench' = ? AND payload ->> 'simulated' = ? AND payload ->> 'automatic' IS NULL
-		AND coalesce(payload ->> 'cell', '') = ? AND coalesce(payload ->> 'fixture', '') = ? AND coalesce(payload ->> 'direction', '') = ?
+		WHERE payload ->> 'kind' = ? AND payload ->> 'bench' = ? AND payload ->> 'simulated' = ?
+		AND payload ->> 'automatic' IS NULL
+		AND coalesce(payload ->> 'cell', '') = ? AND coalesce(payload ->> 'fixture', '') = ?
+		AND coalesce(payload ->> 'direction', '') = ?
 		ORDER BY number DESC LIMIT 1`,
 		string(subject.Kind), subject.Bench, subject.Simulated, subject.Cell, subject.Fixture, subject.Direction)
 }

@@ -38,8 +38,7 @@ func (t *transaction) setCheckpoint(batch string, checkpoint Checkpoint) {
 // Checkpoint gives a spring's checkpoint, or the zero value.
 func (s *Store) Checkpoint(batch, serial string) (Checkpoint, error) {
 	return orZero(
-		one(s, scanJSON[Checkpoint], "SELECT payload FROM checkpoints WHERE batch = ? AND serial = ?", batch, serial),
-	)
+		one(s, scanJSON[Checkpoint], "SELECT payload FROM checkpoints WHERE batch = ? AND serial = ?", batch, serial))
 }
 
 // Wear is the history of simulated springs, by serial. Only the rig can read it.

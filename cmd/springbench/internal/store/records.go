@@ -53,16 +53,8 @@ func (t *transaction) addRecords(author Author, records []acceptance.Record) []S
 			serial = spring.Serial
 		}
 		payload := encode(t, record)
-		t.exec(
-			"INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?)",
-			head.Seq,
-			head.ID,
-			head.Type,
-			head.Bench,
-			head.Batch,
-			serial,
-			payload,
-		)
+		t.exec("INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?)", head.Seq, head.ID, head.Type, head.Bench,
+			head.Batch, serial, payload)
 		t.exec("INSERT INTO outbox (seq) VALUES (?)", head.Seq)
 		t.seal(author.Who, head.Type+" record", head.Batch, sealedRecords, head.Seq)
 		stored = append(stored, Stored{Seq: head.Seq, Type: head.Type, Bench: head.Bench, Payload: []byte(payload)})

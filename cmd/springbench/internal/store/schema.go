@@ -25,18 +25,23 @@ CREATE INDEX records_by_serial ON records (serial, seq);
 -- A record can wait here more than once, so the outbox has its own order.
 CREATE TABLE outbox (position INTEGER PRIMARY KEY AUTOINCREMENT, seq INTEGER NOT NULL) STRICT;
 
-CREATE TABLE batches (number INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, payload TEXT NOT NULL, simulation TEXT NOT NULL) STRICT;
+CREATE TABLE batches (
+	number INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, payload TEXT NOT NULL, simulation TEXT NOT NULL
+) STRICT;
 CREATE TABLE entries (number INTEGER PRIMARY KEY, batch TEXT NOT NULL, payload TEXT NOT NULL) STRICT;
 CREATE INDEX entries_by_batch ON entries (batch, number);
 
 -- Summaries only speed up listings. Entries are the truth.
 CREATE TABLE summaries (
-	number INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, disposition TEXT NOT NULL, words TEXT NOT NULL, payload TEXT NOT NULL
+	number INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, disposition TEXT NOT NULL, words TEXT NOT NULL,
+	payload TEXT NOT NULL
 ) STRICT;
 CREATE INDEX summaries_by_disposition ON summaries (disposition, number);
 
 CREATE TABLE checkpoints (batch TEXT PRIMARY KEY, payload TEXT NOT NULL) STRICT;
-CREATE TABLE simulated_wear (batch TEXT NOT NULL, serial TEXT NOT NULL, payload TEXT NOT NULL, PRIMARY KEY (batch, serial)) STRICT;
+CREATE TABLE simulated_wear (
+	batch TEXT NOT NULL, serial TEXT NOT NULL, payload TEXT NOT NULL, PRIMARY KEY (batch, serial)
+) STRICT;
 CREATE TABLE calibrations (number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, payload TEXT NOT NULL) STRICT;
 CREATE TABLE plans (name TEXT PRIMARY KEY, text TEXT NOT NULL) STRICT;
 CREATE TABLE users (name TEXT PRIMARY KEY, role TEXT NOT NULL, password_hash TEXT NOT NULL) STRICT;
@@ -45,7 +50,8 @@ CREATE TABLE audit (
 	number INTEGER PRIMARY KEY, ts_ms INTEGER NOT NULL, who TEXT NOT NULL, action TEXT NOT NULL, detail TEXT NOT NULL,
 	subject TEXT NOT NULL, subject_number INTEGER NOT NULL, digest TEXT NOT NULL, hash TEXT NOT NULL
 ) STRICT;
-` + appendOnly("records") + appendOnly("batches") + appendOnly("entries") + appendOnly("calibrations") + appendOnly("audit"), `
+` + appendOnly("records") + appendOnly("batches") + appendOnly("entries") +
+	appendOnly("calibrations") + appendOnly("audit"), `
 -- Each spring has a checkpoint of its own, so that the retest of another does not cost it the hours of a hold.
 ALTER TABLE checkpoints RENAME TO checkpoints_1;
 CREATE TABLE checkpoints (

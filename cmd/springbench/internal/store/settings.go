@@ -14,11 +14,8 @@ type SavedPlan struct {
 
 // Plans lists the saved plans by name.
 func (s *Store) Plans() ([]SavedPlan, error) {
-	return list(
-		s,
-		func(rows *sql.Rows, p *SavedPlan) error { return rows.Scan(&p.Name, &p.Text) },
-		"SELECT name, text FROM plans ORDER BY name",
-	)
+	return list(s, func(rows *sql.Rows, p *SavedPlan) error { return rows.Scan(&p.Name, &p.Text) },
+		"SELECT name, text FROM plans ORDER BY name")
 }
 
 // SavePlan adds or replaces a plan. Batches keep their own copy, so this changes none.

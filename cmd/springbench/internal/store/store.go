@@ -119,11 +119,8 @@ func (s *Store) CheckRoom() error {
 			"the database in {folder} cannot be written ({cause}), so no test starts: repair or remount the "+
 				"disk; nothing stored is lost", s.dir, err)
 	}
-	if free := uint64(
-		disk.Bavail,
-	) * uint64(
-		disk.Bsize,
-	); free < minFreeBytes { //nolint:unconvert // The types differ between platforms.
+	free := uint64(disk.Bavail) * uint64(disk.Bsize) //nolint:unconvert // The types differ between platforms.
+	if free < minFreeBytes {
 		return message.Errorf("store.nearly_full",
 			"the disk of {folder} has only {free} MB free, so no test starts: free some space; nothing stored "+
 				"is lost", s.dir, free>>20)
@@ -147,12 +144,9 @@ func (s *Store) explain(err error) error {
 			"{file} cannot be written: check its permissions and that its disk is neither full nor read-only; "+
 				"nothing stored is lost ({cause})", path, err)
 	case sqlitecodes.SQLITE_NOTADB, sqlitecodes.SQLITE_CORRUPT:
-		return message.Errorf(
-			"store.damaged",
-			"{file} is damaged or is not a springbench database: move it aside and restore a backup ({cause})",
-			path,
-			err,
-		)
+		return message.Errorf("store.damaged",
+			"{file} is damaged or is not a springbench database: move it aside and restore a backup ({cause})", path,
+			err)
 	}
 	return fmt.Errorf("%s: %w", path, err)
 }

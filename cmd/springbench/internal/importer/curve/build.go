@@ -98,13 +98,10 @@ func (r *reader) checkFreeHeight() error {
 	case r.heights || r.opts.FreeHeightMM != nil || needed < 0:
 		return nil
 	case r.spec.Checks[needed].Quantity == spec.FreeHeight:
-		return message.Errorf(
-			"curve.free_height_judged",
+		return message.Errorf("curve.free_height_judged",
 			"the file gives travel, which does not show the free height, "+
 				"and that has limits; give this spring's measured free height with --free-height (nominally "+
-				"{nominal:g} mm), or name a column of heights with --height",
-			r.spec.FreeHeightMM,
-		)
+				"{nominal:g} mm), or name a column of heights with --height", r.spec.FreeHeightMM)
 	}
 	return message.Errorf("curve.needs_free_height", "the file gives travel, but the spring is judged at a height; "+
 		"give this spring's measured free height with --free-height (nominally {nominal:g} mm), "+

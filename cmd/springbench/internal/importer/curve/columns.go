@@ -62,8 +62,7 @@ func (q quantity) unitOf(t *table.Table, c table.Column, given string) (string, 
 	case unit == "":
 		return "", 0, t.Wrap(
 			message.Errorf("curve.no_unit", "column {column} has no unit; give one of {choices} with {flag}",
-				c.String(), q.choices, q.flag),
-		)
+				c.String(), q.choices, q.flag))
 	}
 	return "", 0, t.Wrap(message.Errorf("curve.wrong_unit",
 		"column {column} is in {written:q}; if it is the right column, give one of {choices} with {flag}",

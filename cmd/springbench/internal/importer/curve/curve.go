@@ -75,14 +75,10 @@ func (c *Curve) ForceAt(heightMM float64) (float64, error) {
 	case c.rough:
 		return b.forceAt(x), nil
 	case !(x <= b.last().x+bridge):
-		return 0, message.Errorf(
-			"curve.stops_short",
+		return 0, message.Errorf("curve.stops_short",
 			"the force at {height:.6g} mm is {state}: the curve stops short, "+
-				"at {end:.6g} mm; repeat the test a little past that point",
-			heightMM,
-			ErrNotMeasured,
-			c.height(b.last().x),
-		)
+				"at {end:.6g} mm; repeat the test a little past that point", heightMM, ErrNotMeasured,
+			c.height(b.last().x))
 	case x < b.samples[0].x-bridge:
 		return 0, message.Errorf("curve.starts_late", "the force at {height:.6g} mm is {state}: the curve starts only "+
 			"at {start:.6g} mm; record it from the unloaded spring on",

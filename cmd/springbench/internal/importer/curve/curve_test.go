@@ -28,10 +28,8 @@ func disc() spec.Spec {
 		Checks:       []spec.Check{{Quantity: spec.Force, HeightMM: testMM}},
 	}
 	for i := range 141 {
-		s.Curve = append(
-			s.Curve,
-			spec.Point{DeflectionMM: float64(i) / 100, ForceN: trueForce(freeMM - float64(i)/100)},
-		)
+		s.Curve = append(s.Curve,
+			spec.Point{DeflectionMM: float64(i) / 100, ForceN: trueForce(freeMM - float64(i)/100)})
 	}
 	return s
 }
@@ -180,11 +178,8 @@ func TestSetInTheFirstCycleLowersTheFreeHeight(t *testing.T) {
 	for _, p := range sweep(0.01, 3.4, 2.3) {
 		points = append(points, curve.Point{HeightMM: p.HeightMM - 0.1, ForceN: p.ForceN})
 	}
-	text := export(
-		"Weg [mm],Kraft [N]",
-		points,
-		func(p curve.Point) (float64, float64) { return 3.3 - p.HeightMM, p.ForceN },
-	)
+	text := export("Weg [mm],Kraft [N]", points,
+		func(p curve.Point) (float64, float64) { return 3.3 - p.HeightMM, p.ForceN })
 	c := load(t, text, curve.Options{FreeHeightMM: new(freeMM)})
 	near(t, "free height", *c.FreeHeightMM, 3.1, 0.001)
 	wantForce(t, c, testMM, trueForce(testMM+0.1), 0.001)
@@ -208,11 +203,7 @@ func TestEarlierLoadingDoesNotStandInForOneWithoutForce(t *testing.T) {
 	for _, p := range sweep(0.01, 3.3, 2.3) {
 		points = append(points, curve.Point{HeightMM: p.HeightMM})
 	}
-	if _, err := parse(
-		own(points),
-		disc(),
-		curve.Options{},
-	); err == nil ||
+	if _, err := parse(own(points), disc(), curve.Options{}); err == nil ||
 		!strings.Contains(err.Error(), "does not rise") {
 		t.Errorf("got %v", err)
 	}
@@ -233,11 +224,8 @@ func TestNoisyTravelSensor(t *testing.T) {
 }
 
 func TestPreloadIsNotAnOffset(t *testing.T) {
-	text := export(
-		"Travel (mm),Load (N)",
-		sweep(0.002, 3.17, 2.3),
-		func(p curve.Point) (float64, float64) { return 3.17 - p.HeightMM, p.ForceN },
-	)
+	text := export("Travel (mm),Load (N)", sweep(0.002, 3.17, 2.3),
+		func(p curve.Point) (float64, float64) { return 3.17 - p.HeightMM, p.ForceN })
 	wantForce(t, load(t, text, curve.Options{FreeHeightMM: new(freeMM)}), testMM, trueForce(testMM), 0.001)
 }
 

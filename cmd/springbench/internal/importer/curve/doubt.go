@@ -75,13 +75,10 @@ func (c *Curve) doubtTouch(first, judged contact) {
 		})
 	}
 	if !r.heights {
-		question := message.Errorf(
-			"curve.touch_in_doubt",
+		question := message.Errorf("curve.touch_in_doubt",
 			"the curve starts under load, so it does not show where the "+
 				"spring is first touched; give the travel's reading there with --touch "+
-				"(it extrapolates to {travel:.6g})",
-			r.reading(first.x),
-		)
+				"(it extrapolates to {travel:.6g})", r.reading(first.x))
 		for _, shiftMM := range []float64{-first.doubtMM, first.doubtMM} {
 			if shiftMM != 0 {
 				variant(question, func(other *Curve) { other.originMM += shiftMM })

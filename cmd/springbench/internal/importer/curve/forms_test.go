@@ -24,10 +24,8 @@ func saved(perMM, perN float64, row func(travel, force string) string) string {
 	var b strings.Builder
 	for _, p := range sweep(0.02, 3.4, 2.2) {
 		b.WriteString(
-			row(
-				strconv.FormatFloat(spec.Tidy(3.4-p.HeightMM)*perMM, 'f', 9, 64),
-				strconv.FormatFloat(p.ForceN*perN, 'f', 9, 64),
-			),
+			row(strconv.FormatFloat(spec.Tidy(3.4-p.HeightMM)*perMM, 'f', 9, 64),
+				strconv.FormatFloat(p.ForceN*perN, 'f', 9, 64)),
 		)
 	}
 	return b.String()
@@ -46,14 +44,11 @@ func wantOneResult(t *testing.T, files map[string]string) {
 
 func TestEverySavedFormGivesOneResult(t *testing.T) {
 	encodings := map[string]encoding.Encoding{
-		"UTF-8":     unicode.UTF8,
-		"UTF-8 BOM": unicode.UTF8BOM,
-		"1251":      charmap.Windows1251,
-		"Latin-1":   charmap.ISO8859_1,
-		"UTF-16LE": unicode.UTF16(
-			unicode.LittleEndian,
-			unicode.UseBOM,
-		),
+		"UTF-8":       unicode.UTF8,
+		"UTF-8 BOM":   unicode.UTF8BOM,
+		"1251":        charmap.Windows1251,
+		"Latin-1":     charmap.ISO8859_1,
+		"UTF-16LE":    unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
 		"UTF-16BE":    unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
 		"UTF-16 bare": unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
 	}
@@ -115,35 +110,17 @@ func TestEveryMakersLayoutGivesOneResult(t *testing.T) {
 	wantOneResult(t, map[string]string{
 		"Instron": "Specimen label,\"A1\"\r\nRate,1.0,mm/min\r\nOperator,Lee\r\nLength,3.2,mm\r\n\r\n" +
 			"Time,Extension,Load\r\n(sec),(mm),(kN)\r\n" +
-			saved(
-				-1,
-				-0.001,
-				rows("\"0.1\",\"%s\",\"%s\"\r\n"),
-			),
+			saved(-1, -0.001, rows("\"0.1\",\"%s\",\"%s\"\r\n")),
 		"Zwick": "\"Probe\"\t\"17\"\n\"Vorkraft\"\t0.2\t\"N\"\n" +
 			"\"Prüfzeit\"\t\"Standardweg\"\t\"Standardkraft\"\t\"Dehnung\"\n\"s\"\t\"µm\"\t\"N\"\t\"%\"\n" +
-			saved(
-				1000,
-				1,
-				rows("1\t%s\t%s\t0\n"),
-			),
-		"Mark-10": "Units\tlbF\nSpeed\t2\n\nReading\tDistance [in]\tLoad [lbF]\tTime [s]\n" + saved(
-			-1/25.4,
-			perLbf,
-			rows("1\t%s\t%s\t0.1\n"),
-		),
+			saved(1000, 1, rows("1\t%s\t%s\t0\n")),
+		"Mark-10": "Units\tlbF\nSpeed\t2\n\nReading\tDistance [in]\tLoad [lbF]\tTime [s]\n" + saved(-1/25.4, perLbf,
+			rows("1\t%s\t%s\t0.1\n")),
 		"Mecmesin": "Time (s)\tLoad (gf)\tDisplacement (mm)\r\n" + strings.ReplaceAll(
-			saved(1, 1000*perKgf, rows("0\t%[2]s\t%[1]s\r\n")),
-			".",
-			",",
-		),
+			saved(1, 1000*perKgf, rows("0\t%[2]s\t%[1]s\r\n")), ".", ","),
 		"MTS": "MTS793|MPT|ENU|1|2|.|/|:|1|0|0|A\n\nData Acquisition\t\t\tTime:\t12.5\tSec\t1/2/2020 10:00:00\n" +
 			"Time\tAxial Displacement\tAxial Force\nSec\tmm\tkgf\n" +
-			saved(
-				-1,
-				-perKgf,
-				rows("0\t%s\t%s\n"),
-			),
+			saved(-1, -perKgf, rows("0\t%s\t%s\n")),
 	})
 }
 

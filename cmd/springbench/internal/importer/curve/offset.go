@@ -161,13 +161,10 @@ func (r *reader) startsAtFreeHeight(b branch) (untouched, byMeasurement bool) {
 }
 
 func (r *reader) askZero(startN float64) error {
-	return message.Errorf(
-		"curve.load_or_offset",
+	return message.Errorf("curve.load_or_offset",
 		"the curve starts at {force:.4g} N, which may be a load or an offset; "+
 			"give the force's reading without load with --force-zero: {reading:.4g} for an offset, or 0 for a load",
-		startN,
-		startN/r.newtons,
-	)
+		startN, startN/r.newtons)
 }
 
 // lessOffset returns a reader whose forces have an offset taken off.

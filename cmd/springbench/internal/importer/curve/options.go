@@ -46,11 +46,8 @@ const (
 // Check refuses options that no file could fit.
 func (o Options) Check() error {
 	if o.Loadings != "" && o.Loadings != LastLoading && o.Loadings != EachLoading {
-		return message.Errorf(
-			"curve.unknown_loadings",
-			"--loadings {given:q} is not known; use last or each",
-			o.Loadings,
-		)
+		return message.Errorf("curve.unknown_loadings", "--loadings {given:q} is not known; use last or each",
+			o.Loadings)
 	}
 	if o.TravelColumn != "" && o.HeightColumn != "" {
 		return message.Errorf("curve.travel_and_height", "give --travel or --height, not both")

@@ -79,12 +79,8 @@ func makeCurve(random *rand.Rand) madeCurve {
 		if travel {
 			length = deflectionMM - strokeMM*start
 		}
-		fmt.Fprintf(
-			&text,
-			"%.5f,%.4f\n",
-			length,
-			strength*law(max(0, deflectionMM))+offsetN+noiseN*random.NormFloat64(),
-		)
+		fmt.Fprintf(&text, "%.5f,%.4f\n", length,
+			strength*law(max(0, deflectionMM))+offsetN+noiseN*random.NormFloat64())
 	}
 	m.text = text.String()
 	m.recipe = fmt.Sprintf("%d rows, linear %t, travel %t, start %.3f, offset %.2f %%, noise %.3f %%",

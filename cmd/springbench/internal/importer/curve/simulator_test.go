@@ -65,17 +65,12 @@ func TestRawLogOfTheSimulatorGivesTheTruth(t *testing.T) {
 				must(t, err)
 				state, err := devices.Axis.State()
 				must(t, err)
-				log, moving = append(
-					log,
-					curve.Point{HeightMM: travel, ForceN: float64(conversion.Counts) / countsPerN},
-				), state.Moving
+				log, moving = append(log,
+					curve.Point{HeightMM: travel, ForceN: float64(conversion.Counts) / countsPerN}), state.Moving
 			}
 		}
-		text := export(
-			"Position (mm),Load (N)",
-			log,
-			func(p curve.Point) (float64, float64) { return p.HeightMM, p.ForceN },
-		)
+		text := export("Position (mm),Load (N)", log,
+			func(p curve.Point) (float64, float64) { return p.HeightMM, p.ForceN })
 		c := load(t, text, curve.Options{FreeHeightMM: new(freeMM), FrameNPerMM: new(float64(frameNPerMM))})
 		wantForce(t, c, testMM, trueForce(testMM), 0.002)
 		got, _ := c.ForceAt(testMM)

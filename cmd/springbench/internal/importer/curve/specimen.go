@@ -47,16 +47,11 @@ func Read(name string, file io.Reader, s spec.Spec, opts Options) ([]Specimen, e
 	}
 	for i := range specimens {
 		if one := &specimens[i]; len(specimens) > 1 {
-			one.reader.source = message.New(
-				"curve.specimen_in",
-				"{file}, specimen {label:q}",
-				one.reader.source,
-				one.Label,
-			)
+			one.reader.source = message.New("curve.specimen_in", "{file}, specimen {label:q}", one.reader.source,
+				one.Label)
 			one.reader.note(
 				message.New("curve.one_of_several", "The file holds {count} specimens; this one is {label:q}.",
-					len(specimens), one.Label),
-			)
+					len(specimens), one.Label))
 		}
 	}
 	return specimens, nil

@@ -133,11 +133,8 @@ func sheets(t *testing.T) string {
 	} {
 		_, sheetErr := book.NewSheet(sheet[0])
 		for i, line := range strings.Fields(sheet[1]) {
-			err = errors.Join(
-				err,
-				sheetErr,
-				book.SetSheetRow(sheet[0], fmt.Sprint("A", i+1), new(strings.Split(line, ","))),
-			)
+			err = errors.Join(err, sheetErr,
+				book.SetSheetRow(sheet[0], fmt.Sprint("A", i+1), new(strings.Split(line, ","))))
 		}
 	}
 	var file strings.Builder
@@ -170,10 +167,7 @@ func TestLoadingsThatMayBeSeveralSpringsAreAskedAbout(t *testing.T) {
 	if got := judgeAll(
 		plainHead+there("{x},{10}")+"\n"+there("{x},{8}"),
 		curve.Options{},
-	); !strings.Contains(
-		got,
-		"--loadings",
-	) {
+	); !strings.Contains(got, "--loadings") {
 		t.Error(got)
 	}
 }
@@ -185,10 +179,7 @@ func TestColumnsThatAreNoSpringsAreAskedAbout(t *testing.T) {
 		if got := judgeAll(
 			"Travel (mm),"+head+"\n"+whole("{x},{8},{10}"),
 			curve.Options{},
-		); !strings.Contains(
-			got,
-			"--force",
-		) {
+		); !strings.Contains(got, "--force") {
 			t.Errorf("%s: %s", head, got)
 		}
 	}

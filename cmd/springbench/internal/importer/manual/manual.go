@@ -70,12 +70,8 @@ func (f Form) Waiting(name string) []string {
 func (f Form) Parse(name, text string) (acceptance.Value, error) {
 	item, asked := f.item(name)
 	if !asked {
-		return acceptance.Value{}, message.Errorf(
-			"manual.unknown_item",
-			"{given:q} is not asked for; {cause}",
-			name,
-			f.asksFor(),
-		)
+		return acceptance.Value{}, message.Errorf("manual.unknown_item", "{given:q} is not asked for; {cause}", name,
+			f.asksFor())
 	}
 	if !item.Given() {
 		return answer(item, text)
@@ -123,11 +119,9 @@ func (f Form) Read(sheet *table.Table, serialColumn string) ([]acceptance.Entry,
 			readIn[item.Name] = column
 			err = readColumn(sheet, column, item, values)
 		} else if column.Index != own.Index {
-			notes = append(
-				notes,
+			notes = append(notes,
 				message.New("manual.column_left_out", "{file}: {column} is not asked for now, and is left out.",
-					sheet.Source(), column.String()),
-			)
+					sheet.Source(), column.String()))
 		}
 		if err != nil {
 			return nil, notes, err
@@ -136,10 +130,8 @@ func (f Form) Read(sheet *table.Table, serialColumn string) ([]acceptance.Entry,
 	var entries []acceptance.Entry
 	for row, serial := range serials {
 		if len(values[row]) > 0 {
-			entries = append(
-				entries,
-				acceptance.Entry{Entered: &acceptance.Entered{Serial: serial, Values: values[row]}},
-			)
+			entries = append(entries,
+				acceptance.Entry{Entered: &acceptance.Entered{Serial: serial, Values: values[row]}})
 		}
 	}
 	if len(entries) == 0 {
@@ -156,13 +148,9 @@ func readColumn(sheet *table.Table, column table.Column, item spec.Inspection, v
 		scale, known = table.Millimetres(column.Unit)
 	}
 	if !known {
-		return sheet.Wrap(message.Errorf(
-			"manual.other_unit",
-			"{column} is in {written}, and its limits are in {unit}: convert it",
-			column.String(),
-			column.Unit,
-			item.Unit,
-		))
+		return sheet.Wrap(message.Errorf("manual.other_unit",
+			"{column} is in {written}, and its limits are in {unit}: convert it", column.String(), column.Unit,
+			item.Unit))
 	}
 	texts, err := sheet.Texts(column)
 	for row := 0; row < len(texts) && err == nil; row++ {

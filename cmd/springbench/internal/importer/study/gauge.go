@@ -60,18 +60,13 @@ func Readings(t *table.Table, opts GaugeOptions) ([]stats.Reading, []message.Mes
 	}
 	switch columns := table.List(sheet.values); {
 	case sheet.part.headings != nil:
-		notes = append(
-			notes,
-			message.New("study.parts_across", "The columns {columns} are read as the parts.", columns),
-		)
+		notes = append(notes,
+			message.New("study.parts_across", "The columns {columns} are read as the parts.", columns))
 	case sheet.operator.headings != nil:
 		names, _ := table.GroupBy(sheet.operator.headings, sheet.values)
-		notes = append(notes, message.New(
-			"study.operators_across",
-			"The columns {columns} are read as the trials of the operators {operators}.",
-			columns,
-			table.QuoteAll(names),
-		))
+		notes = append(notes, message.New("study.operators_across",
+			"The columns {columns} are read as the trials of the operators {operators}.", columns,
+			table.QuoteAll(names)))
 	case len(sheet.values) > 1:
 		notes = append(notes, message.New("study.trials_across", "The columns {columns} are read as trials.", columns))
 	}

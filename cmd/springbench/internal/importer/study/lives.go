@@ -120,13 +120,7 @@ func (s *lifeSheet) findColumns(opts LifeOptions) error {
 		return err
 	}
 	counts := t.Where(func(c table.Column) bool { return table.Count.Fits(c) && t.HasNumbers(c) && !isHertz(c) })
-	if err := s.take(
-		&s.count,
-		opts.Count,
-		counts,
-		table.Count,
-		"--count",
-	); err != nil || opts.Count != "" ||
+	if err := s.take(&s.count, opts.Count, counts, table.Count, "--count"); err != nil || opts.Count != "" ||
 		s.count != nil {
 		return err
 	}
@@ -307,10 +301,7 @@ func (s *lifeSheet) wholeNumber(row int, c table.Column) (int, error) {
 
 // parseMark reads a word for a failure or a run-out, or a yes or no to the question that the heading asks.
 func parseMark(mark string, asksRunOut bool) (failed, ok bool) {
-	if whole, zeros, found := strings.Cut(
-		strings.ReplaceAll(mark, ",", "."),
-		".",
-	); found &&
+	if whole, zeros, found := strings.Cut(strings.ReplaceAll(mark, ",", "."), "."); found &&
 		strings.Trim(zeros, "0") == "" {
 		mark = whole
 	}

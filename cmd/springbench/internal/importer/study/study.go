@@ -54,10 +54,8 @@ var letters = table.NewWords("a, b, c, d, e, i, v, а, б, в, г, д")
 
 // oneFamily reports whether several columns are headed as repeats of one measurement, such as x1, x2 and x3.
 func oneFamily(columns []table.Column) bool {
-	lettered := !slices.ContainsFunc(
-		columns,
-		func(c table.Column) bool { return c.Stem() != "" && !letters.Has(c.Name) },
-	)
+	lettered := !slices.ContainsFunc(columns,
+		func(c table.Column) bool { return c.Stem() != "" && !letters.Has(c.Name) })
 	if lettered && len(columns) > 2 {
 		return sameUnit(columns)
 	}
@@ -121,8 +119,7 @@ func valueColumns(t *table.Table, named string, wide bool, taken ...table.Column
 	if len(found) > 1 && oneFamily(found) {
 		return nil, t.Wrap(
 			message.Errorf("study.unlike_columns", "the columns {columns} differ too much to be repeats "+
-				"of one measurement; choose one with --value", table.List(found)),
-		)
+				"of one measurement; choose one with --value", table.List(found)))
 	}
 	c, err := t.One(found, table.Value, "--value")
 	return []table.Column{c}, err

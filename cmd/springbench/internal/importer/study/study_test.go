@@ -127,9 +127,7 @@ func TestWideSheetsGiveTheirSubgroups(t *testing.T) {
 		"Subgroup,Value|1,20.1|,20.4|,19.9|2,20.3|,20.0|,20.6|3,19.8|,20.2|,20.1|4,20.5|,19.7|,20.0",
 	} {
 		s, err := subgroups(text, table.Options{}, study.SubgroupOptions{})
-		if got := fmt.Sprint(
-			s.Subgroups,
-		); err != nil ||
+		if got := fmt.Sprint(s.Subgroups); err != nil ||
 			got != "[[20.1 20.4 19.9] [20.3 20 20.6] [19.8 20.2 20.1] [20.5 19.7 20]]" {
 			t.Errorf("%s: got %s, %v", text, got, err)
 		}

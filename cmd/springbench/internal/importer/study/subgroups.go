@@ -53,9 +53,7 @@ func Subgroups(t *table.Table, opts SubgroupOptions) (Series, error) {
 		return Series{}, err
 	}
 	// A bare number cannot say which of the columns 1, 2 and 3 it means, and one alone would leave subgroups of one.
-	if _, err := strconv.Atoi(
-		opts.Value,
-	); err == nil && len(by) > 0 && columns[0].Stem() == "" &&
+	if _, err := strconv.Atoi(opts.Value); err == nil && len(by) > 0 && columns[0].Stem() == "" &&
 		columns[0].Name != "" {
 		if all, err := valueColumns(t, "", false, by...); err == nil && slices.Contains(all, columns[0]) {
 			columns = all

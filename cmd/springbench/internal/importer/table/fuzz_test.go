@@ -54,10 +54,8 @@ func FuzzRead(f *testing.F) {
 // bytes would never get past its checksums.
 func FuzzSheet(f *testing.F) {
 	book := workbook(f, func(*excelize.File) {})
-	f.Add(
-		`<row r="1"><c r="A1" t="s"><v>1</v></c><c t="inlineStr"><is><t>F</t></is></c></row>` +
-			`<row r="3"><c r="A3" s="1"><v>7</v></c><c s="2"><f>A3</f><v>1.5</v></c></row>`,
-	)
+	f.Add(`<row r="1"><c r="A1" t="s"><v>1</v></c><c t="inlineStr"><is><t>F</t></is></c></row>` +
+		`<row r="3"><c r="A3" s="1"><v>7</v></c><c s="2"><f>A3</f><v>1.5</v></c></row>`)
 	f.Fuzz(func(t *testing.T, rows string) { checkAnyFile(t, withRows(t, book, rows)) })
 }
 

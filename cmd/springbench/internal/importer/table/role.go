@@ -109,10 +109,8 @@ func (c Column) HasRole() bool { return known(c.Name) }
 
 // IsLabel reports whether the column's heading is that of names or numbers, rather than of measurements.
 func (c Column) IsLabel() bool {
-	return slices.ContainsFunc(
-		[]Role{Counter, Serial, Subgroup, Part, Operator},
-		func(r Role) bool { return r.Fits(c) },
-	)
+	return slices.ContainsFunc([]Role{Counter, Serial, Subgroup, Part, Operator},
+		func(r Role) bool { return r.Fits(c) })
 }
 
 func known(name string) bool {

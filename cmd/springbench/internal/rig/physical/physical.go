@@ -75,12 +75,12 @@ func (r *Rig) Disconnect() error {
 	if r.connection == nil {
 		return nil
 	}
-	err, faulted := r.hardware.Close(), r.connection.Bench.Fault() != nil
-	r.hardware, r.connection = nil, nil
-	if faulted {
+	err := r.hardware.Close()
+	if r.connection.Bench.Fault() != nil {
 		// The drivers report the fault again, and it is known.
-		return nil
+		err = nil
 	}
+	r.hardware, r.connection = nil, nil
 	return err
 }
 
