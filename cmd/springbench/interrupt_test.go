@@ -110,7 +110,7 @@ func storedProgress(dir string) string {
 	entry, _ := db.LastEntry("B")
 	first, _ := db.Wear("B", "1")
 	second, _ := db.Wear("B", "2")
-	return fmt.Sprint(entry.At, first, second)
+	return fmt.Sprint(entry.At, string(first), string(second))
 }
 
 // nextCommand is what the operator types after a power cut: resume, unless the batch was never opened.

@@ -101,6 +101,8 @@ func (a *app) nextText(name string, tasks []batches.Task) string {
 		switch task.Action {
 		case acceptance.Test:
 			command = "resume " + quoted(name)
+		case acceptance.Confirm:
+			command += " --stage " + quoted(task.StageID)
 		case acceptance.Clamp:
 			command += fmt.Sprintf(" --number %d", task.Fixture)
 		case acceptance.Release:
@@ -212,6 +214,8 @@ func (a *app) confirmCommand() *cobra.Command {
 		func(*cobra.Command) acceptance.Entry {
 			return acceptance.Entry{Confirmed: &confirmed}
 		})
+	cmd.Flags().StringVar(&confirmed.StageID, "stage", "",
+		"the `ID` that batch status prints, so that giving the command twice cannot confirm the next operation")
 	addBrokenFlag(cmd, &confirmed.Broken)
 	return cmd
 }
