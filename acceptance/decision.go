@@ -134,7 +134,7 @@ func (b *Batch) carryOut(at *stage, d Decision) {
 		return
 	case decideDraw:
 		b.draws = append(b.draws, *d.Draw)
-		at.draw.add(d.Draw.Serials)
+		at.draw.add(*d.Draw)
 		for _, serial := range d.Draw.Serials {
 			// Only in a batch of format 1 can a spring have got past a sample that is short.
 			if s := b.bySerial[serial]; s != nil && s.next > b.decisionPoint+1 {

@@ -23,7 +23,7 @@ type planDraft struct {
 
 // drawOrder draws a batch of discs, and makes its model.
 func drawOrder(t *rapid.T, s spec.Spec) (acceptance.Order, *model) {
-	d := planDraft{T: t, model: &model{holds: acceptance.Test, seen: map[string]bool{}}}
+	d := planDraft{T: t, model: &model{holds: acceptance.Test, seen: map[string]bool{}, drawn: map[string]bool{}}}
 	order := acceptance.Order{Name: "B", Seed: strconv.Itoa(rapid.IntRange(0, 9).Draw(t, "seed"))}
 	// One break in 10 is not "more than 10 %", and 5 % of 21 springs is more than one.
 	for i := range rapid.SampledFrom([]int{3, 1, 2, 5, 9, 10, 10, 11, 20, 21}).Draw(t, "size") {

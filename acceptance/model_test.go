@@ -1,8 +1,10 @@
 package acceptance_test
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/standards/spec"
@@ -47,6 +49,8 @@ type sample struct {
 	size int
 	// members have been drawn, and the tried among them have had some of the sample's work.
 	members, tried map[string]bool
+	// prefix is what the draw puts before each serial number to hash it.
+	prefix string
 }
 
 type modelSpring struct {
@@ -71,8 +75,10 @@ type model struct {
 	rejected bool
 	// holds is how the settings that a rule orders are done.
 	holds acceptance.Action
-	// draw gives the springs that the batch has drawn, which is its own choice.
-	draw func(candidates []string, count int) []string
+	// nextDraw gives "seed/number/" of the batch's next new sample. The number is the batch's own choice.
+	nextDraw func() string
+	// drawn holds the text that was hashed for each member of each sample.
+	drawn map[string]bool
 	// open is the length of the route on which springs may now work.
 	open int
 	// seen names the clauses that came into play.
@@ -197,23 +203,28 @@ func (m *model) allThrough(length int) bool {
 	return !slices.ContainsFunc(m.springs, func(s *modelSpring) bool { return s.verdict == "" && m.next(s) < length })
 }
 
-// makeUp draws until the sample has its size. A member that has dropped out untried is no part of that.
+// makeUp gives every spring that may be delivered its chance, by the draw that the manual describes: the sample holds
+// the springs with the lowest hashes. A member that has dropped out untried is no part of that.
 func (m *model) makeUp(sample *sample) {
-	missing := sample.size
 	var candidates []string
 	for _, s := range m.springs {
-		if sample.tried[s.serial] || sample.members[s.serial] && s.deliverable() {
-			missing--
-		} else if s.deliverable() {
+		if s.deliverable() || sample.tried[s.serial] {
 			candidates = append(candidates, s.serial)
 		}
 	}
-	if count := min(missing, len(candidates)); count > 0 {
-		m.seen["sample made up"] = m.seen["sample made up"] || len(sample.members) > 0
-		for _, serial := range m.draw(candidates, count) {
-			sample.members[serial] = true
-		}
+	if len(candidates) == 0 {
+		return
 	}
+	if sample.prefix == "" {
+		sample.prefix = m.nextDraw()
+	}
+	hash := func(serial string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(sample.prefix+serial))) }
+	slices.SortFunc(candidates, func(a, b string) int { return strings.Compare(hash(a), hash(b)) })
+	drawnBefore := len(sample.members)
+	for _, serial := range candidates[:min(sample.size, len(candidates))] {
+		sample.members[serial], m.drawn[sample.prefix+serial] = true, true
+	}
+	m.seen["sample made up"] = m.seen["sample made up"] || drawnBefore > 0 && len(sample.members) > drawnBefore
 }
 
 // settle applies every rule whose turn has come, and passes the springs of which nothing more can be asked.

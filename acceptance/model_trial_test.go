@@ -1,8 +1,10 @@
 package acceptance_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"flag"
+	"fmt"
 	"maps"
 	"reflect"
 	"slices"
@@ -76,7 +78,7 @@ func newTrial(t *rapid.T, s spec.Spec) *trial {
 	if tr.batch, err = acceptance.NewBatch(order); err != nil {
 		t.Fatal(err)
 	}
-	m.draw, tr.replayed = tr.nextDraw, tr.reopen()
+	m.nextDraw, tr.replayed = tr.nextDraw, tr.reopen()
 	tr.compare()
 	return tr
 }
@@ -112,20 +114,22 @@ func (tr *trial) spring(serial string) *modelSpring {
 	return tr.springs[slices.IndexFunc(tr.springs, func(s *modelSpring) bool { return s.serial == serial })]
 }
 
-// nextDraw gives the model the batch's own choice, if that is one which the model allows.
-func (tr *trial) nextDraw(candidates []string, count int) []string {
+func (tr *trial) nextDraw() string {
 	for _, draw := range tr.batch.Record().Draws[tr.draws:] {
-		if tr.draws++; len(draw.Serials) == 0 {
-			continue
+		if tr.draws++; draw.Repeats == 0 && len(draw.Serials) > 0 || tr.firstAfterAnEmptyDraw(draw) {
+			return fmt.Sprintf("%s/%d/", draw.Seed, cmp.Or(draw.Repeats, draw.Number))
 		}
-		stranger := slices.ContainsFunc(draw.Serials, func(s string) bool { return !slices.Contains(candidates, s) })
-		if stranger || len(draw.Serials) != count {
-			tr.Fatalf("the batch drew %v, and should draw %d of %v", draw.Serials, count, candidates)
-		}
-		return draw.Serials
 	}
-	tr.Fatalf("the batch drew nothing, and should draw %d of %v", count, candidates)
-	return nil
+	tr.Fatalf("the batch has drawn no new sample, and should have")
+	return ""
+}
+
+// firstAfterAnEmptyDraw reports whether a draw is the first to find any spring for its sample.
+func (tr *trial) firstAfterAnEmptyDraw(draw acceptance.Draw) bool {
+	earlier := tr.batch.Record().Draws[:draw.Number-1]
+	return draw.Repeats != 0 && !slices.ContainsFunc(earlier, func(d acceptance.Draw) bool {
+		return cmp.Or(d.Repeats, d.Number) == draw.Repeats && len(d.Serials) > 0
+	})
 }
 
 func (tr *trial) take(entry acceptance.Entry) {
@@ -213,7 +217,9 @@ func (tr *trial) compare() {
 	tr.compareReplayed()
 	record := tr.batch.Record()
 	for _, draw := range record.Draws[tr.draws:] {
-		if len(draw.Serials) > 0 {
+		if slices.ContainsFunc(draw.Serials, func(serial string) bool {
+			return !tr.drawn[fmt.Sprintf("%s/%d/%s", draw.Seed, draw.Repeats, serial)]
+		}) {
 			tr.Fatalf("the batch drew %v for a sample that is not due, or not short", draw.Serials)
 		}
 	}

@@ -68,6 +68,24 @@ func TestRetestsMakeUpASampleThatWasShort(t *testing.T) {
 	d.wantStory(nil, "force ×2, fatigue 100 ×1", acceptance.Accepted)
 }
 
+func TestSpringsThatComeBackAfterTheDrawGetTheirChanceInTheSample(t *testing.T) {
+	sampled := acceptance.Step{Kind: spec.StepForce, Sample: &acceptance.Sampling{Size: 2}}
+	calm, late := newDesk(t, disc, 10, setStep, sampled), newDesk(t, disc, 10, setStep, sampled)
+	calm.test(nil)
+	late.test(first("setting 12 8 fail"))
+	late.retest("1", "2", "3", "4", "5", "6", "7", "8")
+	late.test(nil)
+	var drawn []string
+	for _, draw := range late.Record().Draws {
+		drawn = append(drawn, draw.Serials...)
+	}
+	for _, serial := range calm.Record().Draws[0].Serials {
+		if !slices.Contains(drawn, serial) || len(drawn) <= 2 {
+			t.Errorf("spring %s is in the sample of the whole batch, and the draws were %v", serial, drawn)
+		}
+	}
+}
+
 func TestRetestsDoNotGetRoundTheControlSample(t *testing.T) {
 	d := newDesk(t, disc, 2, compressStep, forceStep)
 	d.wantStory(first("compression 3 2 fail"), "compression 3 ×2", acceptance.Rejected)

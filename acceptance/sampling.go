@@ -2,6 +2,7 @@ package acceptance
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"math"
@@ -47,6 +48,9 @@ type Draw struct {
 	Step    spec.Step `json:"step"`
 	Clause  string    `json:"clause,omitempty"`
 	Serials []string  `json:"serials"`
+	// Repeats is set if this is an earlier draw made again, after retests have brought springs back. It then hashes
+	// with that draw's number, and lists only the springs that it adds.
+	Repeats int `json:"repeats,omitempty"`
 }
 
 // pick gives the serials drawn, in the batch's order.
@@ -57,7 +61,7 @@ func (d Draw) pick(serials []string, size int) []string {
 	}
 	tickets := make([]ticket, len(serials))
 	for i, serial := range serials {
-		tickets[i] = ticket{i, sha256.Sum256(fmt.Appendf(nil, "%s/%d/%s", d.Seed, d.Number, serial))}
+		tickets[i] = ticket{i, sha256.Sum256(fmt.Appendf(nil, "%s/%d/%s", d.Seed, cmp.Or(d.Repeats, d.Number), serial))}
 	}
 	slices.SortFunc(tickets, func(a, b ticket) int { return bytes.Compare(a.hash[:], b.hash[:]) })
 	tickets = tickets[:min(size, len(tickets))]
@@ -74,6 +78,8 @@ type sampleDraw struct {
 	step   spec.Step
 	clause string
 	size   int
+	// number is that of the first draw.
+	number int
 	// stages are for the members, who are nil before the first draw.
 	stages  []*stage
 	members map[string]bool
@@ -90,11 +96,11 @@ func withDraw(id string, draw sampleDraw, stages []*stage) []*stage {
 	return append([]*stage{{id: id + ".draw", draw: &draw}}, stages...)
 }
 
-func (d *sampleDraw) add(serials []string) {
+func (d *sampleDraw) add(draw Draw) {
 	if d.members == nil {
-		d.members = map[string]bool{}
+		d.members, d.number = map[string]bool{}, draw.Number
 	}
-	for _, serial := range serials {
+	for _, serial := range draw.Serials {
 		d.members[serial] = true
 	}
 	for _, s := range d.stages {
@@ -102,22 +108,25 @@ func (d *sampleDraw) add(serials []string) {
 	}
 }
 
-// drawSample draws from the springs that are still in the batch. A further draw makes up a sample that came out
-// short for want of springs, when retests bring some back, and one that has lost a member before its turn.
+// drawSample draws from the springs that are still in the batch.
+//
+// It is asked again whenever a retest brings a spring back to the draw. The first draw is then repeated with that
+// spring in it, and whoever it picks now joins the sample. So no spring escapes its chance by having been out of the
+// batch at the time, and a sample that came out short, or has lost a member before its turn, is made up.
 func (b *Batch) drawSample(sample *sampleDraw) *Decision {
 	var candidates []string
-	missing := sample.size
 	for _, s := range b.springs {
-		if sample.tried[s.serial] || s.inBatch() && sample.members[s.serial] {
-			missing--
-		} else if s.inBatch() {
+		if s.inBatch() || sample.tried[s.serial] {
 			candidates = append(candidates, s.serial)
 		}
 	}
-	if sample.members != nil && min(missing, len(candidates)) <= 0 {
+	draw := Draw{
+		Number: len(b.draws) + 1, Repeats: sample.number, Seed: b.order.Seed, Step: sample.step, Clause: sample.clause,
+	}
+	draw.Serials = slices.DeleteFunc(draw.pick(candidates, sample.size),
+		func(s string) bool { return sample.members[s] })
+	if draw.Repeats != 0 && len(draw.Serials) == 0 {
 		return nil
 	}
-	draw := Draw{Number: len(b.draws) + 1, Seed: b.order.Seed, Step: sample.step, Clause: sample.clause}
-	draw.Serials = draw.pick(candidates, missing)
 	return &Decision{Kind: decideDraw, Draw: &draw}
 }

@@ -70,7 +70,13 @@ func (d *reportData) rulingTexts() []string {
 	}
 	for _, draw := range d.batch.Draws {
 		sample := d.Text("report.sample", slots{
-			"number": draw.Number, "step": draw.Step, "size": len(draw.Serials), "seed": draw.Seed,
+			"number": cmp.Or(
+				draw.Repeats,
+				draw.Number,
+			),
+			"step": draw.Step,
+			"size": len(draw.Serials),
+			"seed": draw.Seed,
 		})
 		items = append(items, d.cited(sample, draw.Clause)+": "+strings.Join(draw.Serials, ", "))
 	}
