@@ -34,6 +34,9 @@ type Batch struct {
 	corrections []message.Message
 	// holdWarnings tell of each hold in a fixture that lasted too long, or whose time rests on an operator's word.
 	holdWarnings []message.Message
+	// springWarnings repeat what the records of single springs warn of, as far as a reader will go through them.
+	springWarnings     []message.Message
+	moreSpringWarnings int
 	// issued collects the records that the entry being applied brings about.
 	issued  []*SpringRecord
 	journal journal
@@ -146,6 +149,7 @@ func (b *Batch) finish(s *spring, outcome Outcome) {
 	s.outcomes, s.stageOf, s.entered = append(s.outcomes, outcome), append(s.stageOf, at), nil
 	s.next++
 	at.tally.done++
+	b.noteWarnings(s.serial, outcome)
 	if at.tried != nil {
 		at.tried[s.serial] = true
 	}

@@ -60,7 +60,9 @@ func (p *procedure) acceptNearlyFlat() bool {
 	freeMM := s.FreeHeightMM + p.departureMM()
 	share := (freeMM - heightMM) / (freeMM - s.SolidHeightMM)
 	atRigsLimit := p.step.ForceLimitN == 0 && out.ForceLimitN < closingLimitFactor*0.99*p.plan.forceLimitN(p.step)
-	if !p.step.nearlyFlatServes() || !p.closingDisc() || !atRigsLimit || share < nearlyFlatShare {
+	// Clause 4.8 of GOST 3057-90 lets a disc be closed in a fixture instead, as one that has been set flat was.
+	setFlat := slices.ContainsFunc(p.plan.Steps, func(step Step) bool { return step.Flat && step.Where == InFixture })
+	if !p.step.nearlyFlatServes() || !p.closingDisc() || !atRigsLimit || share < nearlyFlatShare && !setFlat {
 		return false
 	}
 	departure := message.New("departure.nearly_flat", "departure from {standard}: before it was measured, the "+

@@ -28,6 +28,9 @@ type StepProgress struct {
 	Readings []Result `json:"readings,omitempty"`
 	// WornOut says that an inspection has found too much set or loss of force.
 	WornOut bool `json:"worn_out,omitempty"`
+	// LifeCounted marks a run from format 1 that had reached the life that passes. That release made no inspection
+	// there, and went by the count.
+	LifeCounted bool `json:"life_counted,omitempty"`
 }
 
 // Clone gives a copy that the running step will not change.
@@ -48,6 +51,12 @@ func (p *procedure) begin(before StepRecord) {
 		out.Interruptions++
 	}
 	out.Kind, out.Clause, out.Where = p.step.Kind, p.step.Clause, OnRig
+	if demand := p.step.Cycling.MinCycles; out.Progress == nil && demand > 0 && out.Cycles >= demand {
+		last := len(out.Inspections) - 1
+		failedThere := out.WornOut && last >= 0 && out.Inspections[last].Cycle == out.Cycles &&
+			(last == 0 || out.Inspections[last-1].Cycle < demand)
+		out.Progress = &StepProgress{LifeCounted: !failedThere, SeenWhole: true}
+	}
 	// A break that the instruments did not vouch for has to be found again.
 	out.Broken, out.WornOut = false, false
 	out.conclude(Pass, message.Message{})

@@ -18,8 +18,8 @@ func checkReference(step Step) error {
 	return nil
 }
 
-// checkOrder refuses the step at an index if it comes too early. A spring loses force as it takes its set, so the
-// last force step must follow the setting, or the compression that takes its place.
+// checkOrder refuses the step at an index if it comes too early. A spring loses force as it takes its set, so each
+// force that is judged must also be judged after the setting, or the compression that takes its place.
 func checkOrder(s spec.Spec, steps []Step, index int) error {
 	if len(s.Setting) == 0 {
 		return nil
@@ -35,12 +35,35 @@ func checkOrder(s spec.Spec, steps []Step, index int) error {
 	if (Plan{Spec: s, Steps: steps}).compressesInstead() {
 		sets, clause = spec.StepCompression, s.Compression.ReplaceClause
 	}
-	if step.Kind == spec.StepForce && later.has(sets) && !later.has(spec.StepForce) {
+	if step.Kind == spec.StepForce && later.has(sets) && !judgedAgain(s, step, later.Steps, sets) {
 		return refuseKey("kind", "plan.force_before_setting",
 			"the force would be judged before {step}{clause}, in which a spring still loses force: "+
 				"put the force step after it", sets, message.Clause(clause))
 	}
 	return nil
+}
+
+// judgedAgain reports whether all that a force step judges is judged again after the last step of a kind.
+func judgedAgain(s spec.Spec, early Step, later []Step, kind spec.Step) bool {
+	judged := func(step Step) []spec.Check {
+		if step.Kind == spec.StepForce && len(step.Checks) == 0 && len(step.Readings) == 0 {
+			return s.Checks
+		}
+		return step.Checks
+	}
+	for i, step := range slices.Backward(later) {
+		if step.Kind == kind {
+			later = later[i+1:]
+			break
+		}
+	}
+	return !slices.ContainsFunc(judged(early), func(check spec.Check) bool {
+		return restsOnOneForce(check) && !slices.ContainsFunc(later, func(step Step) bool {
+			return slices.ContainsFunc(judged(step), func(again spec.Check) bool {
+				return controls(again, check) || controls(check, again)
+			})
+		})
+	})
 }
 
 // noteDepartures adds to the assumptions of the plan's Spec, and so to every result, where the steps are allowed to

@@ -104,12 +104,13 @@ func (step Step) judges(s spec.Spec, own spec.Check) bool {
 }
 
 // freeHeightIsReference is the note to table 6 of GOST 3057-90: once two forces or deflections carry tolerances, a
-// disc's free height is no longer controlled.
+// disc's free height is no longer controlled. Points that lie close together count as one.
 func (step Step) freeHeightIsReference(s spec.Spec) bool {
 	var toleranced []spec.Check
 	for _, check := range step.Checks {
 		again := slices.ContainsFunc(toleranced, func(other spec.Check) bool {
-			return controls(check, other) || controls(other, check)
+			apartMM := math.Abs(checkDeflectionMM(s, check) - checkDeflectionMM(s, other))
+			return controls(check, other) || controls(other, check) || apartMM < minSpanShare*s.Curve.StrokeMM()
 		})
 		if restsOnOneForce(check) && check.Min != nil && check.Max != nil && !again {
 			toleranced = append(toleranced, check)

@@ -52,7 +52,7 @@ func (fatigueStep) perform(ctx context.Context, p *procedure) error {
 		return err
 	}
 	out.WornOut = true
-	if p.lifeShown() && p.step.Cycling.MinCycles < p.step.Cycles {
+	if (p.lifeShown() || progress.LifeCounted) && p.step.Cycling.MinCycles < p.step.Cycles {
 		// The run went on only to measure the life of a spring that had already shown enough.
 		out.Broken = true
 		return nil

@@ -118,6 +118,11 @@ func completeItem(s spec.Spec, item spec.Inspection) (spec.Inspection, error) {
 		return item, err
 	}
 	known := slices.Concat(standardItems(s), s.OptionalInspections)
+	// However a standard's item is spelt, its limits hold.
+	plain := strings.Join(strings.Fields(strings.ToLower(item.Name)), "_")
+	if slices.ContainsFunc(known, itemNamed(plain)) {
+		item.Name = plain
+	}
 	// A unit picks among the scales on which the standard gives one property.
 	at := slices.IndexFunc(known, func(own spec.Inspection) bool {
 		return own.InPlaceOf == item.Name && strings.EqualFold(own.Unit, item.Unit)

@@ -25,6 +25,33 @@ func (b *Batch) versions() Versions {
 	return versions
 }
 
+// noteWarnings brings a doubt about one spring to the batch's record, which is the one that people read.
+func (b *Batch) noteWarnings(serial string, outcome Outcome) {
+	const most = 20
+	doubts := b.plan.freeLengthWarning(outcome.Readings)
+	if !outcome.Imported {
+		doubts = append(doubts, outcome.AssumptionMessages...)
+	}
+	for _, doubt := range doubts {
+		if len(b.springWarnings) == most {
+			b.moreSpringWarnings++
+			continue
+		}
+		b.springWarnings = append(b.springWarnings,
+			message.New("batch.of_spring", "spring {serial}: {doubt}", serial, doubt))
+	}
+}
+
+// ownWarnings are those that have arisen since the batch was opened.
+func (b *Batch) ownWarnings() []message.Message {
+	warnings := slices.Concat(b.corrections, b.holdWarnings, b.springWarnings)
+	if b.moreSpringWarnings > 0 {
+		warnings = append(warnings, message.New("batch.more_warnings",
+			"the springs' own records have {count} more such warnings", b.moreSpringWarnings))
+	}
+	return warnings
+}
+
 // withWarnings adds to both forms of a list of warnings, and leaves the plan's own lists as they are.
 func withWarnings(texts []string, coded []message.Message, more ...message.Message) ([]string, []message.Message) {
 	for _, warning := range more {
@@ -165,7 +192,7 @@ func (b *Batch) Record() *BatchRecord {
 	r.Warnings, r.WarningMessages = withWarnings(
 		s.Warnings,
 		s.WarningMessages,
-		slices.Concat(b.corrections, b.holdWarnings)...)
+		b.ownWarnings()...)
 	sound := 0
 	for _, spring := range b.springs {
 		switch spring.verdict {

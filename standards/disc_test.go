@@ -156,6 +156,7 @@ func TestReducedThickness(t *testing.T) {
 	// Row 201 of table 2: t = 6.3, t′ = 6.0, l0 = 9.4, and 58700 N, here at 0.8 × 3.4 mm. Table 6 gives js15.
 	const want = "II-2-1-125x71x6.3x3.1 reduced GOST 3057-90"
 	for _, typed := range []string{
+		"6.3x3.1 reduced thickness", "6,3x3,1 уменьшенной толщины", "6,3x3,1 уменьшенная",
 		"6.3x3.1 reduced", "6,3x3,1 t′", "6.3x3.1 t'=6,0", "6.3x3.1 t'6", "6.3x3.1 reduced 6 No.201", "6x3.4",
 	} {
 		s := plain(t, "II-2-1-125x71x"+typed)

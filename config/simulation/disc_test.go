@@ -2,6 +2,7 @@ package simulation_test
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -12,8 +13,11 @@ import (
 	"testing"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/bench"
 	"github.com/springbench/springbench/config"
 	"github.com/springbench/springbench/config/simulation"
+	"github.com/springbench/springbench/drivers/sim"
+	"github.com/springbench/springbench/standards/spec"
 )
 
 // cone is a disc as it was really made. Its force is formula (1) of GOST 3057-90, times its strength.
@@ -308,6 +312,58 @@ func TestEveryRejectOfTheExampleNamesAClauseAndAValue(t *testing.T) {
 		place := must(strconv.Atoi(r.Serial))(t)
 		if bad := place > 1 && place <= 8; bad != named.MatchString(r.Reason) || !bad && len(r.Steps) != 4 {
 			t.Errorf("spring %s after %d steps: %s, %q", r.Serial, len(r.Steps), r.Verdict, r.Reason)
+		}
+	}
+}
+
+func TestADiscThatWasSetInAFixtureIsMeasuredHoweverItClimbs(t *testing.T) {
+	scenario := config.Scenario{
+		Springs: []config.SpringScenario{{ClimbPct: 200}, {ClimbPct: 200, StrengthPct: new(112.0)}},
+	}
+	scenario.LoadCell.CapacityN = new(5000.0)
+	plan := planOf(t, disc, `step = [{kind = "setting", where = "fixture"}, {kind = "force"}]`)
+	o := run(t, simulation.Options{Plan: plan, Scenario: scenario})
+	if o.batch.Passed != 1 || o.batch.Failed != 1 ||
+		!strings.Contains(fmt.Sprint(o.batch.Warnings), "spring 1: departure") {
+		t.Errorf("%+v", o.batch)
+	}
+}
+
+func TestTwoPointsSideBySideDoNotFreeTheHeight(t *testing.T) {
+	plan := planOf(t, disc, `step = [{kind = "force", point = [{deflection_mm = 0.84}, {deflection_mm = 0.8401}]}]`)
+	tall := one(config.SpringScenario{Curve: [][]float64{{3.8, 0}, {2.96, 2765}, {1.8, 3941}}})
+	if r := run(t, simulation.Options{Plan: plan, Scenario: tall}).springs[0]; !strings.Contains(r.Reason,
+		"free_height") {
+		t.Errorf("a disc of 3.8 mm: %s, %s", r.Verdict, r.Reason)
+	}
+}
+
+func TestAFormat1CheckpointBeyondTheDemandedLifeStillPasses(t *testing.T) {
+	plan := planOf(t, disc, `step = [{kind = "fatigue", cycles = 12, min_cycles = 4}]`)
+	for cycles, want := range map[int]acceptance.Verdict{3: acceptance.Fail, 7: acceptance.Pass} {
+		s := must(simulation.New(simulation.Options{
+			Plan: plan, Scenario: one(config.SpringScenario{BreaksAfterCycles: new(cycles + 1)}),
+		}))(t)
+		s.SetWear("1", sim.Wear{Cycles: cycles + 1})
+		batch := must(acceptance.NewBatch(acceptance.Order{Name: "B", Plan: plan, Serials: []string{"1"}}))(t)
+		err := s.Start(t.Context())
+		var got acceptance.Outcome
+		runner := acceptance.Runner{
+			Bench: s.Bench, Plan: plan, Next: batch.NextTest, Load: s.Load,
+			Begin: func(acceptance.Task) acceptance.StepRecord {
+				return acceptance.StepRecord{
+					Kind: spec.StepFatigue, Cycles: cycles, WornOut: true, FreeHeightBeforeMM: 3.2,
+					Peaks: []bench.Peak{{Cycle: 1, ForceN: 2765, HeightMM: 2.36}},
+				}
+			},
+			Record: func(tested acceptance.Tested) (err error) {
+				got = tested.Outcome
+				_, err = batch.Apply(acceptance.Entry{Tested: &tested})
+				return err
+			},
+		}
+		if err = errors.Join(err, runner.Run(t.Context())); err != nil || got.Verdict != want || !got.Broken {
+			t.Errorf("broken after %d cycles: %+v, %v", cycles, got.StepRecord, err)
 		}
 	}
 }

@@ -256,7 +256,7 @@ func (s *Simulation) Operate(tasks []acceptance.Task, now acceptance.Moment) (ac
 		}
 		switch task.Action {
 		case acceptance.Clamp:
-			entry.Clamped = &acceptance.Clamped{TemperatureC: temperatureC}
+			entry.Clamped = &acceptance.Clamped{Number: task.Fixture, TemperatureC: temperatureC}
 		case acceptance.Release:
 			heldMS := int64(task.Step.DurationS*1000) + 1
 			entry.At = task.Clamping.Start

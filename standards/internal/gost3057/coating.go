@@ -30,9 +30,9 @@ var (
 			"zn", "cd", "kd", "ni", "cr", "cu", "sn", "ag", "zinc", "cadmium", "nickel", "chrome"), `(?:\d+б?)?$`)
 
 	// A part of the designation that is out of place must not pass for a coating.
-	strayPart = typed.Pattern(`°|\+|`, typed.Word("series", "parallel", "reduced"), `|′`, `|\d ?`, typed.Word("c"),
-		`(?:$|[^\pL])|\d`, typed.By, `\d|`,
-		`(?:^| )(?:r|`, typed.Word("no"), `[.,]?|#) ?\d`)
+	strayPart = typed.Pattern(`°|\+|`, typed.Word("series", "parallel", "reduced", "уменьш", "thickness", "толщин"),
+		`|′`, `|\d ?`, typed.Word("c"), `(?:$|[^\pL])|\d`, typed.By, `\d|`, `(?:^| )(?:r|`, typed.Word("no"),
+		`[.,]?|#) ?\d`)
 	fifthSize = typed.Pattern(`^`, typed.By, `\d`)
 	chrome    = typed.Pattern(`^ х\d`) // the Cyrillic letter, set apart from the size
 )

@@ -48,8 +48,22 @@ var (
 	parallelPart    = typed.Pattern(`^,?`, typed.Dash, typed.Word("parallel"), `[ =]?`, typed.Whole)
 	radiusPart      = typed.Pattern(`^`, typed.Dash, `r[ =]?`, typed.Decimal)
 	// Cleaning has turned an apostrophe after the t into a space.
-	reducedPart = typed.Pattern(`^,?`, typed.Dash, `(?:`, typed.Word("reduced"), `|t(?:′|\b))`,
-		`(?: ?=? ?`, typed.Decimal, `)?`)
+	reducedPart = typed.Pattern(
+		`^,?`,
+		typed.Dash,
+		`(?:`,
+		typed.Word(
+			"reduced thickness",
+			"reduced",
+			"уменьшенной толщины",
+			"уменьшенная толщина",
+			"уменьшенная",
+		),
+		`|t(?:′|\b))`,
+		`(?: ?=? ?`,
+		typed.Decimal,
+		`)?`,
+	)
 	numberPart = typed.Pattern(`^`, typed.Dash, `(?:`, typed.Word("no"), `[.,]?|#) ?`, typed.Whole)
 )
 

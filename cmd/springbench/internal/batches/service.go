@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+	"time"
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
@@ -33,6 +34,30 @@ type Service struct {
 type openBatch struct {
 	*acceptance.Batch
 	lastEntry int64
+	// lastClamp is the batch's last entry, if that is a clamp.
+	lastClamp *acceptance.Entry
+}
+
+func (b *openBatch) note(entry acceptance.Entry) {
+	if b.lastClamp = nil; entry.Clamped != nil {
+		b.lastClamp = &entry
+	}
+}
+
+// refuseDoubledClamp protects a request that does not name its fixture. If it arrived twice, the second would start
+// the clock of a fixture that nobody has closed.
+func (b *openBatch) refuseDoubledClamp(entry acceptance.Entry) error {
+	// This is less time than one person needs to fill and close a fixture.
+	const interval = 2 * time.Second
+	last := b.lastClamp
+	if last == nil || entry.Clamped == nil || entry.Clamped.Number != 0 || entry.Operator != last.Operator {
+		return nil
+	}
+	if since := entry.At.Since(last.At); since >= 0 && since < interval {
+		return message.Errorf("fixture.doubled", "a fixture was clamped a moment ago, so this looks like the same "+
+			"request again: to start another fixture at once, give its number")
+	}
+	return nil
 }
 
 const maxOpenBatches = 8
@@ -77,7 +102,10 @@ func (s *Service) with(name string, do func(*openBatch) error) error {
 	if err != nil {
 		return RefuseMissing(err)
 	}
-	batch.lastEntry, err = s.store.EachEntry(name, batch.lastEntry, batch.Replay)
+	batch.lastEntry, err = s.store.EachEntry(name, batch.lastEntry, func(entry acceptance.Entry) error {
+		batch.note(entry)
+		return batch.Replay(entry)
+	})
 	if err == nil {
 		err = do(batch)
 	}
@@ -150,6 +178,10 @@ func (s *Service) commitOnce(
 	change := store.Change{Author: store.Author{Who: who, Bench: s.benchName}, After: batch.lastEntry, Wear: wear}
 	for _, entry := range entries {
 		entry.Operator = who
+		if err := batch.refuseDoubledClamp(entry); err != nil {
+			return nil, Refusal{err}
+		}
+		batch.note(entry)
 		taken, issued, err := batch.Take(entry)
 		if err != nil {
 			return nil, Refusal{err}

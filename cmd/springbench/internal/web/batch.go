@@ -2,9 +2,7 @@ package web
 
 import (
 	"encoding/json"
-	"slices"
 	"sync"
-	"time"
 
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/acceptance/stats"
@@ -180,35 +178,7 @@ func (s *Server) enter(c *call, body workDone) error {
 			return errEngineer
 		}
 	}
-	if slices.ContainsFunc(entries, isUnnumberedClamp) {
-		s.clamping.Lock()
-		defer s.clamping.Unlock()
-		if err := s.refuseDoubledClamp(body.Batch); err != nil {
-			return err
-		}
-	}
 	return c.done(s.station.Enter(c.who.Name, body.Batch, entries...))
-}
-
-func isUnnumberedClamp(entry acceptance.Entry) bool {
-	return entry.Clamped != nil && entry.Clamped.Number == 0
-}
-
-// clampInterval is less time than anyone needs to fill and close a fixture.
-const clampInterval = 2 * time.Second
-
-// refuseDoubledClamp protects a client that does not name its fixture. If its request arrived twice, the second
-// would start the clock of a fixture that nobody has closed.
-func (s *Server) refuseDoubledClamp(batch string) error {
-	last, err := s.store.LastEntry(batch)
-	if err != nil || last.Clamped == nil {
-		return err
-	}
-	if since := s.station.Now().Since(last.At); since >= 0 && since < clampInterval {
-		return refuse("web.doubled_clamp", "a fixture was clamped a moment ago, so this looks like the same request "+
-			"again: to start another fixture at once, give its number")
-	}
-	return nil
 }
 
 func (s *Server) playOperator(c *call, body batchName) error {

@@ -54,7 +54,7 @@ func TestADoubledClampStartsOneFixture(t *testing.T) {
 	}
 	clamp(2).ok()
 	clamp(2).refused(http.StatusBadRequest, "invalid")
-	uptimeMS.Add(clampInterval.Milliseconds() - 1)
+	uptimeMS.Add(2000 - 1)
 	clamp(0).refused(http.StatusBadRequest, "invalid")
 	uptimeMS.Add(1)
 	clamp(0).ok()

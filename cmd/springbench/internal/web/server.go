@@ -56,8 +56,6 @@ type Server struct {
 	notes chan note
 	turn  chan struct{}
 	drift driftCache
-	// clamping makes two clamps that arrive together take turns, so that the second sees the first.
-	clamping sync.Mutex
 
 	closing chan struct{}
 	done    sync.WaitGroup
