@@ -102,6 +102,22 @@ func (in Instrument) freeHeightBudget(spring Spring, heightMM, rateNPerMM float6
 	const magnified = 1.5
 	budget := in.heightBudget(spring, heightMM)
 	budget.Calibration *= magnified
-	budget.Noise = magnified * in.meanNoiseN(spring) * (1/rateNPerMM + 1/in.Frame.StiffnessNPerMM)
+	budget.Noise = in.touchNoiseFactor(spring) * in.meanNoiseN(spring) * (1/rateNPerMM + 1/in.Frame.StiffnessNPerMM)
 	return budget
+}
+
+// touchNoiseFactor is the noise of a free height, in units of that of one reading at rest.
+//
+// A least-squares curve through evenly spread samples is far less sure outside their window than in it. At a
+// distance t from the middle, in half windows, its variance is that of the mean times the sum of (2k+1) Pk(t)² over
+// its Legendre polynomials. The zero, which is one more reading, adds its own.
+func (in Instrument) touchNoiseFactor(spring Spring) float64 {
+	lowN, highN := touchWindow(spring, in.Force.NoiseN)
+	t := (highN + lowN) / (highN - lowN)
+	variance := 1 + 3*t*t
+	if spring.Direction == Press {
+		curvature := (3*t*t - 1) / 2
+		variance += 5 * curvature * curvature
+	}
+	return math.Sqrt(variance/sweepReadings + 1)
 }

@@ -26,16 +26,18 @@ const (
 	rigidFactor = 20
 )
 
-// window gives the forces between which the curve is fitted. An extension spring
+// touchWindow gives the forces between which the curve is fitted. An extension spring
 // gets a low one, to stay under its initial tension.
-func (s *Specimen) window() (lowN, highN float64) {
+func touchWindow(spring Spring, noiseN float64) (lowN, highN float64) {
 	lowShare, highShare := 0.02, 0.12
-	if s.spring.Direction == Pull {
+	if spring.Direction == Pull {
 		lowShare, highShare = 0.01, 0.03
 	}
-	lowN = max(lowShare*s.spring.ForceN, 10*s.bench.noiseN)
-	return lowN, max(highShare*s.spring.ForceN, 3*lowN)
+	lowN = max(lowShare*spring.ForceN, 10*noiseN)
+	return lowN, max(highShare*spring.ForceN, 3*lowN)
 }
+
+func (s *Specimen) window() (lowN, highN float64) { return touchWindow(s.spring, s.bench.noiseN) }
 
 // Touch finds the free height by continuing the start of the curve back to zero
 // force, and leaves the spring lightly loaded. The spring must be slack. From the
