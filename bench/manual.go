@@ -58,7 +58,7 @@ func (b *Bench) Release(ctx context.Context) error {
 	toward := 1.0
 	if err == nil && math.Abs(m.forceN) > releasedShare*b.config.CapacityN {
 		toward = -math.Copysign(1, m.forceN)
-		err = b.unload(ctx, toward, m)
+		err = b.unloadFully(ctx, toward, m)
 	}
 	if err != nil || !g.onLimit {
 		return err
@@ -96,11 +96,31 @@ func (b *Bench) leaveLimit(ctx context.Context, likely float64) error {
 			"has been taken off; mend the wire and release the rig again", limitSearchMM)
 }
 
-// unload moves away from a load that has just been measured.
-func (b *Bench) unload(ctx context.Context, toward float64, m mean) error {
+// unloadFully reads the force at rest after each unloading, and goes on for as long as that shows a load that gives
+// way. One move can end too early: on wild samples, or on a spring so soft for the cell that it looks like an offset.
+func (b *Bench) unloadFully(ctx context.Context, toward float64, before mean) error {
+	const mostMoves = 10
 	slackN := releasedShare * b.config.CapacityN
-	// If the force stops falling, what is left is the cell's offset and not a load.
-	const flatMM = 2
+	for round := range mostMoves {
+		if err := b.unload(ctx, toward, before, float64(int(2)<<round)); err != nil {
+			return err
+		}
+		after, err := b.still(ctx, 8)
+		gaveWay := toward*(after.forceN-before.forceN) > slackN/100+2*after.noiseN || before.noiseN > slackN
+		if err != nil || -toward*after.forceN <= slackN || !gaveWay {
+			return err
+		}
+		before = after
+	}
+	return b.trip(CodeObstruction, "fault.load_stays",
+		"the cell still reads {force:.4g} N after the rig has backed off again and again: check the load cell and "+
+			"its cable, and release the rig again", math.Abs(before.forceN))
+}
+
+// unload moves away from a load that has just been measured. If the force does not fall over flatMM, what is left
+// may be the cell's offset and not a load, and the move ends.
+func (b *Bench) unload(ctx context.Context, toward float64, m mean, flatMM float64) error {
+	slackN := releasedShare * b.config.CapacityN
 	lowestN, lowestAtMM := math.Abs(m.forceN), m.motorMM
 	err := b.driveFree(ctx, move{toward: toward}, func() float64 {
 		loadN := -toward * b.sample.forceN
@@ -110,7 +130,7 @@ func (b *Bench) unload(ctx context.Context, toward float64, m mean) error {
 		if loadN <= slackN {
 			return 0
 		}
-		return b.toMotor(toward, lowestAtMM-toward*flatMM)
+		return b.toMotor(toward, min(max(lowestAtMM-toward*flatMM, b.mechanics.MinMM), b.mechanics.MaxMM))
 	})
 	if err != nil {
 		return err

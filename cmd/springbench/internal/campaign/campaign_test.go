@@ -83,6 +83,12 @@ func TestFindings(t *testing.T) {
 		{287, false},
 		// A stop left a small load on the platens, and the next datum took its zero under that load.
 		{211, false},
+		// A release ended while the spring was still loaded.
+		{5231, false},
+		{3128, true},
+		{3607, false},
+		// The uncertainty of a free height made too little of the noise.
+		{4442, true},
 	} {
 		c.try(finding.seed, finding.batchRules)
 	}
