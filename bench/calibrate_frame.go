@@ -167,7 +167,9 @@ func (b *Bench) visitGaugeOnce(ctx context.Context, sign float64, forces int) (p
 		return nil, mean{}, errors.Join(err, b.releaseUnlessFaulted(ctx))
 	}
 	slackMM := points[0].motorMM + sign*(gaugeClearanceMM+math.Abs(points[0].forceN)/b.config.StiffnessNPerMM*3)
-	if err = b.driveFree(ctx, move{toward: -sign}, func() float64 { return b.toMotor(-sign, slackMM) }); err != nil {
+	// A stop does not cut this move short, since it is the one that takes the load off.
+	toSlack := func() float64 { return b.toMotor(-sign, slackMM) }
+	if err = b.driveFree(context.WithoutCancel(ctx), move{toward: -sign}, toSlack); err != nil {
 		return nil, mean{}, err
 	}
 	back, err = b.still(ctx, 1)

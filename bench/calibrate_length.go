@@ -2,6 +2,7 @@ package bench
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -72,21 +73,21 @@ func (b *Bench) CalibrateLength(
 	pairs := make([]Pair, len(heightsMM))
 	var closedMM float64
 	for i, heightMM := range heightsMM {
-		err := handler.Place(ctx, heightMM)
-		var touchMM float64
-		if err == nil {
-			pairs[i].Reference = heightMM
-			pairs[i].Reading, touchMM, err = b.pressBlock(ctx)
-		}
-		if err != nil {
+		// Nothing moves after a placing that has failed or been stopped: the operator's hands may be in the rig.
+		if err := handler.Place(ctx, heightMM); err != nil {
 			return LengthCalibration{}, err
+		}
+		readingMM, touchMM, err := b.pressBlock(ctx)
+		pairs[i] = Pair{Reference: heightMM, Reading: readingMM}
+		if err != nil {
+			return LengthCalibration{}, errors.Join(err, b.releaseUnlessFaulted(ctx))
 		}
 		if i == 0 {
 			closedMM = touchMM
 		}
 		openMM := closedMM + heightsMM[min(i+1, len(heightsMM)-1)] + blockClearanceMM
 		if err := b.driveFree(ctx, move{toward: -1}, func() float64 { return b.toMotor(-1, openMM) }); err != nil {
-			return LengthCalibration{}, err
+			return LengthCalibration{}, errors.Join(err, b.releaseUnlessFaulted(ctx))
 		}
 	}
 	if err := handler.Place(ctx, 0); err != nil {

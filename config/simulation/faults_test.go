@@ -1,6 +1,7 @@
 package simulation_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -250,6 +251,31 @@ func TestARigWiredBackwardsWorksIfItsFileSaysSo(t *testing.T) {
 		w.ADC.Reversed, w.Motion.Reversed, w.Encoder.Reversed = true, true, true
 		if r := run(t, options).springs[0]; r.Verdict != acceptance.Pass || !near(*r.ForceN, 2765, 8) {
 			t.Errorf("%s: %s, %+v", d.name, r.Verdict, r.Checks)
+		}
+	}
+}
+
+func TestAStopInACalibrationLeavesNoLoad(t *testing.T) {
+	plan := forcePlan(t, disc)
+	whole := must(simulation.New(simulation.Options{Plan: plan}))(t)
+	if err := whole.Start(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	const stops = 400
+	for i := range time.Duration(stops) {
+		ctx, stop := context.WithCancel(t.Context())
+		s := must(simulation.New(simulation.Options{Plan: plan, Pace: func(now time.Duration) {
+			if now > whole.Machine.Now()*i/stops {
+				stop()
+			}
+		}}))(t)
+		err := s.Start(ctx)
+		stop()
+		// Weights are the operator's to lift.
+		s.Machine.SetWeight(0)
+		wait(s, 100*time.Millisecond)
+		if forceN := s.Machine.Truth().ForceN; s.Bench.Fault() != nil || forceN > 0.01*s.Rig.Cell.CapacityN {
+			t.Errorf("stop %d of %d leaves %g N: %v", i, stops, forceN, err)
 		}
 	}
 }
