@@ -89,6 +89,9 @@ func TestFindings(t *testing.T) {
 		{3607, false},
 		// The uncertainty of a free height made too little of the noise.
 		{4442, true},
+		// A stop on the way back from the datum left the frame loaded.
+		{6408, true},
+		{7334, true},
 	} {
 		c.try(finding.seed, finding.batchRules)
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/standards/spec"
 )
 
 // compared is the count of the seeds whose two runs ended alike.
@@ -48,13 +49,24 @@ func (w *witness) exemption(got, calm finishedStep) string {
 		return "obstruction"
 	case w.brokeByTheMishaps(got, calm):
 		return "about to break"
-	case got.outcome.Verdict == acceptance.Fail && calm.outcome.Verdict == acceptance.Fail && w.isBad(got.start):
+	case got.outcome.Verdict == acceptance.Fail && calm.outcome.Verdict == acceptance.Fail &&
+		(w.isBad(got.start) || !got.outcome.Broken && w.failsNearALimit(got)):
 		// The spring is out of its limits and also breaks, and a step ends with whichever it finds first.
 		return "fails in two ways"
 	case w.nearALimit(got, calm):
 		return "near a limit"
 	}
 	return ""
+}
+
+// failsNearALimit reports whether a step failed on a value that is within its stated uncertainty of the limit.
+func (w *witness) failsNearALimit(f finishedStep) bool {
+	return slices.ContainsFunc(w.options.Plan.Spec.Checks, func(check spec.Check) bool {
+		trulyInside := inside(check.Limits, w.valueOf(check, f.start))
+		return slices.ContainsFunc(f.outcome.Checks, func(r acceptance.Result) bool {
+			return r.Name == check.Name && r.Verdict == acceptance.Fail && trulyInside <= r.Uncertainty
+		})
+	})
 }
 
 // nearALimit reports whether a check that was judged differently is within its stated uncertainty of a limit in

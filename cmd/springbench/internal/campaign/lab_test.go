@@ -299,5 +299,6 @@ func (l *lab) cutPower() {
 		l.charge("%v", err)
 	}
 	l.powerOff, l.powerCuts = true, l.powerCuts+1
+	m.powerCut = true
 	m.Machine.Strike(sim.ControllerReset)
 }

@@ -29,6 +29,8 @@ type machine struct {
 	connection  *rig.Connection
 	calibration *bench.Calibration
 	hasDatum    bool
+	// powerCut says that the power has gone, which no operator mends in the middle of a job.
+	powerCut bool
 	// snapshots counts the times that the station has asked for something to store with a checkpoint or a result.
 	snapshots int
 	// snapshotOf is the spring that the last one was for.
@@ -58,6 +60,7 @@ func (m *machine) Connect(*rig.Batch) (*rig.Connection, error) {
 // Reconnect comes after the operator has removed the cause of any fault.
 func (m *machine) Reconnect() (*rig.Connection, error) {
 	m.Machine.Mend()
+	m.powerCut = false
 	if m.Simulation.Hardware == nil {
 		// A driver starts its converter at the fast rate.
 		if err := m.Machine.Devices().Force.SetRate(drivers.Fast); err != nil {
@@ -115,7 +118,7 @@ func (m *machine) Calibrate(ctx context.Context) (err error) {
 		m.calibration = new(m.Bench.Instrument().Calibration)
 	default:
 		err = m.findDatum(ctx)
-		if err == nil && m.Machine.Truth().Faulted {
+		if err == nil && m.Machine.Truth().Faulted && !m.powerCut {
 			// No rig can tell an obstruction from its gauge, so it is the operator who sees it and starts again.
 			m.Machine.Mend()
 			err = m.findDatum(ctx)

@@ -21,9 +21,10 @@ import (
 type witness struct {
 	trial
 	// mishaps are those of this run.
-	mishaps mishaps
-	machine *machine
-	charges []string
+	mishaps   mishaps
+	machine   *machine
+	loadingMM float64
+	charges   []string
 	// story tells the stored tests, for whoever must find the cause of a charge.
 	story []string
 
@@ -49,10 +50,11 @@ type witness struct {
 
 // evidence is the truth about one try at one step.
 type evidence struct {
-	serial           string
-	start            *sim.SpringTruth
-	end              sim.Truth
-	peakN, longestMM float64
+	serial string
+	start  *sim.SpringTruth
+	end    sim.Truth
+	// peakN is the most force on the spring, and closingN the most on a disc beyond its working point.
+	peakN, closingN, longestMM float64
 	// rests holds the spring at each place where the rig has stood, in order.
 	rests []rest
 }
@@ -63,7 +65,10 @@ type rest struct {
 }
 
 func newWitness(t trial, m mishaps) *witness {
-	return &witness{trial: t, mishaps: m, startOf: map[string]*sim.SpringTruth{}, askedFor: map[string]int{}}
+	return &witness{
+		trial: t, mishaps: m, startOf: map[string]*sim.SpringTruth{}, askedFor: map[string]int{},
+		loadingMM: t.options.Plan.Spring().LoadingHeightMM(),
+	}
 }
 
 func (w *witness) charge(format string, args ...any) {
@@ -101,8 +106,17 @@ func (w *witness) look(now time.Duration) {
 	if truth.Spring == nil {
 		return
 	}
-	// A force the other way is on something met in free air, for which only the cell's capacity holds.
-	e.peakN = max(e.peakN, w.options.Plan.Spec.Kind.Sign()*truth.ForceN)
+	// A force the other way, or above the loading height, is on something met in free air. Only the cell's capacity
+	// holds for that.
+	s := w.options.Plan.Spec
+	workingMM := s.Checks[0].HeightMM + max(truth.Spring.FreeHeightMM-s.FreeHeightMM, 0)
+	switch forceN := s.Kind.Sign() * truth.ForceN; {
+	case s.Kind != spec.Extension && truth.HeightMM > w.loadingMM:
+	case s.Kind == spec.Disc && truth.HeightMM < workingMM:
+		e.closingN = max(e.closingN, forceN)
+	default:
+		e.peakN = max(e.peakN, forceN)
+	}
 	// When a spring snaps, the frame springs back past it.
 	if !truth.Spring.Broken {
 		e.longestMM = max(e.longestMM, truth.HeightMM)
@@ -171,8 +185,15 @@ func (w *witness) review(db *store.Store) (err error) {
 
 func (w *witness) checkTest(task acceptance.Task, e *evidence, outcome acceptance.Outcome) {
 	s, step := w.options.Plan.Spec, task.Step
-	if limitN := min(1.5*w.nominalPeakN(step), w.machine.Rig.Cell.CapacityN); e.peakN > 1.1*limitN {
-		w.charge("the force reached %g N in %s, against a limit of %g N", e.peakN, step.Kind, limitN)
+	// The manual gives a disc three times the usual limit between its working point and flat, and only there.
+	closingFactor := 1.0
+	if step.Flat {
+		closingFactor = 3
+	}
+	for _, peak := range [][2]float64{{e.peakN, 1}, {e.closingN, closingFactor}} {
+		if limitN := min(1.5*peak[1]*w.nominalPeakN(step), w.machine.Rig.Cell.CapacityN); peak[0] > 1.1*limitN {
+			w.charge("the force reached %g N in %s, against a limit of %g N", peak[0], step.Kind, limitN)
+		}
 	}
 	if s.Kind == spec.Extension && e.longestMM > s.MaxLengthMM+0.05+0.002*s.Curve.StrokeMM() {
 		w.charge("the spring was pulled to %g mm, beyond %g mm", e.longestMM, s.MaxLengthMM)
