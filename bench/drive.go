@@ -183,8 +183,11 @@ func (b *Bench) moveBound(l move, opposedN float64) float64 {
 }
 
 // driveFree runs a move on which nothing should resist: through the air, or away from a load.
+// A move that has no limit of its own is as quick as the cell allows.
 func (b *Bench) driveFree(ctx context.Context, free move, steer func() float64) error {
-	free.limitN, free.ceilingN = freeLimitShare*b.config.UsableForceN(), freeCeilingShare*b.config.UsableForceN()
+	if free.limitN == 0 {
+		free.limitN, free.ceilingN = freeLimitShare*b.config.UsableForceN(), freeCeilingShare*b.config.UsableForceN()
+	}
 	err := b.drive(ctx, free, steer)
 	if errors.Is(err, ErrForceLimit) {
 		return b.trip(CodeObstruction, "fault.obstruction_in_air",

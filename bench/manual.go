@@ -51,49 +51,31 @@ func (b *Bench) Release(ctx context.Context) error {
 	g := &b.guards
 	defer func() { g.leavingLimit = false }()
 	g.leavingLimit = !g.wasOffLimit
+	barred, err := b.awaitBarred(ctx)
+	if err != nil {
+		return err
+	}
 	m, err := b.still(ctx, 8)
+	if err != nil {
+		return err
+	}
 	// A switch that these first samples show as free stops the move like any other.
 	g.leavingLimit = !g.wasOffLimit
 	// The platens must be able to meet, so a switch that is pressed without a load is the one at the open end.
 	toward := 1.0
-	if err == nil && math.Abs(m.forceN) > releasedShare*b.config.CapacityN {
+	if math.Abs(m.forceN) > releasedShare*b.config.CapacityN {
 		toward = -math.Copysign(1, m.forceN)
-		err = b.unloadFully(ctx, toward, m)
+		// If the controller bars that way, the force may be only the cell's offset, and the way off is the other one.
+		if !barred.bars(toward) {
+			err = b.unloadFully(ctx, toward, m)
+		} else if barred.bars(-toward) {
+			return b.tripOnBarred()
+		}
 	}
-	if err != nil || !g.onLimit {
+	if err != nil || !b.onSwitch() {
 		return err
 	}
 	return b.leaveLimit(ctx, toward)
-}
-
-// limitSearchMM is how far a limit switch may have been overrun. The manual asks for as much room behind each.
-const limitSearchMM = 3
-
-// leaveLimit looks for the end of a limit switch, first in the likely direction. The switches may share one line,
-// so it cannot know which one is pressed. If it finds no end it goes back, so that trying again creeps no further.
-func (b *Bench) leaveLimit(ctx context.Context, likely float64) error {
-	startMM, limitN := b.sample.motorMM, zeroShiftShare*b.config.CapacityN
-	for _, goalMM := range []float64{startMM - likely*limitSearchMM, startMM + likely*limitSearchMM, startMM} {
-		goalMM = min(max(goalMM, b.mechanics.MinMM), b.mechanics.MaxMM)
-		toward := math.Copysign(1, b.sample.motorMM-goalMM)
-		l := move{toward: toward, limitN: limitN, ceilingN: freeCeilingShare * b.config.UsableForceN()}
-		err := b.drive(ctx, l, func() float64 {
-			if !b.guards.onLimit {
-				return 0
-			}
-			return b.toMotor(toward, goalMM)
-		})
-		if err != nil && !errors.Is(err, ErrForceLimit) {
-			return err
-		}
-		if !b.guards.onLimit {
-			// A switch that has only just let go would close again at the least shake.
-			return b.JogFree(ctx, -toward*gaugeClearanceMM, limitN)
-		}
-	}
-	return b.trip(CodeLimitSwitch, "fault.limit_stays",
-		"a limit switch stays pressed {distance} mm to either side, so its wire is probably broken: the load "+
-			"has been taken off; mend the wire and release the rig again", limitSearchMM)
 }
 
 // unloadFully reads the force at rest after each unloading, and goes on for as long as that shows a load that gives
@@ -122,7 +104,13 @@ func (b *Bench) unloadFully(ctx context.Context, toward float64, before mean) er
 func (b *Bench) unload(ctx context.Context, toward float64, m mean, flatMM float64) error {
 	slackN := releasedShare * b.config.CapacityN
 	lowestN, lowestAtMM := math.Abs(m.forceN), m.motorMM
-	err := b.driveFree(ctx, move{toward: toward}, func() float64 {
+	l, jog := move{toward: toward}, b.JogFree
+	clearN := freeLimitShare * b.config.CapacityN
+	if gentleN := zeroShiftShare * b.config.CapacityN; toward > 0 && lowestN < gentleN {
+		// So small a pull may be the offset of an empty rig's cell, and then the platens may be about to meet.
+		l, jog, clearN = loadingMove(toward, gentleN), b.Jog, gentleN
+	}
+	err := b.driveFree(ctx, l, func() float64 {
 		loadN := -toward * b.sample.forceN
 		if math.Abs(loadN-lowestN) > slackN/10+5*m.noiseN {
 			lowestN, lowestAtMM = loadN, b.sample.motorMM
@@ -135,7 +123,12 @@ func (b *Bench) unload(ctx context.Context, toward float64, m mean, flatMM float
 	if err != nil {
 		return err
 	}
-	return b.JogFree(ctx, -toward*gaugeClearanceMM, freeLimitShare*b.config.CapacityN)
+	err = jog(ctx, -toward*gaugeClearanceMM, clearN)
+	if errors.Is(err, ErrForceLimit) && l.limitN > 0 {
+		// They have met, and must not stay pressed.
+		return b.JogFree(ctx, gaugeClearanceMM, freeLimitShare*b.config.CapacityN)
+	}
+	return err
 }
 
 // releaseUnlessFaulted unloads after a cancelled procedure. After a fault, nothing moves.

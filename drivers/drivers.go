@@ -112,6 +112,13 @@ type Homer interface {
 	StartHoming() error
 }
 
+// LimitReporter is an Axis whose controller has a limit input for each direction. A move against an active input
+// ends in ErrLimitSwitch, and a move away from it is allowed.
+type LimitReporter interface {
+	// Limits tells which directions were barred at the controller's last report, which may be 0.2 s old.
+	Limits() (opening, closing bool)
+}
+
 // Encoder measures where the crosshead really is.
 type Encoder interface {
 	PositionMM() (float64, error)

@@ -34,6 +34,7 @@ import (
 func Emulated(wiring Wiring, machine *sim.Rig, seed uint64) *Rig {
 	e := &emulators{wiring: wiring, wire: machine.Wire(), seed: seed}
 	e.model, e.refusal = wiring.suitableModel()
+	e.limits = &limitSwitches{Motor: e.wire.Motor, stepMM: wiring.Motion.StepMM, moved: e.showLimits}
 	e.wire.OnFault = e.strike
 	e.wire.Moving = func() bool { return e.motion != nil && e.motion.Moving() }
 	return &Rig{wiring: wiring, board: e, clock: e.wire.Timeline}
@@ -62,6 +63,11 @@ type emulators struct {
 	// model is the board that is emulated, and refusal says why the wiring cannot work on it.
 	model   pi.Model
 	refusal error
+
+	// limits outlast a closing of the rig, since a switch stays pressed until the crosshead leaves it.
+	limits *limitSwitches
+	// limitWireCut lasts until the rig is opened again.
+	limitWireCut bool
 
 	adc    adcEmulator
 	ready  gpio.PinIn
@@ -135,7 +141,13 @@ func (e *emulators) strike(kind sim.FaultKind) {
 	case sim.GuardOpen:
 		e.panel.Set(panel.Guard, true)
 	case sim.LimitSwitch:
-		e.panel.Set(panel.Limit, true)
+		// Under load the crosshead has run onto a switch, and an empty rig has had a wire come loose.
+		if forceN := e.wire.GaugeN(); forceN != 0 {
+			e.limits.place(forceN < 0)
+		} else {
+			e.limitWireCut = true
+		}
+		e.showLimits()
 	default:
 	}
 }
@@ -192,7 +204,8 @@ func (e *emulators) readyPin(int) (gpio.PinIn, error) { return e.ready, nil }
 
 // panelPins leaves out the switches that the rig does not have, so that their faults go unseen as they would.
 func (e *emulators) panelPins(numbers Pins) (panel.Pins, error) {
-	e.panel = panel.NewEmulator(e.wire.Timeline)
+	e.panel, e.limitWireCut = panel.NewEmulator(e.wire.Timeline), false
+	e.showLimits()
 	pins := e.panel.Pins()
 	if numbers.Guard == 0 {
 		pins.Guard = nil
@@ -216,11 +229,11 @@ func (e *emulators) serial(name string, mode serialport.Mode) (serialport.Port, 
 		config := tic.FactoryConfig()
 		config.Model, config.Baud, config.CRC, config.Reversed = tic.Model(m.Model), m.Baud, m.CRC, m.Reversed
 		config.HomingTowards, config.HomingAway = m.MaxSpeedMMPerS/m.StepMM/4, m.MaxSpeedMMPerS/m.StepMM/40
-		config.Stopped = e.stopped
-		e.motion = tic.NewEmulator(timeline, e.wire.Motor, config)
+		config.Stopped, config.Switches = e.stopped, e.limits.placed
+		e.motion = tic.NewEmulator(timeline, e.limits, config)
 		return e.motion.Connect(mode), nil
 	case name == m.Port:
-		e.motion = grbl.NewEmulator(timeline, gatedMotor{e.wire.Motor, e.stopped}, grbl.EmulatorConfig{
+		e.motion = grbl.NewEmulator(timeline, gatedMotor{e.limits, e.stopped}, grbl.EmulatorConfig{
 			HAL: m.Controller == GRBLHAL, HALBuild: "20260818", Reversed: m.Reversed,
 			// Far more often than the firmware does it, so that a short run meets it too.
 			StrandEvery: 500,

@@ -28,7 +28,7 @@ const (
 
 var errClosed = errors.New("tic: the axis is closed: open it again")
 
-// Axis is a drivers.Axis and a drivers.Homer. A fault latches until it is opened again.
+// Axis is a drivers.Axis, a drivers.Homer and a drivers.LimitReporter. A fault latches until it is opened again.
 type Axis struct {
 	port    serialport.Port
 	clock   plant.Clock
@@ -116,6 +116,15 @@ func (a *Axis) State() (drivers.AxisState, error) {
 		err = a.latch(a.service(a.clock.Now()))
 	}
 	return drivers.AxisState{PositionMM: a.options.MM(a.position), Moving: a.moving()}, err
+}
+
+// Limits tells which of the Tic's limit inputs were active at its last report.
+func (a *Axis) Limits() (opening, closing bool) {
+	forward, reverse := a.flags&flagForwardLimit != 0, a.flags&flagReverseLimit != 0
+	if a.options.Reversed {
+		return reverse, forward
+	}
+	return forward, reverse
 }
 
 // Close brakes and lets go of the port. The motor keeps its current.

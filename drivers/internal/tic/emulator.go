@@ -28,6 +28,9 @@ type EmulatorConfig struct {
 	HomingTowards, HomingAway float64
 	// Stopped, if set, is the rig's stop circuit. While it reports true, both limit inputs are active.
 	Stopped func() bool
+	// Switches, if set, tells whether a switch is pressed at the open end, besides the home switch, and at the closed
+	// end. Each goes to the limit input of its own direction.
+	Switches func() (openEnd, closedEnd bool)
 }
 
 // FactoryConfig is a T825 as it is sold, with a home switch added.

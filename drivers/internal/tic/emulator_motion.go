@@ -75,7 +75,17 @@ func (e *Emulator) wake() {
 
 // limited reports the limit input of a direction.
 func (e *Emulator) limited(direction float64) bool {
-	return (direction < 0) == e.config.Reversed && e.motor.AtHome() || e.config.Stopped != nil && e.config.Stopped()
+	var openEnd, closedEnd bool
+	switch {
+	case e.config.Stopped != nil && e.config.Stopped():
+		return true
+	case e.config.Switches != nil:
+		openEnd, closedEnd = e.config.Switches()
+	}
+	if opens := (direction < 0) == e.config.Reversed; opens {
+		return openEnd || e.motor.AtHome()
+	}
+	return closedEnd
 }
 
 // goal is the velocity to strive for, and the steps left if there is a position to stop at.

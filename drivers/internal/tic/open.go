@@ -232,7 +232,7 @@ func (a *Axis) energise() error {
 		}
 		r = report{state: status[0], flags: status[1], history: binary.LittleEndian.Uint16(status[2:])}
 		if r.state == stateNormal && r.flags&flagUncertain == 0 {
-			a.fedAt = a.clock.Now()
+			a.fedAt, a.flags = a.clock.Now(), r.flags
 			return nil
 		}
 	}

@@ -29,6 +29,8 @@ type poller struct {
 	doubts int
 	// revive makes the next poll clear a command time-out that came while the axis stood.
 	revive bool
+	// flags are those of the last report that showed all well.
+	flags byte
 }
 
 func (a *Axis) service(now time.Duration) error {
@@ -99,7 +101,7 @@ func (a *Axis) collect(now time.Duration) error {
 func (a *Axis) judge(r report) error {
 	trouble := a.trouble(r)
 	if trouble == nil {
-		a.doubts, a.confirmed = 0, a.polls
+		a.doubts, a.confirmed, a.flags = 0, a.polls, r.flags
 		a.follow(r)
 		return nil
 	}
