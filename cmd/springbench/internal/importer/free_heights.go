@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
@@ -42,4 +43,13 @@ func FreeHeights(t *table.Table) (map[string]float64, []message.Message, error) 
 		bySerial[serials[i]] = spec.Tidy(value * scale)
 	}
 	return bySerial, t.Account(len(values), serial, height), err
+}
+
+// unmatched lists the serial numbers that have a free height and no spring.
+func (springs Springs) unmatched(heightsMM map[string]float64) []string {
+	rest := maps.Clone(heightsMM)
+	for _, s := range springs {
+		delete(rest, s.Serial)
+	}
+	return slices.Sorted(maps.Keys(rest))
 }

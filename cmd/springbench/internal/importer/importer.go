@@ -91,9 +91,10 @@ func Judge(plan acceptance.Plan, files []File, opts Options) (Springs, error) {
 	if err != nil {
 		return nil, err
 	}
+	unmatched := springs.unmatched(opts.FreeHeightsMM)
 	for i := range springs {
 		if one := &springs[i]; one.Err == nil {
-			one.Outcome, one.Err = one.judge(step, opts, len(springs))
+			one.Outcome, one.Err = one.judge(step, opts, len(springs), unmatched)
 			one.specimen = curve.Specimen{}
 		}
 	}
@@ -117,16 +118,26 @@ func find(file File, s spec.Spec, opts curve.Options) Springs {
 	return springs
 }
 
-func (s Spring) judge(step acceptance.Step, opts Options, among int) (acceptance.Outcome, error) {
+func (s Spring) judge(step acceptance.Step, opts Options, among int, unmatched []string) (acceptance.Outcome, error) {
 	var freeHeightMM *float64
 	if own, ok := opts.FreeHeightsMM[s.Serial]; ok {
 		freeHeightMM = &own
+	}
+	shared := freeHeightMM == nil && opts.Curve.FreeHeightMM != nil && !s.specimen.ListsFreeHeight()
+	if shared && len(unmatched) > 0 {
+		return acceptance.Outcome{}, table.InFile(s.File, message.Errorf("import.free_height_unmatched",
+			"--free-heights has no row for {serial:q}, while its rows {rows} match no spring; correct the serial "+
+				"number there, or add a row for this spring", s.Serial, table.QuoteAll(unmatched)))
 	}
 	c, err := s.specimen.Curve(freeHeightMM)
 	if err != nil {
 		return acceptance.Outcome{}, err
 	}
-	if among > 1 && freeHeightMM == nil && opts.Curve.FreeHeightMM != nil && s.specimen.Travel() {
+	if len(unmatched) > 0 {
+		c.Assumptions = append(c.Assumptions, message.New("import.free_heights_left_out",
+			"Rows of --free-heights that match no spring: {rows}.", table.QuoteAll(unmatched)))
+	}
+	if among > 1 && shared && s.specimen.Travel() {
 		c.Assumptions = append(c.Assumptions, message.New("import.one_free_height",
 			"One free height is given for all the springs; give each its own with --free-heights."))
 	}

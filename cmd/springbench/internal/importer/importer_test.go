@@ -134,3 +134,18 @@ func TestAMangledFileIsReadOrRefusedInAnyLanguage(t *testing.T) {
 		}
 	}
 }
+
+func TestAFreeHeightThatMatchesNoSpringIsNotIgnored(t *testing.T) {
+	file := importer.File{Name: "f.csv", Open: func() (io.ReadCloser, error) {
+		return io.NopCloser(strings.NewReader(curves)), nil
+	}}
+	for second, refused := range map[string]bool{"b": true, "B": false} {
+		springs, err := importer.Judge(plan(t), []importer.File{file}, importer.Options{
+			Curve:         curve.Options{FreeHeightMM: new(60.0)},
+			FreeHeightsMM: map[string]float64{"A": 60, second: 58, "C": 59},
+		})
+		if err != nil || (springs.Err() != nil) != refused {
+			t.Errorf("with a row %q: got %v, %v", second, err, springs.Err())
+		}
+	}
+}

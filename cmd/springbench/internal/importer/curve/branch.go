@@ -36,7 +36,7 @@ func (r *reader) newBranch(run []sample) (branch, error) {
 		}
 	}
 	// Past flat only the frame gives, and the corrected position stands still.
-	samples = samples[:highest(samples, position)+1]
+	samples = samples[:min(len(samples), highest(samples, position)+1)]
 	slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Compare(a.x, b.x) })
 	samples = mergeRepeats(samples)
 	if len(samples) < 2 || peak(samples) <= max(0, samples[0].f) {

@@ -21,6 +21,9 @@ func (r *reader) build() (*Curve, error) {
 		return nil, message.Errorf("curve.only_unloading", "the file shows only unloading, where friction lowers the "+
 			"force; if its rows run from the end of a loading to the start, give --reverse")
 	}
+	if err := r.checkNames(runs); err != nil {
+		return nil, err
+	}
 	z, err := r.findZero(runs)
 	if err != nil {
 		return nil, err
@@ -75,12 +78,7 @@ func (r *reader) curve(runs []run) (*Curve, error) {
 	if touch.shown && (touch.doubtMM == 0 || !r.heights || r.opts.FreeHeightMM == nil) {
 		c.loading = c.loading.from(touch.x)
 	}
-	if s, broke := r.findBreak(runs); broke {
-		c.Broken = true
-		r.note(message.New("curve.collapse",
-			"The force collapses near a height of {height:.3f} mm, so the spring counts as broken.",
-			c.height(r.rigid(s).x)))
-	}
+	r.markBreak(c)
 	c.doubtTouch(firstTouch, touch)
 	c.Assumptions = r.notes
 	return c, nil
@@ -114,7 +112,12 @@ func (r *reader) anchor(c *Curve, touch contact) (contact, error) {
 	if r.opts.Touch != nil {
 		touch, how = contact{x: *r.opts.Touch * r.millimetres, shown: true}, message.New("curve.given", "given")
 	}
-	if !touch.shown {
+	// From up to half the working force, the touch is guessed, and doubted widely enough to ask where it matters.
+	guessed := touch.doubtMM > 0 && c.loading.samples[0].f <= c.loading.workingN/2
+	if !touch.shown && guessed {
+		r.note(message.New("curve.touch_guessed", "The curve starts under a high load, so first contact may be off "+
+			"by {doubt:.2g} mm; the verdict is the same throughout. For exact values, give --touch.", touch.doubtMM))
+	} else if !touch.shown {
 		return touch, message.Errorf("curve.no_touch",
 			"the curve does not show where the spring is first touched; give the travel's reading there with --touch")
 	}

@@ -184,7 +184,9 @@ func repeats(columns []table.Column) bool {
 		axis := slices.ContainsFunc(strings.Fields(c.Name), func(word string) bool {
 			return word == "x" || word == "y" || word == "z"
 		})
-		return !alike || axis || c.Unit != first.Unit || slices.ContainsFunc(words, channelWords.Has)
+		// Under one specimen's name, or under none, another unit is another view of the same spring.
+		converted := c.Unit != first.Unit && c.Group == first.Group
+		return !alike || axis || converted || slices.ContainsFunc(words, channelWords.Has)
 	})
 }
 

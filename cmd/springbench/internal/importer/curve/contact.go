@@ -102,7 +102,9 @@ func (b branch) contact(kind spec.Kind) (contact, bool) {
 				// Noise may also hide a bend, which one more term would show.
 				errorN = max(errorN, math.Abs(fit(line.window, len(line.coefficients)).at(touch)))
 			}
-			c.doubtMM, c.noisy = share*(s[0].x-touch)+errorN/line.slope(touch), errorN > noisyShare*b.workingN
+			c.doubtMM = share*(s[0].x-touch) + errorN/line.slope(touch)
+			// A touch that is known as well as any single row's force is not worth a question.
+			c.noisy = errorN > max(noisyShare*b.workingN, 3*b.noiseN)
 		}
 		return c, true
 	}

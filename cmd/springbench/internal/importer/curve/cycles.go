@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
 	"github.com/springbench/springbench/standards/message"
 )
 
@@ -17,7 +18,11 @@ func (r *reader) orient() error {
 	if r.oriented {
 		return nil
 	}
+	last, collapses := r.samples[rows-1], endsInCollapse(r.samples) && r.opts.File.OddRows != table.SkipOdd
 	r.samples = dropJumps(dropJumps(slices.Clone(r.samples), force), position)
+	if collapses && r.samples[len(r.samples)-1] != last {
+		r.samples = append(r.samples, last)
+	}
 	if dropped := rows - len(r.samples); dropped > 0 {
 		r.note(message.New("curve.spikes", "Rows left out as lone spikes: {rows}.", dropped))
 	}
@@ -66,7 +71,7 @@ type run struct{ start, top int }
 func (r *reader) loading(of run) []sample { return r.samples[of.start : of.top+1] }
 
 // wayBack returns the unloading that follows one of the runs, turned round so that it reads like a loading.
-func (r *reader) wayBack(runs []run, i int) (branch, error) {
+func (r *reader) wayBack(runs []run, i int) []sample {
 	end := len(r.samples) - 1
 	if i+1 < len(runs) {
 		end = runs[i+1].start
@@ -74,7 +79,28 @@ func (r *reader) wayBack(runs []run, i int) (branch, error) {
 	back := slices.Clone(r.samples[runs[i].top : end+1])
 	back = back[:highest(back, negated(position))+1]
 	slices.Reverse(back)
-	return r.newBranch(back)
+	return back
+}
+
+// unloading makes a branch of the rows of a way back in which the spring bears load. The air and the turn are
+// corners, which among few rows would pass for noise and be smoothed into the forces between them.
+func (r *reader) unloading(back []sample) (branch, error) {
+	whole, err := r.newBranch(back)
+	if err != nil {
+		return whole, err
+	}
+	first := slices.IndexFunc(back, func(s sample) bool { return s.f > toeShare*whole.workingN })
+	loaded := back[max(0, first):]
+	b, err := r.newBranch(loaded[:len(loaded)-1])
+	if err != nil {
+		if b, err = r.newBranch(loaded); err != nil {
+			return whole, nil
+		}
+	}
+	if touch, found := whole.contact(r.spec.Kind); found && first > 0 {
+		b = b.from(touch.x)
+	}
+	return b, nil
 }
 
 // loadings returns each stretch over which the position advances.
@@ -128,33 +154,4 @@ func (r *reader) lastFull(runs []run, neededMM float64) int {
 		}
 	}
 	return deepest
-}
-
-// findBreak returns the first sample at which the force has collapsed for good
-// while the tester still advances. A spring can give the right force at its
-// test point and crack further on.
-func (r *reader) findBreak(runs []run) (sample, bool) {
-	share, working := 0.5, r.workingForce(r.samples)
-	// A tall disc spring softens past its peak without breaking.
-	if c := r.spec.Curve; len(c) > 1 {
-		share *= c.ForceAt(c.StrokeMM()) / c.PeakUpTo(c.StrokeMM())
-	}
-	for _, one := range runs {
-		run := r.loading(one)
-		// No break rests on one sample, unless a short table has no more to offer.
-		needed := min(3, 1+len(run)/denseSamples)
-		reached, furthest, low := 0.0, math.Inf(-1), 0
-		for i, s := range run[1:] {
-			if s.x <= furthest {
-				continue
-			}
-			furthest, reached = s.x, max(reached, min(s.f, run[i].f, working))
-			if reached <= lowShare*working || s.f >= share*reached {
-				low = 0
-			} else if low++; low == needed {
-				return s, true
-			}
-		}
-	}
-	return sample{}, false
 }

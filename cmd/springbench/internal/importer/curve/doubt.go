@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/springbench/springbench/acceptance"
+	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
 	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
 )
@@ -17,6 +18,8 @@ type doubt struct {
 	open bool
 	// onlyIfWeaker limits the doubt to a reading with clearly lower forces than a pass.
 	onlyIfWeaker bool
+	// ofPart says that the reading is of one loading, which may stop short of the checks.
+	ofPart bool
 }
 
 const (
@@ -36,6 +39,9 @@ func (c *Curve) settle(step acceptance.Step, taken acceptance.Outcome) error {
 		}
 		other, err := curve.outcome(acceptance.Step{Checks: step.Checks})
 		if err != nil {
+			if d.ofPart && taken.Verdict == acceptance.Pass && curve.weakerThan(c) {
+				return d.question
+			}
 			continue
 		}
 		least, most := differences(taken.Checks, other.Checks)
@@ -49,6 +55,14 @@ func (c *Curve) settle(step acceptance.Step, taken acceptance.Outcome) error {
 		}
 	}
 	return nil
+}
+
+// weakerThan reports whether a loading that stops short ends clearly below the force that another has there.
+func (c *Curve) weakerThan(other *Curve) bool {
+	end := c.loading.last().x
+	otherN, err := other.ForceAt(c.height(end))
+	return err == nil && otherN > lowShare*other.loading.workingN &&
+		c.loading.forceAt(end) < (1-weakerShare)*otherN-4*c.loading.noiseN
 }
 
 // differences returns the range of the shares by which the other reading's values differ.
@@ -71,7 +85,8 @@ func (c *Curve) doubtTouch(first, judged contact) {
 		other.doubts, other.rough = nil, true
 		change(&other)
 		c.doubts = append(c.doubts, doubt{
-			question: question, open: first.noisy && !r.heights, reading: func() (*Curve, error) { return &other, nil },
+			question: question, open: first.noisy && first.shown && !r.heights,
+			reading: func() (*Curve, error) { return &other, nil },
 		})
 	}
 	if !r.heights {
@@ -115,13 +130,41 @@ func (r *reader) doubtsOfSeveralSprings(runs []run) []doubt {
 	if len(pieces) < 2 || len(pieces) > mostSprings && !restarts {
 		return nil
 	}
-	question := message.Errorf("curve.one_or_several", "its {count} loadings may be of one spring or of several; "+
-		"give --loadings last for one spring, or --loadings each for a spring to each loading", len(pieces))
 	doubts := make([]doubt, len(pieces))
 	for i, piece := range pieces {
-		doubts[i] = doubt{question: question, reading: piece.build, onlyIfWeaker: !restarts}
+		doubts[i] = doubt{
+			question:     askLoadings(len(pieces)),
+			reading:      piece.build,
+			onlyIfWeaker: !restarts,
+			ofPart:       true,
+		}
 	}
 	return doubts
+}
+
+func askLoadings(count int) error {
+	return message.Errorf("curve.one_or_several", "its {count} loadings may be of one spring or of several; "+
+		"give --loadings last for one spring, or --loadings each for a spring to each loading", count)
+}
+
+// checkNames asks about loadings that go by different labels, whatever their verdicts. Read as one spring, they
+// would leave the others without a record.
+func (r *reader) checkNames(runs []run) error {
+	if r.opts.Loadings != "" || r.cycled || r.opts.SpecimenColumn == table.NoColumn {
+		return nil
+	}
+	changes, lowN := 0, lowShare*peak(r.samples)
+	for _, s := range r.samples {
+		if s.renamed && s.f > lowN {
+			return nil // No spring is changed under load.
+		} else if s.renamed {
+			changes++
+		}
+	}
+	if pieces, restarts := r.pieces(runs); restarts && changes > 0 && changes < len(pieces) {
+		return askLoadings(len(pieces))
+	}
+	return nil
 }
 
 // pieces cuts the samples wherever a loading starts from little load. It also reports whether the log shows

@@ -155,11 +155,12 @@ func (c *Curve) hysteresis(check spec.Check) (float64, error) {
 		if i != c.judged {
 			there.loading, thereErr = c.reader.newBranch(c.reader.loading(c.runs[i]))
 		}
-		if back.loading, backErr = c.reader.wayBack(c.runs, i); thereErr != nil || backErr != nil {
+		rows := c.reader.wayBack(c.runs, i)
+		if back.loading, backErr = c.reader.unloading(rows); thereErr != nil || backErr != nil {
 			continue
 		}
 		// The sample at the turn belongs to the loading, so the way back must have one of its own beyond the point.
-		if s := back.loading.samples; c.position(check.HeightMM) > s[len(s)-2].x+bridgeMM {
+		if c.position(check.HeightMM) > c.reader.rigid(rows[len(rows)-2]).x+bridgeMM {
 			continue
 		}
 		_, turnErr := there.ForceAt(check.ToHeightMM)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/springbench/springbench/standards/message"
+	"github.com/springbench/springbench/standards/spec"
 )
 
 // evidence is how well the start of a loading shows travel through the air. Only that tells an offset of the
@@ -18,6 +19,8 @@ const (
 	hintOfAir
 	// briefAir is a level start that is no longer than the backlash of a tester under preload.
 	briefAir
+	// slopedAir is a start that rises steadily, though by little: a drifting zero, or a soft stretch under preload.
+	slopedAir
 	clearAir
 )
 
@@ -59,10 +62,16 @@ func (b branch) approach() (forceN float64, shown evidence) {
 		worthN, riseN := rate*lengthMM, math.Abs(fit(s[:rows], 1).slope(s[0].x))*lengthMM
 		errorN := b.noiseN * math.Sqrt(12*float64(rows-1)/float64(rows*(rows+1)))
 		if worthN > max(8*errorN, 3*b.countN, 3*quietShare*b.workingN) && riseN <= max(worthN/25, 3*errorN) {
+			// A toe rises only at its end, while a soft stretch rises in its first half as well.
+			sloped := rows > 2 && riseN > max(4*errorN, b.countN, quietShare/2*b.workingN) &&
+				fit(s[:(rows+1)/2], 1).slope(s[0].x)*lengthMM > riseN/2
 			if rows >= 6 {
 				rows = rows * 4 / 5
 			}
 			forceN = fit(s[:rows], 0).at(s[0].x)
+			if sloped {
+				return forceN, slopedAir
+			}
 			if touch-s[0].x <= backlashMM {
 				return forceN, briefAir
 			}
@@ -76,6 +85,20 @@ func (b branch) approach() (forceN float64, shown evidence) {
 		return typical(air, func(i int) float64 { return s[i].f }), hintOfAir
 	}
 	return s[0].f, noAir
+}
+
+// slack returns the force over a level start that ends in a leap. An extension spring takes up its initial tension
+// so, and its line does not lead back to where it was touched.
+func (b branch) slack() (forceN float64, found bool) {
+	s, band := b.samples, max(4*b.noiseN, b.countN, quietShare*b.workingN)
+	rows := slices.IndexFunc(s, func(one sample) bool { return math.Abs(one.f-s[0].f) > band })
+	line, ok := b.rampAbove(s[0].f)
+	if rows < 2 || !ok {
+		return 0, false
+	}
+	lengthMM := s[rows-1].x - s[0].x
+	rate := (b.last().f - s[line.to].f) / (b.last().x - s[line.to].x)
+	return typical(rows, func(i int) float64 { return s[i].f }), lengthMM > backlashMM && rate*lengthMM > 5*band
 }
 
 // zero is what is taken off the force, and what else might have been.
@@ -99,9 +122,12 @@ func (r *reader) findZero(runs []run) (zero, error) {
 		return zero{}, err
 	}
 	startN, shown := first.approach()
+	if slackN, found := first.slack(); found && r.spec.Kind == spec.Extension {
+		startN, shown = slackN, clearAir
+	}
 	if shown != clearAir {
 		// A tester that starts under load may still end in the air.
-		if back, err := r.wayBack(runs, len(runs)-1); err == nil {
+		if back, err := r.newBranch(r.wayBack(runs, len(runs)-1)); err == nil {
 			if endN, evidence := back.approach(); evidence == clearAir && endN < startN+toeShare*first.workingN {
 				startN, shown = endN, evidence
 			}
@@ -120,8 +146,8 @@ func (r *reader) findZero(runs []run) (zero, error) {
 					startN),
 			)
 		}
-		if shown == briefAir && startN > 0 {
-			z.otherN = new(0.0)
+		if shown != clearAir && startN > 0 {
+			z.otherN, z.open = new(0.0), shown == slopedAir && startN > toeShare*first.workingN
 		}
 		return z, nil
 	}
@@ -156,6 +182,10 @@ func (r *reader) startsAtFreeHeight(b branch) (untouched, byMeasurement bool) {
 		freeMM = *r.opts.FreeHeightMM
 	}
 	deflectionMM := sign*freeMM + start.x
+	if r.spec.Kind == spec.Extension {
+		// It bears its initial tension at its free length, so only a start well short of that is without load.
+		return deflectionMM < -nearDoubt*r.deepestDeflection(), false
+	}
 	untouched = deflectionMM < 0 || r.spec.Curve.ForceAt(deflectionMM) < start.f/2
 	return untouched, untouched && r.opts.FreeHeightMM != nil && deflectionMM <= 0
 }

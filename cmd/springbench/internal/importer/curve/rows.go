@@ -1,6 +1,7 @@
 package curve
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -27,6 +28,10 @@ type reader struct {
 	newtons, millimetres float64
 	// cycled says that the file numbers its loadings as the cycles of one spring.
 	cycled bool
+	// listedMM is the free height that a column of the file gives, or zero. listedOwn says that the specimens
+	// differ in it, so that it is no setting of the tester.
+	listedMM  float64
+	listedOwn bool
 }
 
 func (r *reader) note(m message.Message) { r.notes = append(r.notes, m) }
@@ -49,36 +54,69 @@ func readBlocks(t *table.Table, pairs []pair, s spec.Spec, opts Options) ([]*blo
 	for row := range rows {
 		rows[row] = row
 	}
-	labels, groups := []string{""}, [][]int{rows}
-	used, err := specimenColumn(t, pairs, opts)
+	naming, err := specimenColumn(t, pairs, opts)
 	if err != nil {
 		return nil, err
 	}
-	for _, column := range used {
+	heights := t.Where(func(c table.Column) bool { return holdsFreeHeight(t, c) })
+	used := slices.Concat(naming, heights)
+	for _, p := range pairs {
+		used = append(used, p.force, p.length)
+	}
+	if err := refuseOtherForces(t, pairs, used, opts); err != nil {
+		return nil, err
+	}
+	marks := findMarks(t, used, len(pairs) == 1)
+	labels, groups := []string{""}, [][]int{rows}
+	for _, column := range naming {
 		names, err := t.Labels(column)
 		if err != nil {
 			return nil, err
 		}
+		used = append(used, marks.qualify(t, names)...)
 		labels, groups = table.GroupBy(names, rows)
 	}
-	for _, p := range pairs {
-		used = append(used, p.force, p.length)
-	}
-	marks := findMarks(t, used, len(pairs) == 1)
 	leftOut := t.ColumnsLeftOut(used...)
 	var blocks []*block
 	for i, group := range groups {
-		for _, p := range pairs {
+		for j, p := range pairs {
 			b := &block{table: t, pair: p, rows: len(group), label: strings.TrimSpace(labels[i] + " " + p.label)}
 			b.reader = reader{opts: opts, spec: s, source: t.Source(), heights: p.heights, cycled: marks.cycled}
 			b.notes = slices.Concat(t.Notes, leftOut)
 			if err := b.read(group, marks, len(pairs) > 1); err != nil {
 				return nil, err
 			}
+			if err := b.readFreeHeight(group, heights, j, len(pairs)); err != nil {
+				return nil, err
+			}
 			blocks = append(blocks, b)
 		}
 	}
 	return blocks, nil
+}
+
+// qualify puts another column's label before the names where they start afresh under it, as the specimens of
+// each lot may be numbered from one. It returns that column.
+func (m marks) qualify(t *table.Table, names []string) []table.Column {
+	for _, c := range m.labels {
+		outer, err := t.Labels(c)
+		if err != nil || table.Trial.Fits(c) || c.Unit != "" {
+			continue
+		}
+		within, reused, first := false, false, map[string]string{}
+		for row, name := range names {
+			within = within || row > 0 && name == names[row-1] && outer[row] != outer[row-1]
+			first[name] = cmp.Or(first[name], outer[row])
+			reused = reused || first[name] != outer[row]
+		}
+		if reused && !within {
+			for row := range names {
+				names[row] = outer[row] + "-" + names[row]
+			}
+			return []table.Column{c}
+		}
+	}
+	return nil
 }
 
 // specimenColumn returns the column that tells the table's specimens apart, if it has one.
@@ -138,6 +176,8 @@ type marks struct {
 	// gaps says that empty lines are rare enough to mean something.
 	gaps   bool
 	cycled bool
+	// trials says that a column numbers the repeats of a test.
+	trials bool
 }
 
 // phaseWords head the columns that divide one spring's test.
@@ -155,10 +195,22 @@ func findMarks(t *table.Table, used []table.Column, alone bool) marks {
 		case c.IsLabel() && countsRows(t, c):
 			m.clocks = append(m.clocks, c)
 		case labelChanges(t, c) <= t.Len()/4:
-			m.labels = append(m.labels, c)
+			m.labels, m.trials = append(m.labels, c), m.trials || table.Trial.Fits(c)
 		}
 	}
 	return m
+}
+
+// renamed reports whether a name changes between two rows of a specimen, or other specimens stand between them.
+// A number with a fraction is a measurement, such as a temperature, and a trial's number is no spring's name.
+func (m marks) renamed(t *table.Table, before, row int) bool {
+	return row-before > fewestLoaded && !m.trials || slices.ContainsFunc(m.labels, func(c table.Column) bool {
+		if t.Empty(row, c) || t.Cell(row, c) == t.Cell(before, c) {
+			return false
+		}
+		value, _ := t.Roughly(row, c)
+		return c.Unit == "" && value == math.Trunc(value) && !table.Trial.Fits(c)
+	})
 }
 
 // restart reports whether the log starts afresh between two rows.
@@ -206,7 +258,12 @@ func (b *block) read(rows []int, m marks, sideBySide bool) error {
 				"{value:g} in column {column} cannot be a height; if it is travel, name it with --travel",
 				x, length.String()))
 		}
-		b.samples = append(b.samples, sample{x * b.millimetres, f * b.newtons, i > 0 && m.restart(t, rows[i-1], row)})
+		s := sample{x: x * b.millimetres, f: f * b.newtons}
+		if i > 0 {
+			s.renamed = m.renamed(t, rows[i-1], row)
+			s.restart = s.renamed || m.restart(t, rows[i-1], row)
+		}
+		b.samples = append(b.samples, s)
 	}
 	b.firstTime, b.lastTime = math.NaN(), math.NaN()
 	if clocks := t.Where(table.Time.Fits); len(clocks) > 0 && len(rows) > 0 {

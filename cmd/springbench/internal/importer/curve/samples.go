@@ -11,6 +11,8 @@ type sample struct {
 	x, f float64
 	// restart says that the log starts afresh with this sample, as it would for another spring.
 	restart bool
+	// renamed says that a label which may name the spring changes with this sample.
+	renamed bool
 }
 
 func position(s sample) float64 { return s.x }

@@ -36,6 +36,7 @@ func Read(name string, file io.Reader, s spec.Spec, opts Options) ([]Specimen, e
 		return nil, err
 	}
 	blocks = joinSections(blocks)
+	markOwnHeights(blocks)
 	var specimens []Specimen
 	for i, label := range labelBlocks(blocks) {
 		b := blocks[i]
@@ -59,9 +60,9 @@ func Read(name string, file io.Reader, s spec.Spec, opts Options) ([]Specimen, e
 
 // Curve reads the specimen's rows. The free height, if it is not nil, is this spring's own and overrides the options.
 func (s Specimen) Curve(freeHeightMM *float64) (*Curve, error) {
-	r := s.reader
-	r.opts.FreeHeightMM, r.notes = cmp.Or(freeHeightMM, r.opts.FreeHeightMM), slices.Clone(r.notes)
-	if err := r.opts.Check(); err != nil {
+	r := &s.reader
+	r.notes = slices.Clone(r.notes)
+	if err := s.chooseFreeHeight(freeHeightMM); err != nil {
 		return nil, table.About(r.source, err)
 	}
 	c, err := r.build()

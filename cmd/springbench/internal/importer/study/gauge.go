@@ -105,7 +105,15 @@ func findGaugeSheet(t *table.Table, opts GaugeOptions) (s gaugeSheet, err error)
 		return s, err
 	}
 	taken := slices.Concat(s.part.column, s.operator.column)
-	if s.values = measured(t, taken); opts.Value == "" && len(s.values) > 1 && sameUnit(s.values) {
+	if s.values = measured(t, taken); len(s.part.column) == 1 && opts.Value == "" {
+		references := referenceColumns(t, s.part.column[0], s.values)
+		taken = append(taken, references...)
+		s.values = measured(t, taken)
+		if len(s.operator.column) == 0 {
+			s.values = withNamesakes(t, s.part.column[0], s.values)
+		}
+	}
+	if opts.Value == "" && len(s.values) > 1 && sameUnit(s.values) {
 		switch {
 		case len(s.part.column) == 1 && len(s.operator.column) == 0 && alike(t, s.values):
 			s.operator.headings = operatorsAcross(t, s.part.column[0], s.values)

@@ -3,7 +3,6 @@ package study
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/springbench/springbench/acceptance/stats"
 	"github.com/springbench/springbench/cmd/springbench/internal/importer/table"
@@ -28,7 +27,7 @@ const maxUnits = 5_000_000
 var (
 	failureWords = table.NewWords(`f, fail, failed, failure, broken, broke, break, fracture, fractured, cracked, event,
 		отказ, излом, разрушение, разрушена, разрушен, разрушилась, разрушился, сломалась, сломана, поломка,
-		bruch, gebrochen, ausfall, ausgefallen, defekt`)
+		bruch, gebrochen, ausfall, ausgefallen, defekt, nok, not ok, ng, nio, n.i.o., брак`)
 	runOutWords = table.NewWords(`s, c, ro, run-out, run-outs, runout, runouts, survived, survivor, survivors,
 		suspended, suspension, suspensions, susp, censored, right censored, unbroken, intact, no failure, not failed,
 		unfailed, no break, stopped, running, withdrawn, removed, pass, passed, did not fail, not broken, no fracture,
@@ -36,8 +35,10 @@ var (
 		приостановка, приостановлено, приостановлена, приостановлен, цензурировано, снята, снят, снято, выдержала,
 		выдержал, не разрушилась, не разрушена, не разрушен, не разрушился, без разрушения, без отказа, цела, целая,
 		durchläufer, durchlauf, dl, zensiert, überlebt, intakt, kein bruch, ohne bruch, nicht gebrochen, abgebrochen`)
-	yesWords = table.NewWords("1, yes, y, true, да, истина, ja, wahr")
-	noWords  = table.NewWords("0, no, n, false, нет, ложь, nein, falsch")
+	// goodWords mark a run-out in a column of marks. In a remark they may as well say that the test was valid.
+	goodWords = table.NewWords("ok, io, i.o., ок, годен, годна")
+	yesWords  = table.NewWords("1, yes, y, true, да, истина, ja, wahr")
+	noWords   = table.NewWords("0, no, n, false, нет, ложь, nein, falsch")
 	// conditionWords head the columns of whole numbers that are known not to count units.
 	conditionWords = table.NewWords(
 		`stress, load, force, amplitude, stroke, temperature, level, group, lot, batch, heat,
@@ -49,7 +50,7 @@ var (
 // Lives reads a sheet of fatigue lives. A row may stand for several units.
 func Lives(t *table.Table, opts LifeOptions) ([]LifeGroup, []message.Message, error) {
 	t.HeadLoneColumn()
-	s := lifeSheet{table: t}
+	s := lifeSheet{table: t, styles: map[int]markStyle{}}
 	if err := s.findColumns(opts); err != nil {
 		return nil, nil, err
 	}
@@ -84,6 +85,8 @@ type lifeSheet struct {
 	table                                *table.Table
 	cycles, failed, runOut, count, group *table.Column
 	used                                 []table.Column
+	// styles holds the style of each column that has been looked at, by its index.
+	styles map[int]markStyle
 }
 
 // take makes the named column, or else the only unused one of the candidates, that of a job.
@@ -177,11 +180,14 @@ func (s *lifeSheet) checkAllFailed() error {
 			if c == nil {
 				continue
 			}
-			if failed, ok := parseMark(t.Cell(row, *c), c == s.runOut); ok && !failed {
+			if failed, ok := parseMark(s.mark(row, *c), c == s.runOut); ok && !failed {
 				return t.At(row, message.Errorf("study.not_all_failed",
 					"column {column} marks a run-out; leave --all-failed out", c.String()))
 			}
 		}
+	}
+	if err := s.refuseRemarkedRunOuts(); err != nil {
+		return err
 	}
 	s.failed, s.runOut, s.used = nil, nil, slices.DeleteFunc(s.used, func(c table.Column) bool {
 		return c != *s.cycles && (s.group == nil || c != *s.group)
@@ -198,11 +204,11 @@ func (s *lifeSheet) holdsWords(c table.Column) bool {
 		if word == "" {
 			return false
 		}
-		if failures = failures || failureWords.Has(word); failureWords.Has(word) || runOutWords.Has(word) {
+		if failures = failures || failureWords.Has(word); isMarkWord(word) {
 			words++
 		}
 	}
-	return failures && 2*words >= s.table.Len() && !s.table.HasNumbers(c)
+	return failures && 2*words >= s.table.Len() && !s.table.HasNumbers(c) && s.styleOf(c) != trueOrFalse
 }
 
 // mayCount reports whether an unused column looks like counts: whole numbers that differ, some of them small.
@@ -276,7 +282,7 @@ func (s *lifeSheet) readMarks(row int) (failures, runOuts int, err error) {
 		}
 		return failures, runOuts, err
 	}
-	failed, ok := parseMark(t.Cell(row, *column), column == s.runOut)
+	failed, ok := parseMark(s.mark(row, *column), column == s.runOut)
 	switch {
 	case !ok && column == s.runOut:
 		return 0, 0, t.At(row, message.Errorf("study.unclear_run_out", "{cell} does not say whether the unit is a "+
@@ -297,20 +303,4 @@ func (s *lifeSheet) wholeNumber(row int, c table.Column) (int, error) {
 			"units; correct it, or give --count none", v, c.String()))
 	}
 	return int(min(v, maxUnits+1)), err
-}
-
-// parseMark reads a word for a failure or a run-out, or a yes or no to the question that the heading asks.
-func parseMark(mark string, asksRunOut bool) (failed, ok bool) {
-	if whole, zeros, found := strings.Cut(strings.ReplaceAll(mark, ",", "."), "."); found &&
-		strings.Trim(zeros, "0") == "" {
-		mark = whole
-	}
-	switch word := table.Fold(mark); {
-	case strings.HasPrefix(mark, "-"):
-		return false, false
-	case yesWords.Has(word), noWords.Has(word):
-		return yesWords.Has(word) != asksRunOut, true
-	default:
-		return failureWords.Has(word), failureWords.Has(word) || runOutWords.Has(word)
-	}
 }

@@ -30,13 +30,28 @@ func measured(t *table.Table, taken []table.Column) []table.Column {
 		func(c table.Column) bool {
 			return c.IsSummary() && (c.OnlySummary() || t.Constant(c) || t.Derived(c, found))
 		},
-		func(c table.Column) bool { return t.Derived(c, found) },
 	} {
 		if rest := slices.DeleteFunc(slices.Clone(found), doubtful); len(rest) > 0 {
 			found = rest
 		}
 	}
-	return found
+	return withoutDerived(t, found)
+}
+
+// withoutDerived leaves out the columns that are statistics of those before them. Each operator's trials may be
+// followed by their own mean and range.
+func withoutDerived(t *table.Table, columns []table.Column) (kept []table.Column) {
+	from, closed := 0, false
+	for i, c := range columns {
+		if t.Derived(c, columns[from:]) || from > 0 && t.Derived(c, append(slices.Clip(kept), c)) {
+			closed = true
+			continue
+		}
+		if kept = append(kept, c); closed {
+			from, closed = i, false
+		}
+	}
+	return kept
 }
 
 // isTrialNumber tells a "Reading" that numbers the readings from one that holds them.

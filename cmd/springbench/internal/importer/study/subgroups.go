@@ -103,10 +103,25 @@ func refuseRepeats(t *table.Table, value table.Column) error {
 
 func (s *Series) group(t *table.Table, cells []cell, columns, by []table.Column, opts SubgroupOptions) (err error) {
 	label := func(c cell) string { return strconv.Itoa(c.row) }
-	if len(columns) > 1 {
-		in := cmp.Or(opts.In, direction(t, columns, len(by) > 0))
-		switch in {
+	switch numbering := blockLabels(t, columns); {
+	case len(columns) == 1:
+	case numbering != nil && opts.In == "":
+		if len(by) > 0 || !sortBlocks(t, cells, numbering) {
+			return t.Wrap(message.Errorf("study.blocks", "the columns {columns} belong to tables that stand side by "+
+				"side; put those below one another, or choose one column by its number with --value",
+				table.List(columns)))
+		}
+		s.Notes = append(s.Notes, message.New("study.one_list",
+			"The columns {columns} are read as one list of single values.", table.List(columns)))
+		label = func(c cell) string { return strconv.Itoa(c.row*len(columns) + c.column) }
+	default:
+		switch cmp.Or(opts.In, direction(t, columns, len(by) > 0)) {
 		case inRows:
+			if opts.In == "" && opts.Subgroup == "" && rowsAreSpecimens(t, cells) {
+				return t.Wrap(message.Errorf("study.repeats_across", "the columns {columns} seem to measure the same "+
+					"spring on each row, which would flatter the process; choose one with --value, or give "+
+					"--subgroups-in rows if each row holds several springs", table.List(columns)))
+			}
 			s.Notes = append(s.Notes, message.New("study.wide_rows",
 				"The columns {columns} are read as repeated measurements, row by row.", table.List(columns)))
 		case inColumns:

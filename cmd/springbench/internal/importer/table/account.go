@@ -100,8 +100,16 @@ func Quote(text string) string {
 // QuoteAll lists texts for a message.
 func QuoteAll(texts []string) string { return join(texts, Quote) }
 
-// List names columns for a message.
-func List(columns []Column) string { return join(columns, Column.String) }
+// List names columns for a message. Those that share a heading are given their numbers, by which a flag can name them.
+func List(columns []Column) string {
+	return join(columns, func(c Column) string {
+		twin := func(other Column) bool { return other.Heading == c.Heading && other.Index != c.Index }
+		if c.Heading != "" && slices.ContainsFunc(columns, twin) {
+			return strconv.Itoa(c.Index+1) + " (" + c.String() + ")"
+		}
+		return c.String()
+	})
+}
 
 func join[T any](items []T, name func(T) string) string {
 	const most = 20

@@ -124,7 +124,10 @@ func commaOrNone(lines, atCommas *grid) (rune, error) {
 		return noDelimiter, nil // Only the heading has a comma, as in "Force, N".
 	}
 	if first > 1 {
-		if _, titled := specimenTitle(lines.row(first - 1)); titled {
+		// A line that names the specimen may stand between the headings and the numbers.
+		above := atCommas.shape(first - 2)
+		bare := atCommas.width(first-1) == 1 && (above.known > 1 || above.onlyUnits && above.width > 1)
+		if _, titled := specimenTitle(lines.row(first - 1)); titled || bare {
 			first--
 		}
 	}

@@ -131,7 +131,13 @@ func (t *Table) takeLabels(row int, afterUnits bool) bool {
 			t.Title = labels[len(labels)-1]
 			return true
 		}
-		return false
+		if t.bareNames = g.isBareName(row) && headsCurve(g.row(t.header), g.numbersFrom(row+1)); t.bareNames {
+			t.Title = g.firstCell(row)
+			t.note(
+				message.New("file.name_line", "Line {line} is taken for the name of the rows below it.", g.line(row)),
+			)
+		}
+		return t.bareNames
 	}
 	if !t.headingsRepeat() {
 		// The groups may have columns without a heading, or an empty column between them.
@@ -152,6 +158,12 @@ func (t *Table) takeLabels(row int, afterUnits bool) bool {
 	}
 	t.spread(labels)
 	return true
+}
+
+// isBareName reports whether a row holds nothing but a text that may be a specimen's name.
+func (g *grid) isBareName(row int) bool {
+	s, text := g.shape(row), g.firstCell(row)
+	return s.width == 1 && s.numbers == 0 && !s.comment && !blank(text) && !isMissing(text) && !isSummary(text)
 }
 
 // numbersColumns reports whether a row is 1, 2, 3 and so on under the headings, as printed forms have it.

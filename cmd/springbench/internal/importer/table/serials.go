@@ -2,6 +2,8 @@ package table
 
 import (
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -76,7 +78,10 @@ func (t *Table) SerialList(flag, named string) (serials []string, notes []messag
 	if err != nil {
 		return nil, nil, err
 	}
-	if serials, err = t.Serials(flag, named); err != nil {
+	if err := t.dropFooters(column); err != nil {
+		return nil, nil, err
+	}
+	if serials, err = t.SerialsIn(column); err != nil {
 		return nil, nil, err
 	}
 	for _, count := range t.Where(Count.Fits) {
@@ -98,4 +103,45 @@ func (t *Table) RowOfSeveral(count Column) int {
 		}
 	}
 	return -1
+}
+
+var signedOnPattern = regexp.MustCompile(`^(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})$`)
+
+// form is what tells a line of text from the serial numbers around it.
+type form struct{ spaced, wordy, date bool }
+
+func formOf(cell string) form {
+	return form{strings.ContainsAny(cell, " :="), !hasDigit(cell), signedOnPattern.MatchString(cell)}
+}
+
+// dropFooters leaves out the totals and the closing remarks of a list of serial numbers. It asks about other
+// lines at the foot that differ in form from all the serial numbers above them.
+func (t *Table) dropFooters(c Column) error {
+	first := t.Cell(0, c)
+	usual, foot := formOf(first), 1
+	for foot < t.Len() && formOf(t.Cell(foot, c)) == usual {
+		foot++
+	}
+	for row := foot; row < t.Len(); row++ {
+		if formOf(t.Cell(row, c)) == usual {
+			foot = t.Len() // The list mixes its forms.
+		}
+	}
+	totals := func(cell string) bool {
+		return formOf(cell).spaced && slices.ContainsFunc(strings.Fields(Fold(cell)), summaryWords.Has)
+	}
+	kinds, namedSo := make([]rowKind, t.Len()), totals(first)
+	for row := 1; row < t.Len(); row++ {
+		cell := t.Cell(row, c)
+		f := formOf(cell)
+		counts := row == t.Len()-1 && row > 1 && cell == strconv.Itoa(row) && len(cell) < len(t.Cell(row-1, c))
+		switch {
+		case totals(cell) && !namedSo, row >= foot && !usual.wordy && f.wordy && f.spaced:
+			kinds[row] = summaryRow
+		case cell == "" || row < foot && !counts:
+		case counts || f.spaced && !usual.spaced || foot > 1 && (f.wordy || f.date):
+			kinds[row] = oddRow
+		}
+	}
+	return t.leaveOut(kinds, func(int) bool { return true })
 }

@@ -25,6 +25,7 @@ func (t *Table) findTables() ([]*Table, error) {
 			resume = following.readHeadings()
 		case end < g.rows():
 			following.header, following.Columns = part.header, slices.Clone(part.Columns)
+			following.bareNames = part.bareNames
 			following.takeTitle(end, resume)
 		}
 		part.problem = part.takeRows(first, end)
@@ -70,6 +71,7 @@ func (t *Table) findEnd(first int) (end, header, resume int) {
 			return end, row, 0
 		case texts&-texts&usual != 0 && !titled:
 			_, titled = specimenTitle(g.row(row))
+			titled = titled || t.bareNames && g.isBareName(row)
 		}
 	}
 	return g.rows(), -1, 0

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 	"strconv"
@@ -12,8 +11,8 @@ import (
 
 // The values of Options.OddRows.
 const (
-	keepOdd = "keep"
-	skipOdd = "skip"
+	KeepOdd = "keep"
+	SkipOdd = "skip"
 )
 
 // CodeSummariesLeftOut is the code of the note that names the rows which were left out.
@@ -69,21 +68,29 @@ func (t *Table) dropSummaries() error {
 	kinds := make([]rowKind, t.Len())
 	t.markByWords(kinds)
 	t.markByPattern(kinds)
+	t.markSubtotals(kinds)
 	t.markByArithmetic(kinds)
 	t.markFoot(kinds)
 	t.markHead(kinds)
 	t.markStrays(kinds)
+	t.markLimits(kinds)
+	// An odd row without numbers stays, and is refused by whoever wants a number from it.
+	return t.leaveOut(kinds, func(row int) bool {
+		numbers, _ := t.cells.masks(int(t.rows[row]))
+		return numbers != 0
+	})
+}
 
+// leaveOut drops the summaries. Unless the user has answered, it asks about the odd rows that matter.
+func (t *Table) leaveOut(kinds []rowKind, matters func(row int) bool) error {
 	var kept []int32
 	var odd, dropped []int
 	for row, kind := range kinds {
-		numbers, _ := t.cells.masks(int(t.rows[row]))
 		switch {
-		case kind == summaryRow || kind == oddRow && t.oddRows == skipOdd:
+		case kind == summaryRow || kind == oddRow && t.oddRows == SkipOdd:
 			dropped = append(dropped, int(t.rows[row]))
 			continue
-		case kind == oddRow && t.oddRows == "" && numbers != 0:
-			// An odd row without numbers stays, and is refused by whoever wants a number from it.
+		case kind == oddRow && t.oddRows == "" && matters(row):
 			odd = append(odd, int(t.rows[row]))
 		}
 		kept = append(kept, t.rows[row])
@@ -141,6 +148,10 @@ func (t *Table) markByWords(kinds []rowKind) {
 				kinds[row] = max(kinds[row], oddRow)
 			case !afterNumber || t.column(i).IsLabel() && !Operator.Fits(t.column(i)):
 				kinds[row] = summaryRow
+			case t.namesItsRow(row, i):
+				if kinds[row] = summaryRow; firstNames.Has(Fold(cell)) {
+					kinds[row] = oddRow
+				}
 			case kinds[row] == dataRow && summaryWords.Has(Fold(cell)) && g.shape(int(at)).numbers == 1 &&
 				g.cell(int(t.rows[t.Len()/3]), i) == "":
 				kinds[row] = oddRow
@@ -148,6 +159,30 @@ func (t *Table) markByWords(kinds []rowKind) {
 		}
 	}
 }
+
+// namesItsRow reports whether a cell stands between a row's numbering and its measurement, and nowhere else in
+// its column. A word that recurs there, such as "upper", sorts the measurements instead.
+func (t *Table) namesItsRow(row, index int) bool {
+	numbers, _ := t.cells.masks(int(t.rows[row]))
+	if numbers>>index == 0 || t.Len() > typedRows || t.Len() < 5 {
+		return false
+	}
+	for i := range index {
+		if c := t.column(i); numbers&bit(i) != 0 && (!c.IsLabel() && c.HasRole() || c.Unit != "" || Time.Fits(c)) {
+			return false
+		}
+	}
+	c := t.column(index)
+	for other := range t.Len() {
+		if other != row && t.Cell(other, c) == t.Cell(row, c) {
+			return false
+		}
+	}
+	return true
+}
+
+// IsFirstName reports whether a heading that names a statistic may as well name a person.
+func (c Column) IsFirstName() bool { return firstNames.Has(c.Name) }
 
 // firstNames are the words of summaries that are also people's names.
 var firstNames = NewWords("max, min, макс")
@@ -195,7 +230,7 @@ func (t *Table) markByPattern(kinds []rowKind) {
 		}
 		cell := t.Cell(row, label)
 		if rows++; hasDigit(cell) {
-			numbered, gaps, lastFilled = numbered+1, gaps || lastFilled < rows-1, rows
+			numbered, gaps, lastFilled = numbered+1, gaps || lastFilled > 0 && lastFilled < rows-1, rows
 			if numeric(cell) {
 				pure++
 			}
@@ -314,34 +349,5 @@ func (t *Table) markHead(kinds []rowKind) {
 	fraction := func(row int) bool { return strings.ContainsAny(strings.Join(g.row(row), ""), ".,") }
 	if numbers > 0 && g.standsOut(at) == numbers && !fraction(at) && (numbers > 1 || fraction(at+1)) {
 		kinds[0] = oddRow
-	}
-}
-
-// markStrays marks a few bare numbers that stand apart at the foot, far from all above them, as limits do.
-func (t *Table) markStrays(kinds []rowKind) {
-	const most, fewestAbove = 4, 4
-	last := lastData(kinds)
-	from := last
-	for from > max(0, last-most) && !t.apart(from) {
-		from--
-	}
-	if from < fewestAbove || !t.apart(from) || t.Len() > typedRows {
-		return
-	}
-	for row := from; row <= last; row++ {
-		s := t.cells.shape(int(t.rows[row]))
-		c := Column{Index: bits.TrailingZeros64(s.numbers)}
-		if s.width != 1 || s.numbers == 0 || t.column(c.Index).IsLabel() {
-			return
-		}
-		low, high := math.Inf(1), math.Inf(-1)
-		for above := range from {
-			if v, ok := t.Roughly(above, c); ok && kinds[above] == dataRow {
-				low, high = min(low, v), max(high, v)
-			}
-		}
-		if v, _ := t.Roughly(row, c); max(low-v, v-high) > high-low && high > low {
-			kinds[row] = max(kinds[row], oddRow)
-		}
 	}
 }

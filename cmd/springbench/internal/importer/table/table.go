@@ -53,6 +53,8 @@ type Table struct {
 	rows        []int32
 	top, header int
 	problem     error
+	// bareNames says that the rows start with a line that holds only a name, so that each such line starts a table.
+	bareNames bool
 
 	delimiter rune
 	decimal   mark
@@ -121,7 +123,7 @@ func (t *Table) load(r io.Reader, opts Options, everySheet bool) (sheets []*Tabl
 	if t.decimal, err = parseMark(opts.Decimal); err != nil {
 		return nil, err
 	}
-	if t.oddRows = opts.OddRows; !slices.Contains([]string{"", keepOdd, skipOdd}, t.oddRows) {
+	if t.oddRows = opts.OddRows; !slices.Contains([]string{"", KeepOdd, SkipOdd}, t.oddRows) {
 		return nil, message.Errorf("file.unknown_odd_rows", "--odd-rows {given:q} is not known; use keep or skip",
 			opts.OddRows)
 	}

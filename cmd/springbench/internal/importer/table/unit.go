@@ -1,6 +1,7 @@
 package table
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -77,8 +78,17 @@ func unbracket(text string) string {
 	return text
 }
 
+// numberedCopy matches a repeated heading that a program has numbered after its unit: "Load (N).1" or "force_n_2".
+var numberedCopy = regexp.MustCompile(`^(?:(.{1,80}[)\]])[ ._#-]*\(?(\d{1,4})\)?|(.{1,80})[._](\d{1,4}))$`)
+
 // cutUnit parts a heading such as "Load (N)", "Сила, кгс", "force_n" or "Weg in mm".
 func cutUnit(heading string) (name, unit string) {
+	if parts := numberedCopy.FindStringSubmatch(heading); parts != nil {
+		first := parts[1] + parts[3]
+		if name, unit := cutUnit(first); isUnit(unit) && name != first {
+			return strings.TrimSpace(name) + " " + parts[2] + parts[4], unit
+		}
+	}
 	if open := strings.LastIndexAny(heading, "(["); open >= 0 && bracketed(heading[open:]) {
 		return heading[:open], unbracket(heading[open:])
 	}
