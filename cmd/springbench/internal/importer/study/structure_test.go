@@ -44,8 +44,10 @@ func TestSummariesAreKnownByTheSheetsStructure(t *testing.T) {
 	for text, asks := range map[string]bool{
 		named + "|7,Mean,2763.15|8,SD,31.3": false,
 		named + "|7,USL,3044|8,LSL,2490":    false,
-		"Lot,Force|A,2741.5|A,2790.2|A,2755.8|A yht,8287.5|B,2718.4|B,2769.9|B,2803.1|B yht,8291.4|Kaikki,16578.9": false,
-		"Subgroup,Force|1,2741.5|1,2790.2|1,2755.8|1 Average,2762.5|2,2718.4|2,2769.9|2,2803.1|2 Average,2763.8":   false,
+		"Lot,Force|A,2741.5|A,2790.2|A,2755.8|A yht,8287.5|" +
+			"B,2718.4|B,2769.9|B,2803.1|B yht,8291.4|Kaikki,16578.9": false,
+		"Subgroup,Force|1,2741.5|1,2790.2|1,2755.8|1 Average,2762.5|" +
+			"2,2718.4|2,2769.9|2,2803.1|2 Average,2763.8": false,
 		"Force|" + bare + "||2718.4|2803.1":                                                   false,
 		"No,Force,No,Force|1,2741.5,4,2718.4|2,2790.2,5,2769.9|3,2755.8,6,2803.1":             false,
 		"No,Force|,3044|,2490|" + six:                                                         true,
