@@ -9,19 +9,20 @@ import (
 	"github.com/springbench/springbench/standards/spec"
 )
 
-// Batch is the pure logic of a batch. It says what comes next, and entries tell
-// it what happened. Replaying its entries on its Order rebuilds it, so a batch
-// lives across restarts in whatever stores those.
+// Batch holds the rules and the state of one batch, and does no input or output. Its tasks say what must be done next,
+// and each Entry tells it what has been done. A caller that stores the Order and the entries can rebuild the batch
+// after a restart by replaying them.
 type Batch struct {
 	order    Order
 	plan     Plan
 	springs  []*spring
 	bySerial map[string]*spring
-	// firstOpen is the first spring that may still have no verdict.
+	// firstOpen is the index of the first spring that may still lack a verdict. Searches start there.
 	firstOpen int
 
 	stages []*stage
-	// decisionPoint is the first stage whose rule is undecided, or the number of stages.
+	// decisionPoint is the index of the first stage whose batch rule has not been applied yet. Every spring waits there
+	// for the others. If no such stage is left, it is the number of stages.
 	decisionPoint int
 	// rejection is the ruling that failed the batch, if one did.
 	rejection *Ruling
@@ -34,7 +35,8 @@ type Batch struct {
 	corrections []message.Message
 	// holdWarnings tell of each hold in a fixture that lasted too long, or whose time rests on an operator's word.
 	holdWarnings []message.Message
-	// springWarnings repeat what the records of single springs warn of, as far as a reader will go through them.
+	// springWarnings repeat the warnings of single springs for the batch's record. The list is cut off at a length that
+	// people will still read.
 	springWarnings     []message.Message
 	moreSpringWarnings int
 	// issued collects the records that the entry being applied brings about.
@@ -42,22 +44,24 @@ type Batch struct {
 	journal journal
 }
 
-// spring is one spring's way through the stages.
+// spring is the progress of one spring through the batch's stages.
 type spring struct {
 	serial   string
 	next     int
 	outcomes []Outcome
 	// stageOf gives the stage of each outcome.
 	stageOf []*stage
-	// tested and retestFrom are set with the verdict. retestFrom is nil if there is nothing to repeat.
+	// tested and retestFrom are set when the spring gets its verdict. retestFrom is the stage at which a retest would
+	// start, or nil if there is nothing to repeat.
 	tested     bool
 	retestFrom *stage
-	// sentBackFrom is the stage at which the spring stood when a late ruling last sent it back.
+	// sentBackFrom is the stage that the spring had reached when a batch rule last called it back for more work.
 	sentBackFrom *stage
-	// entered holds the manual values so far of the stage at hand.
+	// entered holds the values that the operator has entered so far for the current manual step.
 	entered []Result
 	clamped bool
-	// spent says that the spring has been run to its end of life, and passed.
+	// spent says that the spring passed its fatigue test but was then cycled until it wore out, so it cannot be
+	// delivered.
 	spent   bool
 	verdict Verdict
 	broken  bool
@@ -71,7 +75,8 @@ type spring struct {
 // inBatch reports whether the spring may still be delivered: it has not failed, and no life test has used it up.
 func (s *spring) inBatch() bool { return (s.verdict == "" || s.verdict == Pass) && !s.spent }
 
-// HoldingAt is the plan with a place for each hold that names none.
+// HoldingAt returns a copy of the plan in which every hold that does not say where it is done is done at the given
+// place.
 func (p Plan) HoldingAt(place Place) Plan {
 	p.Steps = slices.Clone(p.Steps)
 	for i, step := range p.Steps {
@@ -103,8 +108,9 @@ func (b *Batch) stageAt(s *spring) *stage {
 	return b.stages[s.next]
 }
 
-// advance moves the given springs past stages that are not for them, decides
-// every decision point that all have reached, and closes the springs that are through.
+// advance moves the batch on as far as it can go without more work. It takes the given springs past stages that do not
+// apply to them, applies each batch rule that every spring has reached, and gives a verdict to the springs that have no
+// stage left.
 func (b *Batch) advance(moved []*spring) {
 	for {
 		for _, s := range moved {
@@ -126,7 +132,8 @@ func (b *Batch) advance(moved []*spring) {
 	}
 }
 
-// provedItself reports whether a spring's own verdict no longer depends on the last decision point, as in a sample.
+// provedItself reports whether a spring has itself passed the sample that ends the plan. It then need not wait for the
+// rest of the sample before it gets its verdict.
 func (b *Batch) provedItself(s *spring) bool {
 	last := b.stages[len(b.stages)-1]
 	return b.decisionPoint == len(b.stages)-1 && last.step.Sample != nil &&
@@ -143,7 +150,7 @@ func (b *Batch) allPastDecisionPoint() bool {
 	return true
 }
 
-// finish takes a spring through the stage at hand.
+// finish records that a spring has completed its current stage.
 func (b *Batch) finish(s *spring, outcome Outcome) {
 	at := b.stages[s.next]
 	s.outcomes, s.stageOf, s.entered = append(s.outcomes, outcome), append(s.stageOf, at), nil
@@ -196,13 +203,14 @@ func (b *Batch) closeIfRejected() {
 	b.firstOpen = len(b.springs)
 }
 
-// close gives a spring its verdict. One that no step was for, being outside every sample, gets no record.
+// close gives a spring its verdict. A spring that was in no sample, and so had no step done on it, gets no record.
 func (b *Batch) close(s *spring, verdict Verdict, reason message.Message) {
 	s.verdict = verdict
 	if len(s.outcomes) > 0 {
 		b.issue(s, s.outcomes, verdict, reason)
 	}
-	// A retest needs only the outline of the steps that it does not repeat, and a large batch must not keep the rest.
+	// To save memory in a large batch, only an outline of each step is kept. A retest needs no more of the steps that
+	// it does not repeat.
 	s.tested, s.retestFrom = len(s.outcomes) > 0, nil
 	if from := b.retestPlace(s); from < len(b.stages) {
 		s.retestFrom = b.stages[from]
@@ -217,7 +225,8 @@ func (b *Batch) close(s *spring, verdict Verdict, reason message.Message) {
 	}
 }
 
-// retestPlace is the first stage at which a spring had its force measured or did not pass, or the number of stages.
+// retestPlace gives the index of the stage at which a retest starts: the first at which the spring had its force
+// measured or did not pass. If there is none, it gives the number of stages.
 func (b *Batch) retestPlace(s *spring) int {
 	place := len(b.stages)
 	for i, o := range s.outcomes {
@@ -228,8 +237,8 @@ func (b *Batch) retestPlace(s *spring) int {
 	return place
 }
 
-// forgetFrom drops a spring's outcomes of the stages from a place on. Those of a spring that has been sent back are
-// not in the order of the stages.
+// forgetFrom drops a spring's outcomes for the stage at an index and for all later stages. It cannot simply cut the
+// list, because the outcomes of a spring that has been sent back are not in the order of the stages.
 func (b *Batch) forgetFrom(s *spring, place int) {
 	outcomes, stageOf := s.outcomes, s.stageOf
 	s.outcomes, s.stageOf = nil, nil

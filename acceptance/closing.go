@@ -13,14 +13,15 @@ import (
 
 // This file presses a spring flat, and decides whose fault it is when a force limit is reached.
 
-// closingLimitFactor times the usual limit is the most that a disc gets on its way to flat. No standard limits the
-// force there, and a real disc may need three times the formula's. The bound only keeps a large rig from crushing it.
+// closingLimitFactor multiplies the usual force limit while a disc is being pressed flat. No standard limits the force
+// there, and a real disc may need three times what the formula gives. The limit only keeps a large rig from crushing
+// the disc.
 const closingLimitFactor = 3
 
-// errRigLimit marks a step that a limit of force has cut short, although nothing is known against the spring.
+// errRigLimit marks a step that was cut short by a force limit although nothing shows that the spring is bad.
 var errRigLimit = message.Errorf("run.force_limit", "the test could not be finished")
 
-// pressFlat closes the spring, and fails one that turns solid where it cannot be flat.
+// pressFlat presses the spring flat. It fails a spring that becomes rigid at a height at which it cannot be flat.
 func (p *procedure) pressFlat(ctx context.Context) (bench.Flat, error) {
 	flat, err := p.specimen.FindFlat(ctx)
 	if errors.Is(err, bench.ErrForceLimit) && p.raiseLimitToClose() {
@@ -44,10 +45,12 @@ func (p *procedure) pressFlat(ctx context.Context) (bench.Flat, error) {
 	return flat, p.checkStrength(ctx, curve[max(len(curve)-3, 0)])
 }
 
-// nearlyFlatShare of a disc's own stroke is well beyond the deepest point at which a standard judges its force.
+// nearlyFlatShare is the share of a disc's own stroke that counts as nearly flat. It is well beyond the deepest point
+// at which a standard judges the force.
 const nearlyFlatShare = 0.9
 
-// nearlyFlatServes reports whether a step closes the spring only to settle it before it is measured.
+// nearlyFlatServes reports whether pressing the spring nearly flat is enough for a step. That is so if the step presses
+// it only to settle it before it is measured.
 func (step Step) nearlyFlatServes() bool {
 	measuresSolid := func(c spec.Check) bool { return c.Quantity == spec.SolidHeight }
 	return step.Kind == spec.StepForce && !slices.ContainsFunc(slices.Concat(step.Checks, step.Readings), measuresSolid)
@@ -73,8 +76,8 @@ func (p *procedure) acceptNearlyFlat() bool {
 	return true
 }
 
-// raiseLimitToClose gives more force to a disc that was sound as far as its working point, and reports whether it did.
-// A limit that the plan gives is kept.
+// raiseLimitToClose raises the force limit so that a disc can be pressed flat, provided that the disc was sound as far
+// as its working point. It reports whether it did so. It never raises a limit that the plan itself gives.
 func (p *procedure) raiseLimitToClose() bool {
 	if p.step.ForceLimitN != 0 || !p.closingDisc() || p.checkStiffness() != nil {
 		return false
@@ -90,7 +93,8 @@ func (p *procedure) closingDisc() bool {
 	return p.plan.Spec.Kind == spec.Disc && p.step.Flat && (!known || p.bench.Live().HeightMM < working.HeightMM)
 }
 
-// working is the controlled force, placed for the spring in the rig in the way that the plan judges it.
+// working gives the check of the working force. Its height is adjusted to the spring in the rig if the plan judges the
+// force at a deflection.
 func (p *procedure) working() (spec.Check, bool) {
 	working, known := workingCheck(p.plan.Spec)
 	for _, step := range p.plan.Steps {
@@ -111,8 +115,9 @@ func (p *procedure) checkSolid(flat bench.Flat) error {
 	return nil
 }
 
-// checkThickness keeps a stop on something else, or the wrong disc, from counting as a setting or a compression.
-// The force step needs no such check: it measures the force itself.
+// checkThickness checks that the spring became rigid at about its own thickness. Otherwise an obstruction, or the wrong
+// disc, could count as a setting or a compression. The force step needs no such check, because it measures the force
+// itself.
 func (p *procedure) checkThickness(flat bench.Flat) error {
 	rule := p.plan.Spec.FlatHeight
 	if rule == nil || p.step.Kind == spec.StepForce || rule.Margin(flat.HeightMM) >= -flat.Budget.Expanded() {
@@ -144,10 +149,11 @@ func (p *procedure) checkStrength(ctx context.Context, at bench.Point) error {
 		message.Clause(s.BreakClause))}
 }
 
-// checkStiffness fails a spring that gave far too much force on its way to a controlled point.
+// checkStiffness fails a spring that gave far too much force on its way to a point at which the force is judged.
 func (p *procedure) checkStiffness() error {
 	s, live := p.plan.Spec, p.bench.Live()
-	// A force read in motion is rougher than one at rest. Before the force step, a spring has not had its set either.
+	// The margin is wide for two reasons. A force read in motion is less exact than one read at rest, and before the
+	// force step a spring has not yet taken its permanent set.
 	checks, margin := p.step.Checks, 1.05
 	if p.step.Kind != spec.StepForce {
 		checks, margin = s.Checks, max(forceLimitFactor/(1+p.plan.toleranceShare()), 1.1)
@@ -157,7 +163,7 @@ func (p *procedure) checkStiffness() error {
 		if check.Quantity != spec.Force || check.Max == nil {
 			continue
 		}
-		// A tall disc passes its peak before the point.
+		// The force of a tall disc peaks before the test point and then falls.
 		deflectionMM := s.DeflectionAt(check.HeightMM)
 		mostN := margin * *check.Max * s.Curve.PeakUpTo(deflectionMM) / s.Curve.ForceAt(deflectionMM)
 		check = check.Shifted(p.departureMM())
@@ -173,9 +179,9 @@ func (p *procedure) checkStiffness() error {
 	return nil
 }
 
-// explainForceLimit turns ErrForceLimit into a bad spring or a bad run.
-// The step's own limit lies well above what a good spring gives, so reaching it fails the spring. That does not hold
-// where the rig has lowered the limit, nor for a disc near flat. Then only a measured force can fail it.
+// explainForceLimit decides whether ErrForceLimit means a bad spring or only an aborted run. The step's own limit lies
+// well above the force of a good spring, so a spring that reaches it fails. There are two exceptions: when the rig has
+// lowered the limit, and when a disc is nearly flat. In those cases only a measured force can fail the spring.
 func (p *procedure) explainForceLimit() error {
 	limitN, heightMM := p.outcome.ForceLimitN, p.bench.Live().HeightMM
 	ownN := rounded(p.plan.forceLimitN(p.step), 5)

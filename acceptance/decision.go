@@ -10,7 +10,7 @@ import (
 // Release 24b0ddf, whose records state no version, had the first.
 const RulesVersion = 2
 
-// Versions say what a result was reached with.
+// Versions identify the software, the rules and the tables that produced a result.
 type Versions struct {
 	// Software is filled in by whoever stores the result.
 	Software string `json:"software,omitempty"`
@@ -19,15 +19,16 @@ type Versions struct {
 	Tables string `json:"tables,omitempty"`
 }
 
-// Facts are what a batch made of an entry, or of its order. They are stored with it, so that a later release
-// rebuilds the batch by reading them, and not by judging again.
+// Facts record what a batch concluded when it took an entry or was opened: which springs were meant, how values were
+// judged, and what the rules ordered. They are stored with the entry or the order, so that a later release can rebuild
+// the batch by reading them instead of judging again.
 type Facts struct {
 	Versions Versions `json:"versions"`
 	// Stage and Serials say which work the entry was for, and on which springs.
 	Stage   string   `json:"stage,omitempty"`
 	Serials []string `json:"serials,omitempty"`
-	// Fixture is the number of the hold that was started or ended. HeldS is the time credited for it, and
-	// HeldConfirmedBy the operator on whose word that rests, if no clock could prove it.
+	// Fixture is the number of the hold that was started or ended, and HeldS is the time credited for it. If no clock
+	// could prove that time, HeldConfirmedBy names the operator who confirmed it.
 	Fixture         int     `json:"fixture,omitempty"`
 	HeldS           float64 `json:"held_s,omitempty"`
 	HeldConfirmedBy string  `json:"held_confirmed_by,omitempty"`
@@ -44,11 +45,12 @@ type DecisionKind string
 const (
 	// decideDraw adds springs to a sample.
 	decideDraw DecisionKind = "draw"
-	// decideControlSample orders the first of its steps, a setting, for a random sample, and checks it by the others.
+	// decideControlSample orders a control sample. The first of the decision's steps sets a random sample of the
+	// springs, and the other steps check them.
 	decideControlSample DecisionKind = "control_sample"
-	// decideSetAll orders a setting for all, under the usual rule for breaks.
+	// decideSetAll orders setting for every spring. The usual rule for springs that break in setting then applies.
 	decideSetAll DecisionKind = "set_all"
-	// decideWithoutBreak orders a step for all, in which one break fails the batch.
+	// decideWithoutBreak orders a step for every spring. If one spring breaks in it, the batch is rejected.
 	decideWithoutBreak DecisionKind = "without_break"
 	decideReject       DecisionKind = "reject"
 )
@@ -56,21 +58,24 @@ const (
 // Decision is one thing that a batch rule ordered.
 type Decision struct {
 	Kind DecisionKind `json:"kind"`
-	// Stage is the one whose rule it was.
+	// Stage is the id of the stage whose rule made the decision.
 	Stage  string  `json:"stage"`
 	Ruling *Ruling `json:"ruling,omitempty"`
-	// Steps are the work that was ordered, and SampleSize for how many springs if not for all.
+	// Steps are the work that was ordered. SampleSize is the number of springs that get it, or zero if all do.
 	Steps      []Step `json:"steps,omitempty"`
 	SampleSize int    `json:"sample_size,omitempty"`
 	Draw       *Draw  `json:"draw,omitempty"`
 }
 
-// journal is where the decisions of the entry at hand come from and go to.
+// journal holds the facts of the entry that is being applied. For a new entry the batch writes its decisions there, and
+// for a stored entry it reads them from there.
 type journal struct {
-	// facts collect what is made of a new entry. While a stored one is replayed, they hold what has yet to be used.
+	// facts collect the conclusions about a new entry. While a stored entry is replayed, they hold the conclusions that
+	// have not been used yet.
 	facts *Facts
-	// replaying says that the entry is a stored one, and firstRules that it was stored without facts, in format 1.
-	// Such an entry is judged again, by the rules of its own time: those decided once, and never after a retest.
+	// replaying says that the entry is a stored one. firstRules says that it was stored in format 1, which has no
+	// facts. Such an entry is judged again by the rules of the first release, which applied each batch rule only once,
+	// and never after a retest.
 	replaying, firstRules bool
 }
 
@@ -101,7 +106,7 @@ func (b *Batch) decision(at *stage, rejecting bool, decide func() *Decision) *De
 	return made
 }
 
-// decide applies the rule of the decision point that every spring has now reached, and moves on to the next.
+// decide applies the batch rule at which every spring is now waiting, and moves the decision point on to the next rule.
 func (b *Batch) decide() {
 	at := b.stages[b.decisionPoint]
 	if d := b.decision(at, false, func() *Decision { return b.consult(at) }); d != nil {
@@ -136,7 +141,7 @@ func (b *Batch) carryOut(at *stage, d Decision) {
 		b.draws = append(b.draws, *d.Draw)
 		at.draw.add(*d.Draw)
 		for _, serial := range d.Draw.Serials {
-			// Only in a batch of format 1 can a spring have got past a sample that is short.
+			// Only in a batch of format 1 can a spring have got past a sample that has too few members.
 			if s := b.bySerial[serial]; s != nil && s.next > b.decisionPoint+1 {
 				b.sendBack(s, b.decisionPoint+1, message.New("spring.drawn", "drawn for a sample that was short"))
 			}
@@ -154,7 +159,7 @@ func (b *Batch) carryOut(at *stage, d Decision) {
 	b.insertStages(added, why)
 }
 
-// replayOf is the journal for what was stored with the given facts, which are nil in format 1.
+// replayOf gives the journal for replaying an entry or an order from its stored facts. In format 1 the facts are nil.
 func replayOf(stored *Facts) journal {
 	if stored == nil {
 		return journal{facts: &Facts{}, replaying: true, firstRules: true}
@@ -164,8 +169,9 @@ func replayOf(stored *Facts) journal {
 	return journal{facts: &facts, replaying: true}
 }
 
-// insertStages puts ordered work in after the decision point. If a retest has brought the order about late, springs
-// have gone on beyond that place: they come back for the work, those that have passed too.
+// insertStages adds the work that a rule has ordered directly after the decision point. A retest can trigger a rule
+// late, when other springs have already gone further. Those springs are called back for the work, even if they have
+// passed.
 func (b *Batch) insertStages(added []*stage, why message.Message) {
 	place := b.decisionPoint + 1
 	if place < len(b.stages) && b.stages[place].after {
@@ -185,7 +191,8 @@ func (b *Batch) insertStages(added []*stage, why message.Message) {
 	b.stages = slices.Insert(b.stages, place, added...)
 }
 
-// sendBack returns a spring to an earlier place. A pass is withdrawn, and a later hold that is running is void.
+// sendBack returns a spring to an earlier stage. If it has passed, the pass is withdrawn. If it is in a fixture for a
+// later hold, that hold no longer counts.
 func (b *Batch) sendBack(s *spring, place int, why message.Message) {
 	if s.verdict == Pass {
 		b.reopen(s, place, why)

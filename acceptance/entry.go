@@ -38,7 +38,8 @@ type Released struct {
 	Number       int      `json:"number,omitempty"`
 	Broken       []string `json:"broken,omitempty"`
 	TemperatureC *float64 `json:"temperature_c,omitempty"`
-	// Void abandons the hold at any time. It counts for nothing, and its whole springs are clamped again.
+	// Void abandons the hold, and may be given at any time. The hold then counts for nothing, and its unbroken springs
+	// must be clamped again.
 	Void bool `json:"void,omitempty"`
 	// TimeConfirmed is the operator's word that the hold has had its full time. It is needed, and goes on the
 	// record, only where no clock can prove that.

@@ -15,7 +15,8 @@ func (b *Batch) Apply(e Entry) ([]*SpringRecord, error) {
 	return issued, err
 }
 
-// Take is Apply that also returns the entry with its Facts. That is the one to store for Replay.
+// Take is like Apply, but also returns the entry with its Facts filled in. Store that entry, so that Replay can read
+// them.
 func (b *Batch) Take(e Entry) (Entry, []*SpringRecord, error) {
 	e.Facts = &Facts{Versions: b.versions()}
 	if err := b.apply(e, journal{facts: e.Facts}); err != nil {
@@ -65,7 +66,8 @@ func (b *Batch) apply(e Entry, j journal) error {
 		return err
 	}
 	if before.firstRules && !j.firstRules {
-		// Retests in a batch of format 1 may have got round its rules, so all of them are looked at again.
+		// The first release did not apply the batch rules after a retest, so in a batch of format 1 all of them are
+		// applied again.
 		b.decisionPoint, moved = b.decisionPointFrom(0), b.springs
 	}
 	b.closeIfRejected()
@@ -73,7 +75,7 @@ func (b *Batch) apply(e Entry, j journal) error {
 	return nil
 }
 
-// concerns notes which stage and springs a new entry is for.
+// concerns notes in the facts which stage and which springs a new entry is about.
 func (b *Batch) concerns(at *stage, serials ...string) {
 	b.journal.facts.Stage, b.journal.facts.Serials = at.id, serials
 }
@@ -177,8 +179,9 @@ func (b *Batch) retest(r Retest) ([]*spring, error) {
 	b.concerns(b.stages[place], s.serial)
 	b.reopen(s, place, message.Plain(r.Reason))
 	if !b.journal.firstRules {
-		// Every rule is applied again. The spring's outcomes count, it may be owed to a sample, and a rule before its
-		// place may have ordered nothing only because no spring was left.
+		// Every batch rule is applied again, for three reasons. The spring's new outcomes count towards the rules. The
+		// spring may belong in a sample that was drawn without it. And an earlier rule may have ordered nothing only
+		// because no spring was left at the time.
 		b.decisionPoint = b.decisionPointFrom(0)
 	}
 	return []*spring{s}, nil

@@ -8,7 +8,7 @@ import (
 	"github.com/springbench/springbench/standards/message"
 )
 
-// due finds the operator's task of a kind. That of a stored entry is read from its facts.
+// due finds the operator's task that has the given action. For a stored entry, the task is read from the entry's facts.
 func (b *Batch) due(action Action) (Task, error) {
 	if b.journal.reading() {
 		return b.storedTask(action)

@@ -31,7 +31,8 @@ func (b *Batch) enter(e Entry) ([]*spring, error) {
 	return []*spring{s}, nil
 }
 
-// judgeValues changes nothing, so that a bad value costs none of the others.
+// judgeValues judges the entered values without changing the batch, so that refusing one value loses none of the
+// others.
 func (s *spring) judgeValues(step Step, values []Value) ([]Result, error) {
 	trial := spring{entered: slices.Clone(s.entered)}
 	for _, value := range values {

@@ -8,12 +8,13 @@ import (
 	"github.com/springbench/springbench/standards/message"
 )
 
-// badSpring is a reason to fail the spring, where other errors abort the run.
+// badSpring is an error that fails the spring. Any other error only aborts the run.
 type badSpring struct{ reason message.Message }
 
 func (b badSpring) Error() string { return b.reason.Text }
 
-// classifyFailure tells a bad spring from a bad run, and gives the reason for a bad spring.
+// classifyFailure decides whether an error means that the spring is bad or only that the run was aborted. For a bad
+// spring it also gives the reason.
 func (p *procedure) classifyFailure(err error) (reason message.Message, bad bool) {
 	if why, ok := errors.AsType[badSpring](err); ok {
 		return why.reason, true
@@ -40,8 +41,8 @@ func (p *procedure) breakReason() message.Message {
 		p.outcome.Kind, max(p.ended.ForceN, 0), p.ended.HeightMM)
 }
 
-// explain takes the error that has ended a step's work, before the rig moves on. It notes where the rig stands, and
-// settles whose fault a force limit is.
+// explain must be called with the error that ended a step, before the rig moves again. It notes where the rig stands
+// and, if a force limit was reached, decides whether the spring or the rig is to blame.
 func (p *procedure) explain(err error) error {
 	if err == nil || p.ended != nil {
 		return err

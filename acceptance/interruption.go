@@ -13,8 +13,8 @@ import (
 // StepProgress is what an unfinished step has found beyond its time and its count. With it, a step that is taken up
 // again ends with the verdict that it would have had anyway. Only checkpoints and aborted outcomes have one.
 type StepProgress struct {
-	// SeenWhole says that the spring has been touched, and TouchRateNPerMM is how stiff it was then.
-	// A spring that comes back much softer broke in this step, and did not arrive broken.
+	// SeenWhole says that the rig has touched the spring and found it unbroken, and TouchRateNPerMM is how stiff it was
+	// then. If the spring is much softer when the step resumes, it broke in this step and did not arrive broken.
 	SeenWhole       bool    `json:"seen_whole,omitempty"`
 	TouchRateNPerMM float64 `json:"touch_rate_n_per_mm,omitempty"`
 	// Missing says that the last try found no spring in the rig, although one had been seen before.
@@ -28,8 +28,8 @@ type StepProgress struct {
 	Readings []Result `json:"readings,omitempty"`
 	// WornOut says that an inspection has found too much set or loss of force.
 	WornOut bool `json:"worn_out,omitempty"`
-	// LifeCounted marks a run from format 1 that had reached the life that passes. That release made no inspection
-	// there, and went by the count.
+	// LifeCounted marks a run, stored in format 1, that had already reached the demanded life. The first release did
+	// not inspect the spring at that point, and passed it on the count of cycles alone.
 	LifeCounted bool `json:"life_counted,omitempty"`
 }
 
@@ -43,7 +43,8 @@ func (r StepRecord) Clone() StepRecord {
 	return r
 }
 
-// begin starts the outcome, from what an interruption left of the step if before has a kind.
+// begin starts the step's outcome. If before has a kind, it is what an interrupted try left, and the step goes on from
+// there.
 func (p *procedure) begin(before StepRecord) {
 	out := &p.outcome
 	if before.Kind != "" {
@@ -57,7 +58,7 @@ func (p *procedure) begin(before StepRecord) {
 			(last == 0 || out.Inspections[last-1].Cycle < demand)
 		out.Progress = &StepProgress{LifeCounted: !failedThere, SeenWhole: true}
 	}
-	// A break that the instruments did not vouch for has to be found again.
+	// A break that was seen while the instruments were in doubt does not count until it is found again.
 	out.Broken, out.WornOut = false, false
 	out.conclude(Pass, message.Message{})
 	out.ForceLimitN = rounded(p.specimen.LimitForce(p.plan.forceLimitN(p.step)), 5)
@@ -68,7 +69,7 @@ func (p *procedure) begin(before StepRecord) {
 	}
 }
 
-// noteWhole keeps what the bench knows of the spring for the case that the step is interrupted.
+// noteWhole saves how stiff the unbroken spring is, so that a break can be recognised after an interruption.
 func (p *procedure) noteWhole() {
 	progress, fault := p.outcome.Progress, p.bench.Fault()
 	whole, seen := p.specimen.Whole()
@@ -76,8 +77,8 @@ func (p *procedure) noteWhole() {
 	progress.Missing = seen && fault != nil && fault.Code == bench.CodeNoSpring
 }
 
-// checkpoint has the step stored as far as it has got. The axis must stand.
-// Every step needs one before it first loads the spring, or a break that a power cut hides would not be known as one.
+// checkpoint stores the step's progress. The axis must be standing still. Every step must call it before it first loads
+// the spring: otherwise a spring that broke during a power cut would seem to have arrived broken.
 func (p *procedure) checkpoint() {
 	p.noteWhole()
 	if p.milestone != nil {
@@ -105,7 +106,7 @@ func interruptionReason(err error) message.Message {
 	return message.Of(err)
 }
 
-// HotWarning is for whoever might reach into a rig whose oven has not cooled.
+// HotWarning warns the operator not to reach into a rig whose oven has not cooled yet.
 func HotWarning(celsius float64) message.Message {
 	return message.New("run.hot", "the oven, the platens and the spring are still at {celsius:.0f} °C: "+
 		"do not touch them until they have cooled", celsius)

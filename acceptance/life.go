@@ -6,15 +6,16 @@ import (
 	"github.com/springbench/springbench/standards/spec"
 )
 
-// The life that the standards demand is one that this share reaches, shown at this confidence.
+// The standards demand a life that this share of the springs reaches. It must be shown at this level of confidence.
 const (
 	lifeReliability = 0.98
 	lifeConfidence  = 0.95
-	// minFailuresForProof is the fewest for which the Weibull bound, which is asymptotic, is trusted as proof.
+	// minFailuresForProof is the fewest failures at which the Weibull lower bound is accepted as proof. The bound is
+	// exact only for large samples.
 	minFailuresForProof = 10
 )
 
-// Life holds a fatigue sample against the demanded life, which 98 % must reach.
+// Life compares the results of a fatigue sample with the demanded life, which 98 % of the springs must reach.
 type Life struct {
 	DemandCycles int `json:"demand_cycles"`
 	Units        int `json:"units"`

@@ -6,8 +6,8 @@ import "time"
 // clock and its date jumps, so uptime is preferred whenever it can be used.
 type Moment struct {
 	UnixMS int64 `json:"unix_ms"`
-	// Boot names one run of the machine, and UptimeMS counts from its start.
-	// A program that gives no Boot at all vouches for its own dates.
+	// Boot identifies one run of the computer, from start-up to shutdown, and UptimeMS counts from its start. If a
+	// program leaves Boot empty, its dates are trusted.
 	Boot     string `json:"boot,omitempty"`
 	UptimeMS int64  `json:"uptime_ms,omitempty"`
 	// Synchronised says that the date was being kept by a time server.

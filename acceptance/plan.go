@@ -31,13 +31,14 @@ const (
 	Sine     Law = "sine"
 )
 
-// Reference says from where the heights of a step count.
+// Reference says whether a step's heights are the same for every spring, or count from each spring's own free height.
 type Reference string
 
 const (
 	// ByHeight keeps the heights fixed for every spring.
 	ByHeight Reference = "height"
-	// ByDeflection shifts them by each spring's departure from the nominal free height, which makes them deflections.
+	// ByDeflection shifts the heights by as much as each spring is taller or shorter than nominal, so that every spring
+	// gets the same deflection.
 	ByDeflection Reference = "deflection"
 )
 
@@ -53,7 +54,8 @@ type Step struct {
 	Kind   spec.Step `json:"kind"`
 	Clause string    `json:"clause,omitempty"`
 	Where  Place     `json:"where,omitempty"`
-	// ForceLimitN replaces 1.5 times the nominal force at the step's deepest point.
+	// ForceLimitN, if set, replaces the default limit, which is 1.5 times the nominal force at the step's deepest
+	// point.
 	ForceLimitN float64 `json:"force_limit_n,omitempty"`
 	// Sample limits the step to springs drawn at random, of which none may fail.
 	Sample *Sampling `json:"sample,omitempty"`
@@ -101,7 +103,8 @@ type Cycling struct {
 	InspectEvery    int     `json:"inspect_every,omitempty"`
 	MaxSetMM        float64 `json:"max_set_mm,omitempty"`
 	MaxForceLossPct float64 `json:"max_force_loss_pct,omitempty"`
-	// MinCycles, if below the step's count, is the life that passes; the rest of the run only measures life.
+	// MinCycles, if it is below the step's count of cycles, is the life at which a spring passes. The remaining cycles
+	// only measure how long it lasts.
 	MinCycles int `json:"min_cycles,omitempty"`
 }
 
@@ -109,7 +112,7 @@ type Cycling struct {
 type StepError struct {
 	// Step counts from zero, in the steps given to NewPlan.
 	Step int
-	// Key is the plan file's key at fault, if one is.
+	// Key is the key of the plan file that is wrong, if the fault lies in one key.
 	Key     string
 	Message string
 	coded   *message.Message

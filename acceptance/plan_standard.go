@@ -18,8 +18,9 @@ func checkReference(step Step) error {
 	return nil
 }
 
-// checkOrder refuses the step at an index if it comes too early. A spring loses force as it takes its set, so each
-// force that is judged must also be judged after the setting, or the compression that takes its place.
+// checkOrder refuses the step at an index if it comes too early in the plan. A spring loses force as it takes its
+// permanent set. So any force that is judged must also be judged after the setting, or after the compression that
+// replaces it.
 func checkOrder(s spec.Spec, steps []Step, index int) error {
 	if len(s.Setting) == 0 {
 		return nil
@@ -66,8 +67,8 @@ func judgedAgain(s spec.Spec, early Step, later []Step, kind spec.Step) bool {
 	})
 }
 
-// noteDepartures adds to the assumptions of the plan's Spec, and so to every result, where the steps are allowed to
-// depart from the standard.
+// noteDepartures lists the permitted ways in which the steps depart from the standard. It adds them to the assumptions
+// of the plan's Spec, so that they appear on every result.
 func (p *Plan) noteDepartures() {
 	s := &p.Spec
 	working, known := workingCheck(*s)

@@ -52,7 +52,7 @@ func checkPlace(s spec.Spec, check spec.Check) error {
 		"{name}: the quantity {quantity:q} is unknown", check.Name, check.Quantity)
 }
 
-// minSpanShare of the stroke is the shortest span that gives a rate, or a cycle.
+// minSpanShare is the shortest span, as a share of the stroke, over which a rate may be measured or a spring cycled.
 const minSpanShare = 0.05
 
 func checkHeight(s spec.Spec, key string, heightMM float64) error {
@@ -89,7 +89,7 @@ func workingCheck(s spec.Spec) (working spec.Check, known bool) {
 	return working, known
 }
 
-// restsOnOneForce is true of a force at a height, and of a height at a force.
+// restsOnOneForce reports whether a check needs only one reading of force: a force at a height, or a height at a force.
 func restsOnOneForce(check spec.Check) bool {
 	return check.Quantity == spec.Force || check.Quantity == spec.Height
 }

@@ -83,8 +83,8 @@ func checkTighter(s spec.Spec, key, name string, limits spec.Limits, own spec.In
 		name, s.Standard, allowed, message.Clause(own.Clause))
 }
 
-// controls reports whether a check measures what one of the standard's does. A force may also be controlled the other
-// way round, as the height at that force (GOST 3057-90, 3.9).
+// controls reports whether a plan's check measures the same thing as one of the standard's checks. A force at a height
+// may also be checked the other way round, as the height at that force (GOST 3057-90, 3.9).
 func controls(check, own spec.Check) bool {
 	const roundingShare = 0.005
 	return samePlace(check, own) ||
@@ -92,8 +92,8 @@ func controls(check, own spec.Check) bool {
 			math.Abs(check.ForceN/own.Nominal-1) <= roundingShare
 }
 
-// judges reports whether the step settles one of the spring's own checks. A standard's check is known by its place,
-// since any point can be given its name.
+// judges reports whether the step judges one of the checks in the spring's specification. A standard's check is
+// recognised by where it is measured and not by its name, because a plan can give that name to any point.
 func (step Step) judges(s spec.Spec, own spec.Check) bool {
 	if own.Quantity == spec.FreeHeight && step.freeHeightIsReference(s) {
 		return true
@@ -103,8 +103,8 @@ func (step Step) judges(s spec.Spec, own spec.Check) bool {
 	})
 }
 
-// freeHeightIsReference is the note to table 6 of GOST 3057-90: once two forces or deflections carry tolerances, a
-// disc's free height is no longer controlled. Points that lie close together count as one.
+// freeHeightIsReference applies the note to table 6 of GOST 3057-90: if two forces or deflections have tolerances, a
+// disc's free height is only for reference and is not judged. Points that lie close together count as one.
 func (step Step) freeHeightIsReference(s spec.Spec) bool {
 	var toleranced []spec.Check
 	for _, check := range step.Checks {
@@ -119,8 +119,8 @@ func (step Step) freeHeightIsReference(s spec.Spec) bool {
 	return s.Kind == spec.Disc && s.Standard != "" && len(toleranced) >= 2
 }
 
-// checkPointsTogether refuses what only the other points of a force step could make good: a looser free height, and
-// a force with one limit.
+// checkPointsTogether checks the limits that are allowed only if the force step's other points make up for them: a
+// looser free height than the standard's, and a force with only one limit.
 func checkPointsTogether(s spec.Spec, step Step) error {
 	working, known := workingCheck(s)
 	for _, check := range step.Checks {
@@ -157,7 +157,8 @@ func (step Step) withFreeHeight(s spec.Spec) Step {
 	return step
 }
 
-// grossLengthShare of a helical spring's free length is an estimate of what coiling no longer explains.
+// grossLengthShare is the error in a helical spring's free length, as a share of nominal, that is too large to come
+// from ordinary scatter in coiling. It is an estimate.
 const grossLengthShare = 0.04
 
 // freeLengthWarning tells of a helical spring that is far too long or too short. At a fixed height, the next size of

@@ -32,7 +32,7 @@ type procedure struct {
 	step     Step
 	bench    *bench.Bench
 	specimen *bench.Specimen
-	// progress is called from the loop with the step as far as it has got.
+	// progress is called from the control loop with the step's outcome so far.
 	progress func(StepRecord)
 	// milestone, if set, is told of progress that a power cut must not undo. It may block.
 	milestone func(StepRecord)
@@ -61,7 +61,7 @@ func (p *procedure) run(ctx context.Context, before StepRecord) (Outcome, error)
 	}
 	settled := out.Verdict == Fail || out.WornOut
 	if err == nil || settled {
-		// The return to zero also proves that the instruments held to the end.
+		// Returning to zero force also shows that the instruments were still sound at the end of the step.
 		err = cmp.Or(p.unload(ctx), err)
 	}
 	out.DurationS = rounded(out.DurationS+(p.bench.Now()-start).Seconds(), 7)
@@ -75,7 +75,8 @@ func (p *procedure) run(ctx context.Context, before StepRecord) (Outcome, error)
 	return *out, err
 }
 
-// unload is not cut short by a stop, which would unload the spring too. After a fault nothing moves.
+// unload takes the load off the spring. It ignores a stop, because a stop would unload the spring too. After a fault it
+// does not move.
 func (p *procedure) unload(ctx context.Context) error {
 	if fault := p.bench.Fault(); fault != nil {
 		return fault
@@ -96,8 +97,9 @@ func (p *procedure) afterTouch(ctx context.Context, work func(context.Context) e
 	return work(ctx)
 }
 
-// departureMM is how much taller than nominal the spring is. A step that records the free height at its start keeps
-// to that one, also after an interruption, so that its stroke does not follow the spring's set.
+// departureMM is how much taller than nominal the spring is. A step that records the free height at its start goes on
+// using that value, even after an interruption. Its stroke therefore stays the same as the spring takes a permanent
+// set.
 func (p *procedure) departureMM() float64 {
 	freeMM := p.outcome.FreeHeightBeforeMM
 	if curve := p.specimen.Curve(); freeMM == 0 && len(curve) > 0 {
@@ -106,7 +108,8 @@ func (p *procedure) departureMM() float64 {
 	return cmp.Or(freeMM, p.plan.Spec.FreeHeightMM) - p.plan.Spec.FreeHeightMM
 }
 
-// ownHeightMM places one of the step's heights for the spring in the rig. Zero stands for no height.
+// ownHeightMM adjusts one of the step's heights to the spring that is in the rig. A height of zero means that none is
+// given, and stays zero.
 func (p *procedure) ownHeightMM(nominalMM float64) float64 {
 	if p.step.Reference != ByDeflection || nominalMM == 0 {
 		return nominalMM
@@ -126,7 +129,7 @@ func (p *procedure) retouch(ctx context.Context) (bench.Touch, error) {
 	return touch, err
 }
 
-// probe is retouch where only a break matters.
+// probe is a quicker retouch, which only looks for a break.
 func (p *procedure) probe(ctx context.Context) error {
 	if err := p.specimen.Unload(ctx); err != nil {
 		return err

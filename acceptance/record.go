@@ -36,7 +36,8 @@ func (h *Header) Head() *Header { return h }
 // Record is a pointer to a SpringRecord, a BatchRecord or an EventRecord.
 type Record interface{ Head() *Header }
 
-// SpringRecord ends one spring's testing. The headline figures stand at the top level, since dashboards read only that.
+// SpringRecord is the result of one spring. Its main figures are at the top level, because dashboards do not read
+// nested values.
 type SpringRecord struct {
 	Header
 	Serial      string  `json:"serial"`
@@ -64,7 +65,7 @@ type SpringRecord struct {
 	Attempt      int    `json:"attempt,omitempty"`
 	RetestReason string `json:"retest_reason,omitempty"`
 	Operator     string `json:"operator,omitempty"`
-	// Calibrations are the ids of those that the measurements rest on.
+	// Calibrations are the ids of the calibrations that were in use for the measurements.
 	Calibrations []string `json:"calibrations,omitempty"`
 	// Imported marks a verdict on another tester's curve.
 	Imported    bool     `json:"imported,omitempty"`
@@ -107,7 +108,7 @@ type StepRecord struct {
 
 	HeldS    float64 `json:"held_s,omitempty"`
 	HeightMM float64 `json:"height_mm,omitempty"`
-	// HeldConfirmedBy is the operator on whose word HeldS rests, where no clock could prove it.
+	// HeldConfirmedBy names the operator who confirmed HeldS, if no clock could prove it.
 	HeldConfirmedBy string `json:"held_confirmed_by,omitempty"`
 	// TemperaturesC are the band that the oven kept, or the operator's readings at the start and the end.
 	TemperaturesC []float64         `json:"temperatures_c,omitempty"`
@@ -140,7 +141,7 @@ func (r StepRecord) reason() message.Message {
 	return message.Plain(r.Reason)
 }
 
-// coded is what a record holds beside an English sentence: nothing, unless the sentence has a code.
+// coded gives the message to store beside an English sentence, or nil if the sentence has no code.
 func coded(m message.Message) *message.Message {
 	if m.Code == "" {
 		return nil

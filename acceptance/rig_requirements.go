@@ -10,10 +10,10 @@ import (
 	"github.com/springbench/springbench/standards/spec"
 )
 
-// forceLimitFactor times the nominal force at a step's deepest point is its force limit.
+// forceLimitFactor gives a step's default force limit, as a multiple of the nominal force at its deepest point.
 const forceLimitFactor = 1.5
 
-// deflectionMM is the step's deepest nominal point; zero if it loads nothing.
+// deflectionMM is the greatest nominal deflection in the step, or zero if the step does not load the spring.
 func (step Step) deflectionMM(s spec.Spec) float64 {
 	if step.Flat {
 		return s.Curve.StrokeMM()
@@ -71,7 +71,7 @@ func (p Plan) Spring() bench.Spring {
 		Direction: bench.Direction(s.Kind.Sign()), FreeHeightMM: s.FreeHeightMM, EndHeightMM: s.HeightAt(strokeMM),
 		ToleranceShare: p.toleranceShare(), Disc: s.Kind == spec.Disc, ClimbShare: s.FlatClimbPct / 100,
 		RateNPerMM: (s.Curve.ForceAt(touchShare*strokeMM) - s.Curve[0].ForceN) / (touchShare * strokeMM),
-		// The forces of a touch are shares of this one, so even a plan that loads nothing needs it.
+		// The forces used to touch the spring are shares of this force, so even a plan that loads nothing needs it.
 		ForceN: s.Curve.PeakUpTo(strokeMM / 4),
 	}
 	for _, check := range s.Checks {
@@ -184,7 +184,7 @@ func cureFor(term string) message.Message {
 	return message.New("gate.cure_resolution", "fit a smaller load cell, or raise the ADC's gain")
 }
 
-// ReachableHz foretells the highest frequency of a fatigue or proving step.
+// ReachableHz estimates the highest frequency at which the rig can run a fatigue or proving step.
 func (p Plan) ReachableHz(step Step, in bench.Instrument) float64 {
 	relaxedMM, loadedMM := step.Cycling.deflectionsMM(p.Spec)
 	spring, share := p.Spring(), (loadedMM-relaxedMM)/p.Spec.Curve.StrokeMM()
@@ -192,7 +192,7 @@ func (p Plan) ReachableHz(step Step, in bench.Instrument) float64 {
 	return 1 / (in.StrokeTime(spring, share, headroomN) + in.StrokeTime(spring, share, in.UsableForceN())).Seconds()
 }
 
-// Estimate foretells the rig's time for one step on one spring.
+// Estimate gives the time that the rig is expected to need for one step on one spring.
 func (p Plan) Estimate(step Step, in bench.Instrument) time.Duration {
 	if !step.onRig() {
 		return 0
@@ -200,17 +200,18 @@ func (p Plan) Estimate(step Step, in bench.Instrument) time.Duration {
 	return kindOf(step.Kind).rigTime(p, step, in)
 }
 
-// touchAndPressTimes foretell finding the free height, and pressing the spring flat and unloading it again.
+// touchAndPressTimes estimates two times: to find the free height, and to press the spring flat and unload it again.
 func (p Plan) touchAndPressTimes(in bench.Instrument) (touch, press time.Duration) {
 	spring := p.Spring()
-	// A touch sweeps for six readings' time after its approach, and an unloading ends with a zero.
+	// After its approach, a touch loads slowly for as long as six readings take. An unloading ends by taking a new
+	// zero.
 	touch = 9 * in.ReadingTime(spring)
 	press = in.StrokeTime(spring, 0.8, spring.ForceN) + in.StrokeTime(spring, 0.2, spring.ForceN/12) +
 		in.StrokeTime(spring, 1, in.UsableForceN())
 	return touch, press
 }
 
-// loadingTime foretells the two touches and loadings that begin and end most steps.
+// loadingTime estimates the time for touching and loading the spring twice, as most steps do at their start and end.
 func (p Plan) loadingTime(in bench.Instrument) time.Duration {
 	touch, press := p.touchAndPressTimes(in)
 	return 2 * (touch + press)

@@ -26,10 +26,12 @@ func (r Ruling) cited() message.Message {
 	return message.Join("", *cmp.Or(r.Message, new(message.Plain(r.Text))), message.Clause(r.Clause))
 }
 
-// overShare is the standard's "more than": exactly that share is not.
+// overShare reports whether a count is more than a percentage of the size. The standard says "more than", so exactly
+// that percentage is not over.
 func overShare(count, size int, pct float64) bool { return float64(count)*100 > pct*float64(size) }
 
-// repeatRule doubles a step for the rest if too many broke in it, and then allows no break.
+// repeatRule gives the rule for a step in which too many springs break: the remaining springs get the step again for
+// twice as long, and none of them may break.
 func (b *Batch) repeatRule(work *stage, pct float64, clause string) batchRule {
 	return func(t tally) *Decision {
 		if !overShare(t.broken, len(b.springs), pct) {
@@ -45,7 +47,8 @@ func (b *Batch) repeatRule(work *stage, pct float64, clause string) batchRule {
 	}
 }
 
-// withoutBreak lays out a step in which one break fails the batch, by the step's own clause.
+// withoutBreak gives the stages of a step in which a single break rejects the batch. The ruling cites the step's own
+// clause.
 func withoutBreak(id string, step Step) []*stage {
 	stages := stagesOf(id, step)
 	work := workOf(stages)
@@ -59,7 +62,7 @@ func withoutBreak(id string, step Step) []*stage {
 	return stages
 }
 
-// compressionRule is compression in place of setting, with its control sample.
+// compressionRule gives the batch rule for compression that replaces setting. That rule calls for a control sample.
 func (b *Batch) compressionRule(t tally) *Decision {
 	s := b.plan.Spec
 	rule, clause := s.Compression, s.Compression.ControlClause
@@ -110,7 +113,8 @@ func (b *Batch) controlChecks() []Step {
 	return []Step{force, byHand}
 }
 
-// controlStages lay out the control sample: its draw, its setting, and its checks, after which all may have to be set.
+// controlStages gives the stages of the control sample: drawing it, setting it and checking it. If the checks fail,
+// every spring may have to be set.
 func (b *Batch) controlStages(id string, steps []Step, size int) []*stage {
 	setting := steps[0]
 	stages := stagesOf(id, setting)
@@ -139,7 +143,7 @@ func (b *Batch) controlStages(id string, steps []Step, size int) []*stage {
 		stages)
 }
 
-// sampled makes a step zero-acceptance: it is for a random sample, and one failure rejects the batch.
+// sampled applies a step to a random sample only. No failure is allowed, so one spring that fails rejects the batch.
 func (b *Batch) sampled(id string, step Step, stages []*stage) []*stage {
 	clause := b.plan.Spec.SamplingClause
 	for _, s := range stages {

@@ -28,10 +28,10 @@ type Runner struct {
 	Next func() (Task, bool)
 	// Load returns once the spring is in the rig, in place of any other.
 	Load func(ctx context.Context, serial string) error
-	// Record must make the entry last before it returns. An error ends the run.
+	// Record must store the entry durably before it returns. An error ends the run.
 	Record func(Tested) error
 
-	// Begin is optional. It is told of each test as it starts, and may return what an interruption left of it.
+	// Begin is optional. It is called as each test starts, and may return the saved progress of an interrupted try.
 	Begin func(Task) StepRecord
 	// Progress is optional. The control loop calls it during holds and cycling, so it must
 	// not block, and must copy what it keeps. Begin can take the step up again from there.
@@ -112,12 +112,14 @@ func (r Runner) test(ctx context.Context, specimen *bench.Specimen, task Task) e
 	}
 	// A stop that came too late to cut the step short still ends the run.
 	err = cmp.Or(err, ctx.Err())
-	// A verdict invites the operator to reach in, so the rig opens and stands before one is recorded.
+	// An operator who sees a verdict will reach into the rig. So the rig opens and stands still before the verdict is
+	// recorded.
 	if r.Bench.Fault() == nil && (err != nil || outcome.Verdict != Pass || !task.continues) {
 		err = cmp.Or(specimen.Open(context.WithoutCancel(ctx)), err)
 	}
 	if fault := r.Bench.Fault(); fault != nil {
-		// A fault on the way out of a stop is what the caller must hear of.
+		// If a fault happens while the rig unloads after a stop, the caller must be told of the fault and not of the
+		// stop.
 		err = fault
 	}
 	return errors.Join(r.Record(task.tested(outcome)), err)

@@ -11,7 +11,8 @@ import (
 	"github.com/springbench/springbench/standards/spec"
 )
 
-// Sampling is a zero-acceptance plan: a size, or else a risk and a quality level that give one.
+// Sampling describes a sample in which no spring may fail. It gives either the size, or a risk and a share of defective
+// springs from which the size is calculated.
 type Sampling struct {
 	Size int `json:"size,omitempty"`
 	// RiskPct is the chance of accepting a batch of which DefectivePct is bad.
@@ -48,8 +49,8 @@ type Draw struct {
 	Step    spec.Step `json:"step"`
 	Clause  string    `json:"clause,omitempty"`
 	Serials []string  `json:"serials"`
-	// Repeats is set if this is an earlier draw made again, after retests have brought springs back. It then hashes
-	// with that draw's number, and lists only the springs that it adds.
+	// Repeats is the number of an earlier draw, if this is that draw made again after retests have brought springs back
+	// into the batch. The hash then uses the earlier number, and only the newly added springs are listed.
 	Repeats int `json:"repeats,omitempty"`
 }
 
@@ -73,14 +74,14 @@ func (d Draw) pick(serials []string, size int) []string {
 	return picked
 }
 
-// sampleDraw is a sample that is yet to be drawn, or to be made up to its size.
+// sampleDraw is a sample that has yet to be drawn, or that needs more springs to reach its size.
 type sampleDraw struct {
 	step   spec.Step
 	clause string
 	size   int
 	// number is that of the first draw.
 	number int
-	// stages are for the members, who are nil before the first draw.
+	// stages are the work that the sample's members get. Their lists of members are nil before the first draw.
 	stages  []*stage
 	members map[string]bool
 	// tried are the members that have had some of the sample's work.

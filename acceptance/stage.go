@@ -5,36 +5,41 @@ import (
 	"strconv"
 )
 
-// tally counts the outcomes of one stage. A retest adds to it, and takes nothing back.
+// tally counts the outcomes of one stage. A retest adds to the counts, and never removes an earlier outcome.
 type tally struct{ done, broken, failed int }
 
-// stage is a step as the batch meets it. Rules add stages to those of the plan.
+// stage is one item in the sequence of work that a batch's springs go through. Each step of the plan gives one or more
+// stages, and batch rules may insert more.
 type stage struct {
-	// id names the stage for good, wherever rules put others in. It is the number of the plan's step, such as "2",
-	// with a word for a part of it ("2.after") or for what its rule ordered ("2/without_break").
+	// id identifies the stage, and does not change when rules insert other stages. It is the number of the plan's step,
+	// such as "2". A suffix marks a part of that step ("2.after"), or work that its rule ordered ("2/without_break").
 	id   string
 	step Step
-	// members is nil if the stage is for every spring. tried is shared by the stages of a sample, and its draw.
+	// members are the springs that the stage is for, or nil if it is for all. tried lists the members that have had
+	// some of a sample's work, and is shared by the sample's stages and its draw.
 	members, tried map[string]bool
-	// size is that of the sample, known before its members are.
+	// size is the number of springs in the sample. It is known before they are drawn.
 	size int
-	// draw, if set, makes the stage the draw of a sample for the stages after it, and no work.
+	// draw, if set, means that the stage does no work on springs: it draws the sample for the stages that follow.
 	draw *sampleDraw
-	// rule, if set, is applied once every spring is through. No spring goes on before that.
+	// rule, if set, is applied when every spring has completed the stage. Until then no spring goes on to the next.
 	rule batchRule
 	// ordered lists what the rule has ordered so far.
 	ordered []DecisionKind
-	// fatal, if set, gives the ruling by which an outcome rejects the batch at once, or nil.
+	// fatal, if set, is asked about each outcome. It returns a ruling if that outcome rejects the batch at once, and
+	// otherwise nil.
 	fatal func(serial string, outcome StepRecord) *Ruling
 	// after marks the measurement that follows a hold in a fixture.
 	after bool
 	tally tally
 }
 
-// batchRule says what a standard orders for a stage's outcomes so far. It gives nil for nothing.
+// batchRule looks at a stage's outcomes so far, and returns what the standard orders because of them, or nil if it
+// orders nothing.
 type batchRule func(tally) *Decision
 
-// waitForAll orders nothing. It keeps every spring from passing while one of them can still fail the batch.
+// waitForAll is a rule that orders nothing. It only makes the springs wait, so that none passes while another could
+// still cause the batch to be rejected.
 func waitForAll(tally) *Decision { return nil }
 
 func (s *stage) isDecisionPoint() bool { return s.draw != nil || s.rule != nil }
@@ -63,7 +68,8 @@ func (b *Batch) planStages() {
 	}
 }
 
-// stagesOf wraps a hold in a fixture in the two measurements that show the set.
+// stagesOf gives the stages of a step. A hold in a fixture gets a measurement of free height before and after it, to
+// show the permanent set.
 func stagesOf(id string, step Step) []*stage {
 	if step.Where != InFixture {
 		return []*stage{{id: id, step: step}}
@@ -75,7 +81,7 @@ func stagesOf(id string, step Step) []*stage {
 	}
 }
 
-// workOf picks the step itself out of what stagesOf gave.
+// workOf picks, from the result of stagesOf, the stage that does the step itself.
 func workOf(stages []*stage) *stage { return stages[len(stages)/2] }
 
 // placeOf gives the index of the stage with an id, or -1.

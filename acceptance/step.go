@@ -10,7 +10,8 @@ import (
 	"github.com/springbench/springbench/standards/spec"
 )
 
-// stepKind is all that sets one kind of step apart. Each kind has a file of its own, and a line in stepKinds.
+// stepKind is the behaviour that differs between kinds of step. Each kind implements it in a file of its own, and is
+// listed in stepKinds.
 type stepKind interface {
 	traits() stepTraits
 	// complete fills in what the standard says, and refuses what it forbids. One step may become several.
@@ -18,7 +19,7 @@ type stepKind interface {
 	complete(s spec.Spec, step Step, planned []spec.Step) ([]Step, error)
 	// perform does the step on a spring that is in the rig.
 	perform(ctx context.Context, p *procedure) error
-	// rigTime foretells how long perform takes.
+	// rigTime estimates how long perform takes.
 	rigTime(plan Plan, step Step, in bench.Instrument) time.Duration
 	// batchRule gives the standard's rule that is applied once every spring has had the step, or nil.
 	batchRule(b *Batch, work *stage) batchRule
@@ -27,7 +28,8 @@ type stepKind interface {
 // stepTraits are the plain facts about a kind of step.
 type stepTraits struct {
 	name spec.Step
-	// keys are those that a plan file may give the step, beside its kind. With "sample", it can be sampled.
+	// keys are the keys that a plan file may give the step, beside its kind. If they include "sample", the step can be
+	// done on a sample.
 	keys []string
 	// action is Test, unless the step is always the operator's work.
 	action Action
@@ -96,7 +98,7 @@ func (unknownStep) complete(_ spec.Spec, step Step, _ []spec.Step) ([]Step, erro
 		"the step {step:q} is unknown: use one of {known}", step.Kind, joined(StepKinds()))
 }
 
-// alone is the result of complete for a step that stays one.
+// alone wraps the result of complete for a step that is not split into several.
 func alone(step Step, err error) ([]Step, error) { return []Step{step}, err }
 
 // action says who does the step, and how.

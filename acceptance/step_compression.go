@@ -61,7 +61,8 @@ func (compressionStep) perform(ctx context.Context, p *procedure) error {
 	return p.afterTouch(ctx, p.compress)
 }
 
-// compress goes on from the count of an interrupted step, since the standard bounds the count from above too.
+// compress presses the spring flat the planned number of times. After an interruption it goes on from the count so far,
+// because the standard also sets a greatest number.
 func (p *procedure) compress(ctx context.Context) error {
 	for out, first := &p.outcome, true; out.Cycles < p.step.Cycles; first = false {
 		if !first {
@@ -84,7 +85,7 @@ func (compressionStep) rigTime(plan Plan, step Step, in bench.Instrument) time.D
 	return touch + time.Duration(step.Cycles)*(press+touch)
 }
 
-// batchRule belongs to the first compression of a plan that has no setting.
+// batchRule applies only to the first compression of a plan that has no setting.
 func (compressionStep) batchRule(b *Batch, _ *stage) batchRule {
 	earlier := slices.ContainsFunc(b.stages, func(s *stage) bool { return s.step.Kind == spec.StepCompression })
 	if earlier || !b.plan.compressesInstead() {

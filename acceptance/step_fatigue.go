@@ -15,11 +15,11 @@ import (
 const (
 	maxCycles      = 1_000_000_000
 	maxFrequencyHz = 100
-	// maxInspections bounds a fatigue record.
+	// maxInspections limits the number of inspections, and so the size of a fatigue record.
 	maxInspections = 200
 )
 
-// fatigueStep works a spring between two heights or two forces, to a count or until it is worn out.
+// fatigueStep cycles a spring between two heights or two forces, until it reaches a count or wears out.
 type fatigueStep struct{ withoutBatchRule }
 
 // cyclingKeys are shared with the proving step.
@@ -53,7 +53,7 @@ func (fatigueStep) perform(ctx context.Context, p *procedure) error {
 	}
 	out.WornOut = true
 	if (p.lifeShown() || progress.LifeCounted) && p.step.Cycling.MinCycles < p.step.Cycles {
-		// The run went on only to measure the life of a spring that had already shown enough.
+		// The spring had already reached the demanded life. The run went on only to measure how long it lasts.
 		out.Broken = true
 		return nil
 	}
@@ -112,7 +112,8 @@ func completeCycling(s spec.Spec, step Step) (Step, error) {
 		return step, nil
 	}
 	if c.RelaxedMM == 0 && c.LoadedMM == 0 && c.LoadedN == 0 && rule.FromOwnFreeHeight {
-		// The standard's stroke counts as the standard counts it. A plan's own heights are fixed, unless it says so.
+		// For the standard's own stroke, the standard decides whether heights count from each spring's free height.
+		// Heights that a plan gives are fixed, unless the plan says otherwise.
 		step.Reference = cmp.Or(step.Reference, ByDeflection)
 	}
 	err := completeStroke(s, c, rule)
@@ -175,7 +176,7 @@ func (p *procedure) nextInspection() int {
 	return next
 }
 
-// cycle is the fatigue step, and proving on the rig. It pauses for inspections.
+// cycle performs a fatigue step, or a proving step on the rig. It pauses for inspections.
 func (p *procedure) cycle(ctx context.Context) error {
 	out, progress, c := &p.outcome, p.outcome.Progress, p.step.Cycling
 	cycled := bench.Cycled{Cycles: out.Cycles, Duration: seconds(out.CyclingS), Peaks: out.Peaks,
@@ -247,7 +248,7 @@ func (p *procedure) inspect(ctx context.Context, cycled bench.Cycled) error {
 	if s.Fatigue != nil {
 		set.Clause = s.Fatigue.SetClause
 	}
-	// The two touches share their calibration, which cancels.
+	// Both free heights were measured with the same calibration, so its error cancels in their difference.
 	setBudget := bench.Combine(1, touch.Budget, -1, touch.Budget)
 	results := []Result{p.plan.Rule.Judge(set, s.Kind.Sign()*(out.FreeHeightBeforeMM-touch.FreeHeightMM), &setBudget)}
 	if c.LoadedN == 0 {

@@ -63,7 +63,7 @@ func completeForce(s spec.Spec, step Step) (Step, error) {
 	return step, checkPointsTogether(s, step)
 }
 
-// referred gives the checks with their heights counted from a reference, if there is one.
+// referred gives the checks with their heights counted as the reference says. Without a reference they are unchanged.
 func referred(checks []spec.Check, reference Reference) []spec.Check {
 	if reference == "" {
 		return checks
@@ -92,8 +92,9 @@ type measurements struct {
 func (p *procedure) measure(ctx context.Context) error {
 	found := measurements{loading: map[stop]bench.Reading{}, returning: map[string]bench.Reading{}}
 	err := p.explain(p.takeMeasurements(ctx, &found))
-	// Budgets wait for the zero after the measurement. What has been measured is judged even if the step
-	// was interrupted, since a point that is out of its limits must not get a second chance by a stop.
+	// The uncertainty budgets need the zero that is taken after the measurement, so they are worked out last. Whatever
+	// has been measured is judged even if the step was interrupted. Otherwise a stop would give a second chance to a
+	// point that is outside its limits.
 	err = cmp.Or(err, p.unload(ctx))
 	for _, check := range p.step.Checks {
 		p.outcome.Checks = append(p.outcome.Checks, p.result(check, &found))
@@ -140,7 +141,7 @@ func (p *procedure) takeMeasurements(ctx context.Context, found *measurements) e
 	}
 	found.touch = &touch
 	if found.flat != nil {
-		// Only now is the free height known well, and as the pressing has left it.
+		// Only this touch gives an accurate free height, and one that includes any set from the pressing.
 		if err := p.checkSolid(*found.flat); err != nil {
 			return err
 		}
@@ -167,7 +168,7 @@ func (p *procedure) takeMeasurements(ctx context.Context, found *measurements) e
 		if check.Quantity != spec.Hysteresis {
 			continue
 		}
-		// Each loop starts from its own turning point, on the loading curve.
+		// Each hysteresis loop starts from its own turning point on the loading curve.
 		check = p.placed(check, touch)
 		_, err := p.specimen.ForceAt(ctx, check.ToHeightMM)
 		if err == nil {
@@ -205,7 +206,7 @@ func (p *procedure) noteCurve() {
 	}
 }
 
-// placed moves a check that counts from the spring's own free height.
+// placed adjusts a check's heights to the spring in the rig, if the check counts from the spring's own free height.
 func (p *procedure) placed(check spec.Check, touch bench.Touch) spec.Check {
 	return check.Shifted(recorded(touch.FreeHeightMM) - p.plan.Spec.FreeHeightMM)
 }
@@ -283,7 +284,8 @@ func (p *procedure) value(check spec.Check, found *measurements) (value float64,
 	return 0, bench.Budget{}, false
 }
 
-// withFreeHeightTerm adds to the budget of a force that of the free height from which its deflection counts.
+// withFreeHeightTerm adds the uncertainty of the free height to a force's budget. It is for a force that is measured at
+// a deflection from that free height.
 func withFreeHeightTerm(force bench.Budget, rateNPerMM float64, freeHeight bench.Budget) bench.Budget {
 	return bench.Combine(1, force, rateNPerMM, bench.Budget{Height: freeHeight.Expanded() / 2})
 }

@@ -126,7 +126,8 @@ func (p *procedure) holdHeightMM(ctx context.Context) (float64, error) {
 	if p.step.Flat {
 		flat, err = p.pressFlat(ctx)
 	} else if flat, err = p.specimen.CloseTo(ctx, heightMM); err == nil {
-		// A setting height can lie within a hair of solid, so force has the last word.
+		// A setting height can be so close to solid that the spring becomes rigid first. The force therefore decides
+		// where to stop.
 		err = p.checkSolid(flat)
 	}
 	if err != nil || !flat.Reached {

@@ -48,7 +48,7 @@ func asProved(s spec.Spec) spec.Spec {
 	return s
 }
 
-// nameDimensions stands for every dimension that the standard tolerates.
+// nameDimensions is the item that stands for all the dimensions to which the standard gives a tolerance.
 const nameDimensions = "dimensions"
 
 // standardItems lists what the standard has checked by eye and by hand.
@@ -59,8 +59,8 @@ func standardItems(s spec.Spec) []spec.Inspection {
 		if item.Given() {
 			item.Unit = "mm"
 		}
-		// Where the standard leaves the tolerance's position open, only the operator can say yes or no.
-		// One answer covers the several thicknesses of a mixed stack.
+		// If the standard gives only the width of a tolerance, and not its limits, no value can be judged and the
+		// operator answers yes or no. One answer covers all the thicknesses of a mixed stack.
 		if (item.Given() || d.ToleranceMM > 0) && !slices.ContainsFunc(items, itemNamed(d.Name)) {
 			items = append(items, item)
 		}
@@ -109,7 +109,7 @@ func completeManual(s spec.Spec, step Step) (Step, error) {
 	return step, nil
 }
 
-// completeItem holds an item against the standard's of that name, if there is one.
+// completeItem checks a plan's item against the standard's item of the same name, if there is one.
 func completeItem(s spec.Spec, item spec.Inspection) (spec.Inspection, error) {
 	if item.Name == "" {
 		return item, refuseKey("item", "manual.item_unnamed", "an item of a manual step needs a name")
@@ -118,12 +118,12 @@ func completeItem(s spec.Spec, item spec.Inspection) (spec.Inspection, error) {
 		return item, err
 	}
 	known := slices.Concat(standardItems(s), s.OptionalInspections)
-	// However a standard's item is spelt, its limits hold.
+	// The standard's limits apply however the plan spells the item's name.
 	plain := strings.Join(strings.Fields(strings.ToLower(item.Name)), "_")
 	if slices.ContainsFunc(known, itemNamed(plain)) {
 		item.Name = plain
 	}
-	// A unit picks among the scales on which the standard gives one property.
+	// If the standard gives a property on several scales, as it does for hardness, the item's unit chooses one.
 	at := slices.IndexFunc(known, func(own spec.Inspection) bool {
 		return own.InPlaceOf == item.Name && strings.EqualFold(own.Unit, item.Unit)
 	})
@@ -164,7 +164,8 @@ func checkScale(s spec.Spec, item, own spec.Inspection) error {
 	return nil
 }
 
-// checkBand refuses limits that do not fit a tolerance whose position the standard leaves open.
+// checkBand refuses limits that are further apart than the standard allows, where it gives only the width of a
+// tolerance.
 func checkBand(s spec.Spec, item spec.Inspection) error {
 	var err error
 	for _, d := range s.Dimensions {

@@ -2,7 +2,7 @@ package acceptance
 
 import "github.com/springbench/springbench/standards/spec"
 
-// StepProving works every spring on the rig or under a drop hammer.
+// StepProving loads every spring repeatedly, on the rig or under a drop hammer, to break the weak ones.
 const StepProving spec.Step = "proving"
 
 // provingStep cycles a spring as a fatigue step does, but is for every spring, and has a batch rule.

@@ -25,7 +25,7 @@ func (b *Batch) versions() Versions {
 	return versions
 }
 
-// noteWarnings brings a doubt about one spring to the batch's record, which is the one that people read.
+// noteWarnings copies a spring's warnings to the batch's record, because that is the record that people read.
 func (b *Batch) noteWarnings(serial string, outcome Outcome) {
 	const most = 20
 	doubts := b.plan.freeLengthWarning(outcome.Readings)
@@ -52,7 +52,8 @@ func (b *Batch) ownWarnings() []message.Message {
 	return warnings
 }
 
-// withWarnings adds to both forms of a list of warnings, and leaves the plan's own lists as they are.
+// withWarnings adds warnings to a list of English texts and to its list of coded messages. It copies both, so that the
+// plan's own lists do not change.
 func withWarnings(texts []string, coded []message.Message, more ...message.Message) ([]string, []message.Message) {
 	for _, warning := range more {
 		if !slices.Contains(texts, warning.Text) {
@@ -76,7 +77,8 @@ func (b *Batch) springRecord(s *spring, outcomes []Outcome, verdict Verdict, rea
 	}
 	for i, o := range outcomes {
 		r.add(o)
-		// The measurements around a fixture belong to its hold, unless one of them is the end.
+		// The free heights that are measured before and after a fixture are reported as part of its hold, unless the
+		// spring's testing ended at one of them.
 		if o.Kind == stepHeight && o.Verdict == Pass {
 			continue
 		}
@@ -107,7 +109,8 @@ func heightAt(outcomes []Outcome, index int) float64 {
 	return outcomes[index].FreeHeightBeforeMM
 }
 
-// add takes an outcome in. A quantity measured again keeps only its latest result.
+// add merges a step's outcome into the record. If a quantity was measured more than once, only its latest result is
+// kept.
 func (r *SpringRecord) add(o Outcome) {
 	merge := func(kept, fresh []Result) []Result {
 		kept = slices.DeleteFunc(kept, func(old Result) bool {

@@ -30,7 +30,7 @@ type Task struct {
 	Stage   int    `json:"stage"`
 	StageID string `json:"stage_id"`
 	Step    Step   `json:"step"`
-	// Serials has one spring for a Test, and all that wait for any other action.
+	// Serials has one spring for a Test. For any other action it has all the springs that are waiting for it.
 	Serials []string `json:"serials"`
 	// Fixture is the number that a Clamp gives its hold.
 	Fixture int `json:"fixture,omitempty"`
@@ -96,7 +96,7 @@ func (b *Batch) Tasks() []Task {
 		if action == Clamp && step.Places > 0 {
 			serials = serials[:min(step.Places, len(serials))]
 		}
-		// Group work waits for the stragglers, unless a fixture is already full.
+		// Work on a group waits until the slower springs have caught up, unless there are enough to fill a fixture.
 		ready := action == Enter || index == earliest || action == Clamp && len(serials) == step.Places
 		if len(serials) > 0 && action != Test && ready {
 			tasks = append(tasks, b.task(action, index, serials))

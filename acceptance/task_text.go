@@ -52,7 +52,7 @@ func (step Step) holdTime() message.Message {
 		timeSpan(step.MaxDurationS))
 }
 
-// verb words what an operator can ask for out of turn.
+// verb names an action for the refusal that an operator gets when it is not due.
 func (a Action) verb() message.Message {
 	switch a {
 	case Clamp:

@@ -12,7 +12,8 @@ import (
 // Verdict is the outcome of a check, a step or a spring.
 type Verdict string
 
-// The verdicts. Fail tells of a bad spring, Aborted of a bad run.
+// The verdicts. Fail means that the spring is bad. Aborted means that the run was cut short, and says nothing of the
+// spring.
 const (
 	Pass         Verdict = "pass"
 	Fail         Verdict = "fail"
@@ -157,7 +158,7 @@ func worst(results []Result) (Verdict, message.Message) {
 	return verdict, message.Join("; ", reasons...)
 }
 
-// recorded keeps far more digits than any rig measures.
+// recorded rounds a value for a record. It keeps far more digits than any rig can measure.
 func recorded(value float64) float64 { return rounded(value, 7) }
 
 func rounded(value float64, digits int) float64 {

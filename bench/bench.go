@@ -20,9 +20,10 @@ type Config struct {
 	CapacityN float64
 	// MaxForceN, if set, keeps the rig below what its cell could take, for a weaker frame or motor.
 	MaxForceN float64
-	// CountsPerN comes from the datasheets, and guards the cell until it is calibrated.
+	// CountsPerN is the sensitivity from the datasheets. The overload guard uses it until the cell is calibrated.
 	CountsPerN float64
-	// CellErrorPct of capacity is the datasheet's combined error. It stands in below the lowest calibrated force.
+	// CellErrorPct is the datasheet's combined error, as a percentage of capacity. It is used for forces below the
+	// lowest calibrated one.
 	CellErrorPct float64
 	// StiffnessNPerMM is an estimate of the frame with its load cell. It only
 	// bounds the speed until the frame is calibrated, and must be right within a factor of three.
@@ -67,9 +68,9 @@ type Bench struct {
 	force  ForceCalibration
 	length LengthCalibration
 	frame  FrameCalibration
-	// hasDatum says that the encoder's zero has been tied to the platens since power-up.
+	// hasDatum says that FindDatum has run since power-up, so that the encoder's reading at zero height is known.
 	hasDatum bool
-	// tareN is taken off measured forces, but never off the one that the overload guard sees.
+	// tareN is subtracted from measured forces. The overload guard always sees the force without it.
 	tareN float64
 	// noiseN is the scatter of one fast sample.
 	noiseN float64
@@ -110,7 +111,8 @@ func New(devices drivers.Set, config Config) (*Bench, error) {
 	}, nil
 }
 
-// Calibration is all that makes a rig an instrument. A part left at zero has not been made.
+// Calibration holds the calibrations that the rig needs in order to measure. A part that is left at zero has not been
+// calibrated.
 type Calibration struct {
 	Force  ForceCalibration
 	Length LengthCalibration
@@ -159,7 +161,8 @@ func (b *Bench) AmbientC() (float64, bool) {
 	return celsius, err == nil
 }
 
-// thermometerPatience covers a few conversions of a thermometer that has latched a passing fault.
+// thermometerPatience is how long a failing thermometer is tried again. It covers a few conversions, which one needs to
+// recover from a brief fault.
 const thermometerPatience = 500 * time.Millisecond
 
 // Ambient is the room's temperature, or nil if the rig has no thermometer. A reading that fails is tried again for a

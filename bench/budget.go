@@ -4,9 +4,9 @@ import "math"
 
 // Budget lists the standard uncertainties of one result, each in the result's own unit.
 type Budget struct {
-	// Calibration is the reference's and the fit's.
+	// Calibration is the uncertainty of the reference and of the fit to it.
 	Calibration float64 `json:"calibration"`
-	// Noise is that of the reading and of its zero.
+	// Noise is the scatter of the reading and of its zero.
 	Noise      float64 `json:"noise"`
 	Resolution float64 `json:"resolution"`
 	// Drift is the zero's movement, creep included, across the measurement.
@@ -52,20 +52,21 @@ func (b Budget) Largest() (term, cure string) {
 	}
 }
 
-// expectedShiftShare of capacity is how far a zero is expected to move during one force check.
+// expectedShiftShare is how far the zero is expected to move during one force check, as a share of the cell's capacity.
 const expectedShiftShare = 0.00002
 
-// ExpectedBudget foretells the budget of a reading before anything moves.
+// ExpectedBudget estimates the budget of a reading before anything moves.
 func (in Instrument) ExpectedBudget(spring Spring, r Reading) Budget {
 	return in.forceBudget(spring, r, expectedShiftShare*in.CapacityN)
 }
 
 func (in Instrument) forceBudget(spring Spring, r Reading, zeroShiftN float64) Budget {
-	// An error in the force also falsifies the frame's yield, and so the height at which the force is read.
-	// A gain error does not, since the frame was calibrated with the same gain.
+	// An error in the force also gives a wrong correction for the frame's deflection, and so a wrong height. An error
+	// of gain does not, because the frame was calibrated with the same gain.
 	throughFrame := 1 + r.RateNPerMM/in.Frame.StiffnessNPerMM
 	noiseN := math.Sqrt2 * in.meanNoiseN(spring)
-	// The shift is a difference of two noisy zeros, and the reading lies anywhere between them.
+	// The shift is the difference of two noisy zeros, and the true zero at the time of the reading may lie anywhere
+	// between them.
 	driftN := math.Sqrt(max(zeroShiftN*zeroShiftN-noiseN*noiseN, 0) / 3)
 	return Budget{
 		Calibration: in.calibrationN(r.ForceN),
@@ -82,7 +83,7 @@ func (in Instrument) calibrationN(forceN float64) float64 {
 	forceN = math.Abs(forceN)
 	uncertaintyN := math.Hypot(in.Force.ReferenceShare*forceN, in.Force.ResidualN)
 	if forceN < in.Force.LowestN {
-		// No reference has been this low, so only the datasheet speaks for the cell.
+		// The force is below the lowest calibrated one, so only the datasheet says how accurate the cell is here.
 		uncertaintyN = math.Hypot(uncertaintyN, in.CellErrorPct/100*in.CapacityN/math.Sqrt(3))
 	}
 	return uncertaintyN
@@ -96,8 +97,8 @@ func (in Instrument) heightBudget(spring Spring, heightMM float64) Budget {
 	}
 }
 
-// freeHeightBudget allows for the continuation to zero force, which magnifies
-// the errors of the frame's curve and turns an error of the zero into one of height.
+// freeHeightBudget gives the uncertainty of a free height. That height is found by extrapolating the loading curve to
+// zero force, which magnifies errors in the frame's curve and turns an error of the force's zero into one of height.
 func (in Instrument) freeHeightBudget(spring Spring, heightMM, rateNPerMM float64) Budget {
 	const magnified = 1.5
 	budget := in.heightBudget(spring, heightMM)

@@ -63,7 +63,7 @@ type ForceCalibration struct {
 	Direction  Direction `json:"direction"`
 	ZeroCounts float64   `json:"zero_counts"`
 	CountsPerN float64   `json:"counts_per_n"`
-	// BendPerN is the second coefficient of the fit over the first.
+	// BendPerN describes the cell's non-linearity. It is the fit's quadratic coefficient divided by its linear one.
 	BendPerN float64 `json:"bend_per_n"`
 	// LowestN and HighestN bound the forces that were applied.
 	LowestN  float64 `json:"lowest_n"`
@@ -76,7 +76,8 @@ type ForceCalibration struct {
 	Points []Pair `json:"points"`
 }
 
-// newtons inverts the fit. The bend is so slight that two terms of the series are exact enough.
+// newtons converts counts to a force by inverting the fit. The non-linearity is so slight that two terms of the inverse
+// series are exact enough.
 func (c *ForceCalibration) newtons(counts float64) float64 {
 	straightN := (counts - c.ZeroCounts) / c.CountsPerN
 	bend := min(max(c.BendPerN*straightN, -0.1), 0.1)
@@ -85,7 +86,8 @@ func (c *ForceCalibration) newtons(counts float64) float64 {
 
 const (
 	calibrationSamples = 256
-	// maxGainErrorShare tells a wrong weight or a wrong cell from a cell that only needs calibrating.
+	// maxGainErrorShare is the largest departure from the datasheet's sensitivity that calibration may correct. A
+	// larger one means a wrong weight or a wrong cell.
 	maxGainErrorShare = 0.2
 	// maxResidualShare, as a share of capacity, is far more than the readings of a sound cell scatter.
 	maxResidualShare = 0.005
@@ -168,7 +170,7 @@ func (b *Bench) GaugeReference(gauge drivers.Gauge) ForceReference {
 type gaugeReference struct {
 	bench *Bench
 	gauge drivers.Gauge
-	// slackMM is the step count at which the gauge was first seen free.
+	// slackMM is the motor's position at which the gauge was first seen to carry no load.
 	slackMM *float64
 }
 
@@ -204,8 +206,8 @@ func (g *gaugeReference) Apply(ctx context.Context, forceN float64) (float64, er
 // zeroShiftShare, as a share of capacity, is more than drift and creep can move the zero between calibrations.
 const zeroShiftShare = 0.02
 
-// tare takes a new zero and returns how far it moved. It refuses one under load,
-// which would hide that load from every later reading.
+// tare takes a new zero of force and returns how far the zero moved. It refuses to do so under load, because that load
+// would then be missing from every later reading.
 func (b *Bench) tare(ctx context.Context, samples int, allowedN float64) (float64, error) {
 	m, err := b.still(ctx, samples)
 	if err != nil {
@@ -217,7 +219,7 @@ func (b *Bench) tare(ctx context.Context, samples int, allowedN float64) (float6
 				"calibrate the cell again", m.forceN)
 	}
 	b.tareN += m.forceN
-	// A few samples give only a rough scatter, so they move the estimate gently.
+	// A few samples give only a rough figure for the noise, so the estimate is moved only part of the way towards it.
 	b.noiseN += (m.noiseN - b.noiseN) / 8
 	return m.forceN, b.settle(ctx)
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/springbench/springbench/drivers"
 )
 
-// FramePoint is how far the frame yields under a force.
+// FramePoint is how far the frame deflects under a force. The code calls this elastic deflection its yield.
 type FramePoint struct {
 	ForceN  float64 `json:"force_n"`
 	YieldMM float64 `json:"yield_mm"`
@@ -31,13 +31,15 @@ type FrameCalibration struct {
 	datumMM float64
 }
 
-// uncalibratedFrame errs on the safe side. It is stiff, which keeps the move bound close, and it has much backlash,
-// so that the guard on steps and encoder does not stop a sound rig.
+// uncalibratedFrame is the cautious model that is used until the frame is calibrated. It is stiff, so that moveBound
+// allows only short advances. It has much backlash, so that the comparison of steps and encoder does not stop a sound
+// rig.
 func (c Config) uncalibratedFrame() FrameCalibration {
 	return FrameCalibration{StiffnessNPerMM: 3 * c.StiffnessNPerMM, BacklashMM: 0.5}
 }
 
-// heightMM corrects the encoder for the frame's yield. The search starts from the last segment used.
+// heightMM converts the encoder's reading to a height, correcting for the frame's deflection. The search in the frame's
+// curve starts from the segment that was last used.
 func (f *FrameCalibration) heightMM(encoderMM, forceN float64, segment *int) float64 {
 	if len(f.Yield) < 2 {
 		return encoderMM - f.datumMM
@@ -90,7 +92,7 @@ func (b *Bench) CalibrateFrame(ctx context.Context, direction Direction, gaugeMM
 		return FrameCalibration{}, b.trip(CodeCalibration, "fault.step_too_coarse",
 			"one step of the motor is too much of the load cell's range: use finer steps or a larger cell")
 	}
-	// The lowest points, continued to zero force, show where the gauge is first touched.
+	// Extrapolating the lowest points to zero force shows where the platen first touches the gauge.
 	touchMM := fitAgainstForce(points[:4], sign, func(m mean) float64 { return m.encoderMM })[0]
 	frame := FrameCalibration{
 		Direction: direction, GaugeMM: gaugeMM, Yield: []FramePoint{{}}, datumMM: touchMM - gaugeMM,
@@ -123,8 +125,8 @@ func (b *Bench) FindDatum(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// The upper points are well seated. If their heights disagree, this is not the part or the fixture
-	// that was calibrated.
+	// At the higher forces the joints have seated, so these points should all give the same height. If they do not,
+	// this is not the gauge or the fixture that was calibrated.
 	points = points[len(points)/2:]
 	var sumMM float64
 	for _, p := range points {
@@ -176,7 +178,8 @@ func (b *Bench) visitGaugeOnce(ctx context.Context, sign float64, forces int) (p
 	return points, back, err
 }
 
-// loadGauge reads the rig at rest under each force, skipping those that one step has already passed.
+// loadGauge loads the gauge to each force in turn and takes a reading at rest. It skips a force that the last motor
+// step has already passed.
 func (b *Bench) loadGauge(ctx context.Context, sign float64, forcesN []float64, samples int) ([]mean, error) {
 	l := loadingMove(sign, b.config.UsableForceN())
 	if err := b.findGauge(ctx, l, forcesN[0]); err != nil {
@@ -200,7 +203,8 @@ func (b *Bench) loadGauge(ctx context.Context, sign float64, forcesN []float64, 
 	return points, nil
 }
 
-// findGauge crosses the air quickly, which overshoots, and then backs off to below a force.
+// findGauge closes the gap to the gauge quickly. That overshoots, so it then backs off until the force is below the
+// given one.
 func (b *Bench) findGauge(ctx context.Context, l move, forceN float64) error {
 	l.ceilingN /= 2
 	err := b.drive(ctx, l, func() float64 {
@@ -212,7 +216,7 @@ func (b *Bench) findGauge(ctx context.Context, l move, forceN float64) error {
 	if err != nil {
 		return err
 	}
-	// A lead of several steps gets through the backlash in reasonable time.
+	// Aiming several steps ahead takes up the backlash in a reasonable time.
 	return b.driveFree(ctx, move{toward: -l.toward}, func() float64 {
 		return 4 * b.toForce(-l.toward, -forceN/2, b.frame.StiffnessNPerMM)
 	})

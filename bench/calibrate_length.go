@@ -35,11 +35,13 @@ type BlockHandler interface {
 
 const (
 	blockClearanceMM = 1
-	// blockForceShare of capacity seats a block firmly and cannot mark it.
+	// blockForceShare is the force on a gauge block, as a share of the cell's capacity. It seats the block firmly and
+	// cannot mark it.
 	blockForceShare = 0.02
-	// maxScaleErrorShare tells a wrong block or a wrong setting from a scale that only needs calibrating.
+	// maxScaleErrorShare is the largest error of scale that calibration may correct. A larger one means a wrong block
+	// or a wrong setting.
 	maxScaleErrorShare = 0.005
-	// maxBlockResidualMM is far more than a clean block departs from the line.
+	// maxBlockResidualMM is how far a block's reading may lie from the fitted line. A clean block lies far closer.
 	maxBlockResidualMM = 0.02
 )
 
@@ -99,7 +101,7 @@ func (b *Bench) CalibrateLength(
 			"the encoder does not agree with the gauge blocks: check their heights, clean the platens, and "+
 				"check the encoder's resolution in the rig file")
 	}
-	// Three points tell little of their own scatter, so it is taken as no less than the encoder's rounding.
+	// So few points give a poor estimate of their scatter, so it is taken to be at least the encoder's rounding error.
 	pointMM := math.Hypot(s.UncertaintyMM, max(fit.ResidualSD, b.devices.Encoder.ResolutionMM()/math.Sqrt(12)))
 	length := LengthCalibration{
 		Scale: 1 / fit.Coefficients[1], Share: math.Sqrt2 * pointMM / slices.Max(s.BlocksMM), Points: pairs,

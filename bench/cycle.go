@@ -6,16 +6,16 @@ import (
 	"time"
 )
 
-// Cycling says how a spring is worked to and fro.
+// Cycling says how a spring is repeatedly loaded and unloaded.
 type Cycling struct {
-	// Relaxed and Loaded are the ends of the stroke. If Loaded has a force, the
-	// forces are kept and the heights follow; otherwise it is the other way round.
+	// Relaxed and Loaded are the ends of the stroke. If Loaded has a force, the rig keeps the forces constant and lets
+	// the heights change. Otherwise it keeps the heights constant.
 	Relaxed, Loaded Point
 	// Sine shapes the motion as a sine instead of a triangle.
 	Sine bool
 	// FrequencyHz is the most that is wanted; zero means as fast as the rig safely can.
 	FrequencyHz float64
-	// Until is the count at which to stop, Before's cycles included.
+	// Until is the count of cycles at which to stop. It includes the cycles in Before.
 	Until  int
 	Before Cycled
 	// Progress, if set, is called after each cycle from the loop, and must not block.
@@ -29,12 +29,12 @@ type Peak struct {
 	HeightMM float64 `json:"height_mm"`
 }
 
-// Cycled is the course of a fatigue run, as far as it got.
+// Cycled is the progress of a fatigue run so far.
 type Cycled struct {
 	// Cycles counts those in which the spring was seen to be whole, and Duration is the time that they took.
 	Cycles   int
 	Duration time.Duration
-	// Peaks thins out as the count grows; Last is the latest one measured.
+	// Peaks holds ever fewer of the peaks as the count grows. Last is the latest peak that was measured.
 	Peaks []Peak
 	Last  Peak
 }
@@ -42,16 +42,18 @@ type Cycled struct {
 const (
 	// measureEvery is the longest run of cycles without a measured one.
 	measureEvery = 1000
-	// A repeated cycle is doubted if it ends this far from the measured one.
+	// If a repeated cycle ends this far from the last measured one, something may have changed, and a cycle is measured
+	// again.
 	doubtForceShare  = 0.02
 	doubtStrokeShare = 0.02
-	// sineFloor of the peak speed gets a sine away from its turning points.
+	// sineFloor is the lowest speed of a sine-shaped stroke, as a share of its peak speed. A true sine has no speed at
+	// its turning points, so without this the axis would never leave them.
 	sineFloor = 0.15
 )
 
-// cycler runs two kinds of cycle. A measured one finds both ends by the
-// instruments and reads the peak at rest. A repeated one goes straight to the
-// same step counts, which is faster, and only checks that nothing has changed.
+// cycler runs two kinds of cycle. A measured cycle finds both ends of the stroke with the load cell and the encoder,
+// and reads the peak force at rest. A repeated cycle is faster: it goes straight to the same motor positions, and only
+// checks that nothing has changed.
 type cycler struct {
 	*Specimen
 	Cycling
@@ -62,7 +64,8 @@ type cycler struct {
 	speedMMPerS float64
 }
 
-// Cycle works a touched spring. It returns ErrBroken if the force collapses.
+// Cycle loads and unloads the spring repeatedly. Touch must have found the spring first. It returns ErrBroken if the
+// force collapses.
 func (s *Specimen) Cycle(ctx context.Context, cycling Cycling) (Cycled, error) {
 	result := cycling.Before
 	result.Peaks = append([]Peak(nil), result.Peaks...)
@@ -102,7 +105,8 @@ func (c *cycler) byForce() bool { return c.Loaded.ForceN > 0 }
 func (c *cycler) measured(ctx context.Context) error {
 	b := c.bench
 	if c.byForce() && c.peak.ForceN > 0 {
-		// A broken spring would give the force too, once it was flat, so look at the old height first.
+		// A broken spring would also reach the target force, once it was pressed flat. So the force at the previous
+		// height is checked first.
 		err := c.reach(ctx, func() float64 {
 			return min(b.toHeight(c.sign, c.peak.HeightMM), c.toForce(c.sign, c.Loaded.ForceN))
 		})
@@ -158,11 +162,12 @@ func (c *cycler) relax(ctx context.Context) error {
 	return c.moveFree(ctx, -c.sign, c.Relaxed.HeightMM)
 }
 
-// repeated turns as soon as the steps are made. The peak comes out of the ADC's filter a moment later, on the way back.
+// repeated runs a cycle between the known motor positions, and reverses as soon as it gets there. The ADC's filter
+// delays the force, so the peak is seen a moment later, on the way back.
 func (c *cycler) repeated(ctx context.Context) (doubted bool, err error) {
 	b := c.bench
 	start := b.Now()
-	// Under a slow ADC, so quick a turn would blur the peak, and the axis rests until it has shown.
+	// With a slow ADC, reversing at once would blur the peak. The axis therefore waits until the peak has been read.
 	blurMM := b.mechanics.AccelMMPerS2 * math.Pow(2*b.timing.Delay.Seconds(), 2) / 2
 	quick := blurMM < doubtStrokeShare/4*math.Abs(c.relaxedMM-c.peak.HeightMM)
 	toSteps := func(toward, motorMM float64) float64 {
@@ -192,15 +197,15 @@ func (c *cycler) repeated(ctx context.Context) (doubted bool, err error) {
 		return true, c.relax(ctx)
 	}
 	if c.FrequencyHz > 0 {
-		// Turning takes time too, so the speed is trimmed until the period is right.
+		// Reversing takes time too, so the speed is adjusted until a cycle takes the time that was asked for.
 		tooSlow := (b.Now() - start).Seconds() * c.FrequencyHz
 		c.speedMMPerS = min(c.speedMMPerS*min(max(tooSlow, 0.5), 2), b.mechanics.MaxSpeedMMPerS)
 	}
 	return false, nil
 }
 
-// speed is constant for a triangle. For a sine it follows from the position, so the move bound can
-// hold the axis back without spoiling the shape.
+// speed is constant for a triangular stroke. For a sine it is calculated from the position and not from the time, so
+// the shape survives when moveBound holds the axis back.
 func (c *cycler) speed() float64 {
 	if !c.Sine {
 		return c.speedMMPerS

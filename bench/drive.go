@@ -10,13 +10,14 @@ import (
 )
 
 const (
-	// ceilingShare times a force limit is the most that a rigid stop may produce.
+	// ceilingShare gives the highest force that hitting something rigid may produce, as a multiple of the move's force
+	// limit.
 	ceilingShare = 1.05
 	// The limit and the ceiling of a move that should meet nothing, as shares of the usable force.
 	freeLimitShare   = 0.1
 	freeCeilingShare = 0.9
-	// A force that grows against a move by this share of capacity shows a reversed cell or motor. Noise, friction
-	// and a disc's falling curve add less.
+	// If a force grows by this share of the cell's capacity while the move should be lowering it, the cell or the motor
+	// is wired in reverse. Noise, friction and the falling part of a disc's curve all add less than this.
 	reversedShare = 0.3
 	// stuckTimeout is how long a move may go without a step.
 	stuckTimeout = 5 * time.Second
@@ -24,7 +25,8 @@ const (
 
 // move is one run of the axis in one direction.
 type move struct {
-	// toward is +1 to close the platens and -1 to open them. The two forces count in that sense.
+	// toward is +1 to close the platens and -1 to open them. limitN and ceilingN are positive for a force that resists
+	// that motion.
 	toward float64
 	// limitN ends the move with ErrForceLimit.
 	limitN float64
@@ -87,8 +89,8 @@ func (b *Bench) awaitRelay(ctx context.Context) error {
 	return nil
 }
 
-// pursue pushes the axis's target on after each sample. It counts positions in the move's own direction, so that
-// further on is always greater: they are the motor's positions times -toward.
+// pursue carries out a move by advancing the axis's target after each sample. It counts positions in the direction of
+// the move, so that a greater value is always further on. They are the motor's positions multiplied by -toward.
 func (b *Bench) pursue(ctx context.Context, l move, steer func() float64) error {
 	stepMM := b.mechanics.StepMM
 	endMM := max(-l.toward*b.mechanics.MinMM, -l.toward*b.mechanics.MaxMM)
@@ -104,7 +106,8 @@ func (b *Bench) pursue(ctx context.Context, l move, steer func() float64) error 
 		}
 		here := b.loop.back(0)
 		leftMM := steer()
-		// A move can only lower a force that opposes it. One that grows would push the move bound on without end.
+		// A force of the opposite sign should fall as the move goes on. If it grew instead, moveBound would allow more
+		// and more travel without end.
 		opposedN = min(opposedN, max(-l.toward*b.sample.forceN, 0))
 		switch {
 		case -l.toward*b.sample.forceN > opposedN+reversedShare*b.config.CapacityN:
@@ -133,8 +136,8 @@ func (b *Bench) pursue(ctx context.Context, l move, steer func() float64) error 
 		}
 		fromMM := -l.toward * b.sample.motorMM
 		if b.sample.at < start.at {
-			// The sample is from the last move. If that went the other way, its step count may be
-			// late, and so too far on.
+			// The sample was taken during the previous move. If that move went the other way, the sample's step count
+			// may be out of date, and would then lie too far ahead.
 			fromMM = min(fromMM, -l.toward*start.motorMM)
 		}
 		wantMM := math.Round((fromMM+leftMM)/stepMM) * stepMM
@@ -163,16 +166,18 @@ func (b *Bench) speedFor(l move) float64 {
 	return min(max(l.speed(), slowestStepsPerS*b.mechanics.StepMM), fastest)
 }
 
-// moveBound is the furthest target that is safe. It takes the stricter of the last two conversions, so that one false
-// result cannot push it on. It always allows one step, since a force limit could otherwise never be reached.
+// moveBound gives the furthest target at which the force stays below the ceiling even if the crosshead meets something
+// rigid. It uses the stricter of the last two ADC results, so that one false result cannot extend it. It always allows
+// one step, because otherwise a force limit could never be reached.
 func (b *Bench) moveBound(l move, opposedN float64) float64 {
 	endMM := math.Inf(1)
 	for i := 1; i < len(b.loop.recent); i++ {
 		c := &b.loop.recent[i]
 		headroomN := l.ceilingN - l.toward*(c.grossN-b.tareN)
 		if !b.hasDatum {
-			// Until the rig has pressed on a gauge, a force that seems to oppose the move may be a reversed cell.
-			// So whatever it has grown by since its lowest, opposedN, counts against the ceiling too.
+			// Until the rig has pressed on a gauge, the cell may be wired in reverse, and a force that seems to have
+			// the opposite sign may really be resisting the move. So its growth since its lowest value, opposedN, also
+			// counts towards the ceiling.
 			grownN := max(-l.toward*(c.grossN-b.tareN)-opposedN, 0)
 			headroomN = min(headroomN, l.ceilingN-grownN)
 		}
@@ -197,8 +202,8 @@ func (b *Bench) driveFree(ctx context.Context, free move, steer func() float64) 
 	return err
 }
 
-// toHeight steers to a height. It assumes that the frame yields no further, so
-// it closes in from one side and does not overshoot.
+// toHeight moves to a height. It assumes that the frame deflects no further on the way, so it approaches from one side
+// and does not overshoot.
 func (b *Bench) toHeight(toward, heightMM float64) float64 {
 	return toward * (b.sample.heightMM - heightMM)
 }

@@ -68,8 +68,8 @@ var (
 // brakeTimeout outlasts the one-second watchdog of a controller that cannot be reached.
 const brakeTimeout = 1500 * time.Millisecond
 
-// trip brakes, latches the fault, and waits for the axis to stand.
-// The sentence and its arguments are those of drivers.Errorf.
+// trip brakes, latches a fault, and waits until the axis stands still. It takes its message and arguments as
+// drivers.Errorf does.
 func (b *Bench) trip(cause Code, code, english string, args ...any) error {
 	if b.fault != nil {
 		return b.fault
@@ -78,7 +78,8 @@ func (b *Bench) trip(cause Code, code, english string, args ...any) error {
 	b.fault = NewFault(cause, drivers.Errorf(code, english, args...))
 	b.tripped.Store(true)
 	if b.devices.Oven != nil {
-		// The first cause stands, and an oven that cannot be reached has its own cut-out.
+		// An error here is ignored: the first fault is the one to report, and an oven that cannot be reached has its
+		// own cut-out.
 		_ = b.devices.Oven.Off()
 	}
 	// The count bounds the wait even if a dead sensor returns at once and the clock stands still.
@@ -91,7 +92,8 @@ func (b *Bench) trip(cause Code, code, english string, args ...any) error {
 		if stopErr != nil {
 			stopErr = b.devices.Axis.Stop()
 		}
-		// Only the pace matters here: the first cause is already known.
+		// The reading is taken only to wait for one sample. Its error is ignored, because the first fault is already
+		// known.
 		_, _ = b.devices.Force.Next()
 	}
 	return b.fault

@@ -17,16 +17,18 @@ type Flat struct {
 }
 
 const (
-	// kneeFactor times the spring's mean stiffness so far counts as solid.
+	// kneeFactor is how many times stiffer than its mean so far a spring must become to count as solid. That bend in
+	// the loading curve is called the knee.
 	kneeFactor = 5
-	// kneeWindowShare of the force is the rise over which stiffness is judged.
+	// kneeWindowShare is the rise in force over which the stiffness is measured, as a share of the force.
 	kneeWindowShare = 0.02
 	// A disc that rolls onto its faces can be stiffer than kneeFactor while it is still open. It counts as flat only
 	// at discFactor times its mean stiffness, shown over a rise of leastProofShare to mostProofShare of the force.
 	discFactor      = 25
 	leastProofShare = 0.04
 	mostProofShare  = 0.15
-	// The last slowShare of the stroke is crossed so that flat adds no more than slowLeadShare of the force.
+	// The last slowShare of the stroke is crossed slowly, so that reaching flat adds no more than slowLeadShare of the
+	// force.
 	slowShare     = 0.2
 	slowLeadShare = 0.08
 )
@@ -36,7 +38,7 @@ type knee struct {
 	freeHeightMM float64
 	minRiseN     float64
 	from         Point
-	// rigid counts the windows in a row that were.
+	// rigid counts the consecutive windows in which the spring was rigid.
 	rigid int
 }
 
@@ -116,7 +118,7 @@ func (s *Specimen) confirmFlat(ctx context.Context, k *knee, atLimit bool, lowes
 	}
 	moved := &higher
 	if atLimit {
-		// There is no room above, so the window lies below.
+		// The force limit leaves no room to measure above this force, so the stiffness is measured below it.
 		moved = &lower
 		err = b.driveFree(ctx, move{toward: -1}, func() float64 {
 			return b.toForce(-1, windowN-higher.ForceN, b.frame.StiffnessNPerMM)

@@ -11,9 +11,10 @@ const (
 	// frozenRepeats is how often one result must repeat for the ADC to count as hung. The noise of a live bridge
 	// never lets a 24-bit result repeat that often.
 	frozenRepeats = 12
-	// followingMarginMM is how far steps and encoder may part beyond the backlash.
+	// followingMarginMM is how far the step count and the encoder may disagree, in addition to the backlash.
 	followingMarginMM = 0.02
-	// leadErrorShare of the travel is forgiven, since no screw and no scale is exact.
+	// leadErrorShare is a further disagreement that is allowed, as a share of the travel, because no screw and no scale
+	// is exact.
 	leadErrorShare = 0.002
 )
 
@@ -21,9 +22,9 @@ type guardState struct {
 	lastCounts int32
 	repeats    int
 	clipped    int
-	// doubtful marks a conversion that must not carry the axis any further.
+	// doubtful marks an ADC result that is suspect, so that the axis must not advance on the strength of it.
 	doubtful bool
-	// braked says that a guard has dropped the axis's target.
+	// braked says that a guard has braked the axis, which cancels its target.
 	braked bool
 
 	// The step count minus the encoder has stayed between these.
@@ -36,12 +37,13 @@ type guardState struct {
 	rateEnd    Point
 	// These are the axis's last orders.
 	targetMM, speedMMPerS, toward float64
-	// unhitched suspends the comparison of steps and encoder, while the axis homes or a fault is being named.
+	// unhitched turns off the comparison of steps and encoder, while the axis homes or while the cause of a fault is
+	// being found.
 	unhitched bool
-	// idling tolerates a guard that is open.
+	// idling says that the axis stands, so the guard over the platens may be open.
 	idling, open bool
-	// wasOffLimit says that the limit switches have been seen free since the rig was opened. Until then the rig may
-	// wait on one, as it must after the fault that the switch has caused, so that it can be released.
+	// wasOffLimit says that both limit switches have been seen released since the rig was opened. Until then a pressed
+	// switch is no fault. This lets the rig be opened after a limit fault, so that Release can move it off the switch.
 	wasOffLimit bool
 	// leavingLimit lets Release move while a limit switch is pressed; onLimit is the switch at the last sample.
 	leavingLimit, onLimit bool
@@ -140,8 +142,9 @@ func (b *Bench) guardFollowing(here position) error {
 	return nil
 }
 
-// tripOnFollowing brakes at once, and listens for a moment before it names the cause.
-// A controller that has lost its power lets the spring drive the screw back, and says so only later.
+// tripOnFollowing handles a disagreement between steps and encoder. It brakes at once, and then waits a moment before
+// it names the cause. When a controller loses power, the spring drives the screw back first, and the controller reports
+// the loss only later.
 func (b *Bench) tripOnFollowing(excessMM float64) error {
 	const listen = 500 * time.Millisecond
 	if err := b.devices.Axis.Stop(); err != nil {
@@ -153,8 +156,8 @@ func (b *Bench) tripOnFollowing(excessMM float64) error {
 			return err
 		}
 	}
-	// Behind a dead encoder the force goes on with the steps. After a stall it stays or relaxes, apart from what the
-	// crosshead adds within the encoder's last count.
+	// If the encoder has failed, the force goes on changing with the steps. If the motor has stalled, the force stays
+	// or relaxes, apart from what less than one count of the encoder can add.
 	g, forceN := &b.guards, b.sample.forceN
 	unseenN := 10*b.noiseN + 2*b.resolutionMM*g.rateNPerMM
 	if g.toward*(forceN+b.tareN-g.forceAtCountN) > unseenN && b.noiseN > 0 {

@@ -8,7 +8,8 @@ import (
 const (
 	// ovenTimeout is the longest that an oven may take to reach its band, or to cool.
 	ovenTimeout = 6 * time.Hour
-	// overheatC above the band harms the steel's temper and is no mere overshoot.
+	// overheatC is how far above its band the oven may go. More is not ordinary overshoot, and harms the steel's
+	// temper.
 	overheatC = 20
 	// coolC is the top of the range in which the standards measure, and safe to touch.
 	coolC = 35
@@ -24,7 +25,8 @@ type heating struct {
 	inBandAt   time.Duration
 }
 
-// counts reports whether the oven was in the band both now and at the last call.
+// counts reports whether the time since the last call counts towards the hold. It does if the oven was in its band both
+// then and now.
 func (h *heating) counts() (bool, error) {
 	if h.maxC == 0 {
 		return true, nil

@@ -28,7 +28,7 @@ type HoldPoint struct {
 	ForceN float64 `json:"force_n"`
 }
 
-// Held is the course of a hold, as far as it got.
+// Held is the progress of a hold so far.
 type Held struct {
 	HeightMM float64
 	Duration time.Duration
@@ -38,10 +38,11 @@ type Held struct {
 
 const (
 	holdWindow = time.Second
-	// flatGapShare of the stroke is left open in a flat hold. Pressed any further, the
-	// platens would bear on solid steel, and neither relaxation nor a break would show in the force.
+	// flatGapShare is the share of the stroke that is left open in a flat hold. Any closer, the platens would bear on
+	// solid steel, and neither relaxation nor a break would show in the force.
 	flatGapShare = 0.005
-	// creepTimeS lets nearly all of a cell's creep appear in the 30 minutes that datasheets quote.
+	// creepTimeS is the time constant assumed for the load cell's creep. With it, nearly all the creep appears within
+	// the 30 minutes that datasheets quote.
 	creepTimeS = 600
 )
 
@@ -56,7 +57,8 @@ func (s *Specimen) flatGapMM() float64 {
 // the nearest height to flat at which the spring alone carries the force.
 func (s *Specimen) BackOff(ctx context.Context, flat Flat) (float64, error) {
 	heightMM := flat.HeightMM + s.flatGapMM()
-	// Coming from well above puts friction on the loading side again, where it stays as the spring relaxes.
+	// Friction adds to the force on loading and takes from it on unloading. Opening well and closing again leaves the
+	// spring on its loading curve, where it stays as it relaxes.
 	return heightMM, s.moveFree(ctx, -s.sign, heightMM+0.1*s.spring.strokeMM())
 }
 
@@ -148,8 +150,8 @@ func (s *Specimen) watch(ctx context.Context, hold Hold, held *Held) error {
 	}
 }
 
-// regain gives back the height that the frame takes as the spring weakens.
-// A hold never moves the other way, so it can never add load.
+// regain restores the held height. As the spring weakens, the frame springs back and closes the platens a little, so
+// regain opens them again. A hold never moves the other way, so it can never add load.
 func (s *Specimen) regain(ctx context.Context, heightMM float64) error {
 	b := s.bench
 	if err := b.setRate(drivers.Fast); err != nil {

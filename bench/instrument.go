@@ -81,14 +81,15 @@ func (d Direction) String() string {
 	return "compression"
 }
 
-// meanNoiseFactor is the noise of a mean of n samples, times √n, over the noise
-// of one. It exceeds 1 because the median filter makes neighbours alike.
+// meanNoiseFactor corrects the usual rule that a mean of n samples has 1/√n of the noise of one. It exceeds 1 because
+// the median filter makes neighbouring samples alike.
 const meanNoiseFactor = 1.63
 
 const (
-	// A mean should be this quiet in force, as a share of the spring's.
+	// This is the noise that is allowed in an averaged force, as a share of the spring's force.
 	forceNoiseShare = 0.0001
-	// It should be this quiet in height too: on a soft frame, the force's noise is most of the height's.
+	// This is the noise that is allowed in an averaged height. On a soft frame, most of it comes from the noise of the
+	// force.
 	heightNoiseMM = 0.0004
 )
 
@@ -107,26 +108,27 @@ func (in Instrument) meanNoiseN(spring Spring) float64 {
 	return in.Force.NoiseN * meanNoiseFactor / math.Sqrt(float64(in.samples(spring)))
 }
 
-// ExpectedFreeHeightBudget foretells the budget of a touch before anything moves.
+// ExpectedFreeHeightBudget estimates the uncertainty of a free height before anything moves.
 func (in Instrument) ExpectedFreeHeightBudget(spring Spring) Budget {
 	return in.freeHeightBudget(spring, spring.FreeHeightMM, spring.RateNPerMM)
 }
 
-// StrokeTime foretells a move over a share of the spring's stroke, with the given force left below the limit.
+// StrokeTime estimates the time to move over a share of the spring's stroke, when the given force is left below the
+// limit.
 func (in Instrument) StrokeTime(spring Spring, share, headroomN float64) time.Duration {
 	// Lag is the worst case, with a reply lost.
 	const worstOverUsualLag = 8
 	accel := in.Mechanics.AccelMMPerS2
 	reactionS := (2*in.SamplePeriod + in.Mechanics.Lag/worstOverUsualLag).Seconds()
 	boundMM := max(headroomN/in.Frame.StiffnessNPerMM, in.Mechanics.StepMM)
-	// The speed at which reacting and braking together use up the move bound.
+	// This is the speed at which the distance needed to react and brake equals the travel that moveBound allows.
 	speed := min(accel*(math.Sqrt(reactionS*reactionS+2*boundMM/accel)-reactionS), in.Mechanics.MaxSpeedMMPerS)
 	speed = min(speed, in.Motor.speedAt(spring.ForceN+headroomN))
 	travelMM := share*(spring.strokeMM()+spring.ForceN/in.Frame.StiffnessNPerMM) + in.Frame.BacklashMM
 	return time.Duration((travelMM/speed + speed/accel) * float64(time.Second))
 }
 
-// ReadingTime foretells one reading at rest.
+// ReadingTime estimates the time for one reading at rest.
 func (in Instrument) ReadingTime(spring Spring) time.Duration {
 	return time.Duration(in.samples(spring)+3) * in.SamplePeriod
 }
@@ -152,5 +154,5 @@ func (in Instrument) UsuallyCalibrated(direction Direction, noiseN float64) Inst
 	return in
 }
 
-// medianNoiseShare of the ADC's noise is left by a median of three.
+// medianNoiseShare is the share of the ADC's noise that is left after taking the median of three results.
 const medianNoiseShare = 0.67

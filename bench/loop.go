@@ -15,7 +15,7 @@ type position struct {
 	encoderMM float64
 }
 
-// conversion is a force, with the position at the moment that it describes.
+// conversion is one result of the ADC as a force, together with the axis's position when that force acted.
 type conversion struct {
 	position
 	// grossN counts from the calibration zero and is positive in compression.
@@ -129,7 +129,7 @@ func (l *loopState) align(c *conversion, at, period time.Duration) {
 	c.at = at
 }
 
-// next is tick for work that the caller may cancel.
+// next is like tick, but ends with an error if the caller has cancelled the work.
 func (b *Bench) next(ctx context.Context) error {
 	if err := b.tick(); err != nil {
 		return err
@@ -144,7 +144,8 @@ func (b *Bench) Idle(ctx context.Context) error {
 	return b.next(ctx)
 }
 
-// tolerateGuard is for looking without moving. It returns the function that ends the tolerance.
+// tolerateGuard allows the guard to be open while the bench measures without moving. It returns the function that ends
+// this.
 func (b *Bench) tolerateGuard() func() {
 	b.guards.idling = true
 	return func() { b.guards.idling = false }
@@ -188,7 +189,7 @@ func (b *Bench) average(ctx context.Context, count int) (mean, error) {
 	return m, nil
 }
 
-// still settles and then averages.
+// still waits for the readings to settle, and then averages them.
 func (b *Bench) still(ctx context.Context, count int) (mean, error) {
 	if err := b.settle(ctx); err != nil {
 		return mean{}, err

@@ -78,8 +78,9 @@ func (b *Bench) Release(ctx context.Context) error {
 	return b.leaveLimit(ctx, toward)
 }
 
-// unloadFully reads the force at rest after each unloading, and goes on for as long as that shows a load that gives
-// way. One move can end too early: on wild samples, or on a spring so soft for the cell that it looks like an offset.
+// unloadFully unloads, reads the force at rest, and repeats for as long as a load remains and keeps falling. A single
+// move can end too early, either on false samples or because the spring is so soft that its force looks like an offset
+// of the cell.
 func (b *Bench) unloadFully(ctx context.Context, toward float64, before mean) error {
 	const mostMoves = 10
 	slackN := releasedShare * b.config.CapacityN

@@ -92,7 +92,7 @@ func (s *Specimen) loadTo(ctx context.Context, heightMM float64) error {
 	return s.load(ctx, move{}, func() float64 { return s.bench.toHeight(s.sign, heightMM) })
 }
 
-// readTwice stops just short of a goal and at it. The pair gives the stiffness.
+// readTwice takes one reading just short of a goal and one at it. Together they give the stiffness.
 func (s *Specimen) readTwice(ctx context.Context, near, goal float64, move func(to float64) error) (Reading, error) {
 	var points [2]Point
 	for i, to := range [2]float64{near, goal} {
@@ -104,7 +104,7 @@ func (s *Specimen) readTwice(ctx context.Context, near, goal float64, move func(
 			return Reading{}, err
 		}
 	}
-	// Against something rigid the height stands still, and the encoder can say no more than one count.
+	// Against something rigid the height does not change, so the travel is taken as one count of the encoder.
 	travelMM := s.sign * (points[0].HeightMM - points[1].HeightMM)
 	if countMM := s.bench.devices.Encoder.ResolutionMM(); math.Abs(travelMM) < countMM {
 		travelMM = countMM
@@ -112,7 +112,7 @@ func (s *Specimen) readTwice(ctx context.Context, near, goal float64, move func(
 	return Reading{Point: points[1], RateNPerMM: (points[1].ForceN - points[0].ForceN) / travelMM}, nil
 }
 
-// carry moves a reading along its slope, over the fraction of a step by which the axis missed.
+// carry corrects a reading along its slope, for the fraction of a step by which the axis missed its goal.
 func (s *Specimen) carry(r Reading, heightMM float64) Reading {
 	r.ForceN += r.RateNPerMM * s.sign * (r.HeightMM - heightMM)
 	r.HeightMM = heightMM

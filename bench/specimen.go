@@ -24,7 +24,7 @@ type Spring struct {
 	Closed bool
 	// Disc says that the spring's force may climb steeply before it is flat.
 	Disc bool
-	// ClimbShare is how much more than ForceN the rig must have in hand for that.
+	// ClimbShare is the extra force, as a share of ForceN, that the rig must have in reserve for that climb.
 	ClimbShare float64
 	// NearlyFlatServes says that the test can go on if the rig's force runs out just short of flat.
 	NearlyFlatServes bool
@@ -48,14 +48,14 @@ type Specimen struct {
 	spring Spring
 	sign   float64
 	limitN float64
-	// first and last are the touches so far.
+	// first and last are the results of the first and the latest Touch.
 	first, last *Touch
 	// absentIsBroken is set by Recall.
 	absentIsBroken bool
 	curve          []Point
 	// slack says that the spring has not been loaded since the last zero.
 	slack bool
-	// samples is the length of an average.
+	// samples is the number of samples that are averaged for one reading.
 	samples int
 	// zeroShiftN is how far the zero had moved when it was last taken; worstShiftN is the most since the last touch.
 	zeroShiftN, worstShiftN float64
@@ -128,7 +128,7 @@ func (s *Specimen) moveFree(ctx context.Context, toward, heightMM float64) error
 	b := s.bench
 	return b.driveFree(ctx, move{toward: toward}, func() float64 {
 		leftMM := b.toHeight(toward, heightMM)
-		// Whatever the spring does, the frame's own yield has to be given back first.
+		// However the spring behaves, the axis must first travel back by the frame's own deflection.
 		loadN := -toward * b.sample.forceN
 		if loadN > 0 && leftMM > 0 && s.last != nil && s.sign*(heightMM-s.last.FreeHeightMM) > 0 {
 			leftMM += loadN / b.frame.StiffnessNPerMM
@@ -137,7 +137,8 @@ func (s *Specimen) moveFree(ctx context.Context, toward, heightMM float64) error
 	})
 }
 
-// allowedShiftN has a share of the cell in it, since drift and creep belong to the cell however small the spring.
+// allowedShiftN is how far the zero may move. It includes a share of the cell's capacity, because drift and creep come
+// from the cell however small the spring is.
 func (s *Specimen) allowedShiftN() float64 {
 	return max(0.01*s.spring.ForceN, 0.001*s.bench.config.CapacityN)
 }
@@ -171,7 +172,8 @@ type Point struct {
 	ForceN   float64
 }
 
-// curvePoints over the nominal stroke draw a smooth curve and keep a record small.
+// curvePoints is the number of points kept over the nominal stroke. It is enough for a smooth curve, and keeps a record
+// small.
 const curvePoints = 40
 
 func (s *Specimen) trace() {

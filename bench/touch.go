@@ -6,7 +6,7 @@ import (
 	"math"
 )
 
-// Touch is what the start of the loading curve tells.
+// Touch is the result of loading a spring lightly, which is how the rig finds its free height.
 type Touch struct {
 	FreeHeightMM float64
 	Budget       Budget
@@ -15,14 +15,16 @@ type Touch struct {
 
 const (
 	touchBins = 32
-	// sweepReadings is the length of a sweep, in readings at rest. Continuing a curve magnifies its noise.
+	// sweepReadings is how long the slow loading of a touch lasts, counted in readings at rest. It is this long because
+	// extrapolating a curve magnifies its noise.
 	sweepReadings = 6
-	// touchTravelShare of the stroke ends a touch on a spring too weak to fill the window.
+	// touchTravelShare is the share of the stroke after which a touch ends, if the spring is too weak to reach the top
+	// of touchWindow.
 	touchTravelShare = 0.2
-	// brokenShare of its earlier force or stiffness is more than a broken spring keeps,
-	// and far less than set and relaxation leave.
+	// brokenShare is the share of its earlier force or stiffness below which a spring counts as broken. A broken spring
+	// keeps less than this, and set and relaxation leave far more.
 	brokenShare = 0.5
-	// rigidFactor times the nominal stiffness is no spring.
+	// rigidFactor is how many times stiffer than nominal a part must be to count as an obstruction and not a spring.
 	rigidFactor = 20
 )
 
@@ -82,7 +84,8 @@ func (s *Specimen) touch(ctx context.Context, readings int) (Touch, error) {
 		touch.FreeHeightMM > s.spring.EndHeightMM+s.spring.strokeMM()/2 {
 		return Touch{}, s.tripOnObstruction()
 	}
-	// Only now is it known to be the spring that was felt. Held against an obstruction, any spring would seem broken.
+	// The test for a break comes last, when the part is known to be the spring. Compared with an obstruction, any
+	// spring would seem broken.
 	if s.first == nil {
 		s.first = s.last
 	}
@@ -92,7 +95,7 @@ func (s *Specimen) touch(ctx context.Context, readings int) (Touch, error) {
 	return touch, nil
 }
 
-// Whole is what the first touch showed of a spring. Later touches are held against it to find a break.
+// Whole is what the first touch showed of the unbroken spring. Later touches are compared with it to find a break.
 type Whole struct {
 	// RateNPerMM is zero if the stiffness says nothing, as that of an extension spring at its first touch.
 	RateNPerMM float64
@@ -106,8 +109,8 @@ func (s *Specimen) Whole() (Whole, bool) {
 	return Whole{RateNPerMM: s.first.rateNPerMM}, true
 }
 
-// Recall tells a spring that has been put back what an earlier loading knew of it, so that a break in between is
-// found. With absentIsBroken, finding no spring at all is a break too, and not a fault.
+// Recall gives the bench what an earlier loading found of a spring that has been put back, so that a break in between
+// is noticed. With absentIsBroken, finding no spring at all also counts as a break, and not as a fault.
 func (s *Specimen) Recall(whole Whole, absentIsBroken bool) {
 	s.first, s.absentIsBroken = &Touch{rateNPerMM: whole.RateNPerMM}, absentIsBroken
 }
@@ -120,7 +123,8 @@ func (s *Specimen) farthestMM() float64 {
 	return 0.7 * s.spring.EndHeightMM
 }
 
-// seek takes a zero, which includes the spring's weight, finds the spring quickly, and backs off to below the window.
+// seek takes a zero of force, which includes the spring's weight. It then finds the spring quickly, and backs off until
+// the force is below touchWindow.
 func (s *Specimen) seek(ctx context.Context) error {
 	b := s.bench
 	if err := s.tare(ctx); err != nil {
@@ -131,7 +135,7 @@ func (s *Specimen) seek(ctx context.Context) error {
 		if s.forceN() >= lowN {
 			return 0
 		}
-		// However soft the frame, the overshoot stays a touch and never becomes a loading.
+		// However soft the frame is, the overshoot must stay a light touch and never load the spring in earnest.
 		return min(b.toHeight(s.sign, s.farthestMM()), touchTravelShare/2*s.spring.strokeMM())
 	})
 	switch {
@@ -149,7 +153,7 @@ func (s *Specimen) seek(ctx context.Context) error {
 	})
 }
 
-// inSeries is the stiffness that the motor feels through the frame.
+// inSeries is the combined stiffness of the spring and the frame, which is what the motor works against.
 func (s *Specimen) inSeries(rateNPerMM float64) float64 {
 	return 1 / (1/rateNPerMM + 1/s.bench.frame.StiffnessNPerMM)
 }
@@ -164,8 +168,8 @@ func (s *Specimen) sweep(ctx context.Context, samples int) ([]observation, error
 		if s.last == nil {
 			return slow
 		}
-		// A spring only gets shorter, so the air above its last free height can be crossed at any
-		// speed that can be shed in time.
+		// A spring only gets shorter, so the gap above its last free height is empty. It can be crossed at any speed
+		// from which the axis can slow down in time.
 		airMM := max(b.toHeight(s.sign, s.last.FreeHeightMM), 0)
 		return max(slow, min(airMM/(2*b.reaction().Seconds()), math.Sqrt(b.mechanics.AccelMMPerS2*airMM)))
 	}
@@ -183,7 +187,7 @@ func (s *Specimen) sweep(ctx context.Context, samples int) ([]observation, error
 		if forceN >= highN {
 			return 0
 		}
-		// A short lead, in case the window holds something rigid.
+		// The target is kept only a little ahead, in case the platen meets something rigid.
 		return min(max(b.toHeight(s.sign, endMM), 0)*b.frame.StiffnessNPerMM/s.inSeries(s.spring.RateNPerMM),
 			s.leadMM(highN))
 	})
@@ -199,13 +203,13 @@ func (s *Specimen) sweep(ctx context.Context, samples int) ([]observation, error
 	return points, err
 }
 
-// leadMM is the travel that a rigid part turns into the given force, but at least a step.
+// leadMM is the travel that would produce the given force against a rigid part. It is at least one step.
 func (s *Specimen) leadMM(forceN float64) float64 {
 	return max(forceN/s.bench.frame.StiffnessNPerMM, s.bench.mechanics.StepMM)
 }
 
 func (s *Specimen) fitTouch(points []observation, dense bool) Touch {
-	// A disc spring's curve bends from the start; a few points cannot show that.
+	// A disc spring's curve bends from the start, but the bend cannot be fitted from only a few points.
 	degree := 1
 	if s.spring.Direction == Press && dense && len(points) >= touchBins/4 {
 		degree = 2

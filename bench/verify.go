@@ -90,8 +90,8 @@ func judgeSeries(series [verificationSeries][]Pair, resolutionN float64) Verific
 	return v
 }
 
-// meets applies limits modelled on ISO 7500-1. Only the one on the error has been
-// confirmed from a source, so a class found here is no certificate by that standard.
+// meets applies limits modelled on ISO 7500-1. Only the limit on the error has been confirmed from a source, so a class
+// found here does not certify the rig to that standard.
 func (p VerifiedPoint) meets(class float64) bool {
 	return math.Abs(p.ErrorPct) <= class && p.RepeatabilityPct <= class &&
 		math.Abs(p.ReversibilityPct) <= 1.5*class && p.ResolutionPct <= class/2

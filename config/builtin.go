@@ -13,14 +13,15 @@ import (
 // force, and the encoder and the steps to the stroke. The scenario may fix any of them.
 func BuiltInRig(spring bench.Spring, scenario Scenario) Rig {
 	const (
-		// A usual cell yields this much at capacity, which is most of a frame's yield.
+		// An ordinary load cell deflects this much at its capacity. That is most of the deflection of the whole frame.
 		yieldMM          = 0.25
 		stiffestNPerMM   = 2e6
 		coarsestStepMM   = 0.0025
 		topSpeedMMPerS   = 20
 		accelMMPerS2     = 200
 		capacityHeadroom = 1.65
-		// closingHeadroom covers the part of a cell that cannot be used, and the force that proves a disc flat.
+		// closingHeadroom is the extra capacity that a cell needs to press a disc flat. It allows for the part of the
+		// cell's range that may not be used, and for the further force that shows the disc to be flat.
 		closingHeadroom = 1.18
 	)
 	strokeMM := math.Abs(spring.FreeHeightMM - spring.EndHeightMM)
@@ -31,7 +32,8 @@ func BuiltInRig(spring bench.Spring, scenario Scenario) Rig {
 	capacityN := or(scenario.LoadCell.CapacityN, roundUp(headroom*spring.ForceN))
 	stiffness := or(scenario.Frame.StiffnessNPerMM, min(capacityN/yieldMM, stiffestNPerMM))
 
-	// Against solid steel one step must add little force; a cell far too large for the spring is not made up for.
+	// The step is made fine enough to add little force against solid steel. It is not made finer still to compensate
+	// for a cell that is far too large for the spring.
 	stepMM := coarsestStepMM
 	for stepMM > min(strokeMM/500, max(0.02*spring.ForceN, 0.002*capacityN)/stiffness, 0.005*capacityN/stiffness) {
 		stepMM /= 2

@@ -6,7 +6,8 @@ import (
 	"github.com/springbench/springbench/standards/message"
 )
 
-// checker keeps the first of many range errors, so that a list of checks reads as one.
+// checker remembers the first value that is out of range, so that a list of checks needs only one test for an error at
+// the end.
 type checker struct {
 	*document
 	err error

@@ -191,7 +191,7 @@ func suggest[Name ~string](got Name, choices []Name) message.Message {
 	}
 	typed := strings.ToLower(fmt.Sprintf("%.60s", got))
 	distance := func(name string) int {
-		// A name typed without its unit is as good as found.
+		// A name that lacks only its unit counts as the one that was meant.
 		if typed != "" && strings.HasPrefix(name, typed) {
 			return 1
 		}

@@ -81,8 +81,9 @@ func (p pointFile) placed(c *checker, s spec.Spec, path string, reference accept
 	return check
 }
 
-// countsFromOwnFreeHeight follows the plan's reference, if it has one. Otherwise a point counts in the way that it is
-// written; but the standard's own points, and a tolerance on a deflection, count as the standard counts them.
+// countsFromOwnFreeHeight reports whether a point is measured at a deflection from each spring's own free height. The
+// plan's reference decides, if it has one. Otherwise it depends on whether the point is written as a height or as a
+// deflection. The standard's own points, and a tolerance on a deflection, always follow the standard.
 func (p pointFile) countsFromOwnFreeHeight(s spec.Spec, check spec.Check, reference acceptance.Reference) bool {
 	switch twin, _ := twinOf(s, check); {
 	case check.Quantity == spec.Height && s.Standard != "" && reference == "":
@@ -110,7 +111,8 @@ func around(s spec.Spec, check spec.Check, minusPct, plusPct float64) spec.Limit
 	return spec.Between(min(a, b), max(a, b))
 }
 
-// misplaced says which keys place a point that measures a quantity.
+// misplaced gives the error for a point whose position is given wrongly. It names the keys to use for the point's
+// quantity.
 func misplaced(quantity spec.Quantity) error {
 	switch quantity {
 	case spec.Force:

@@ -14,7 +14,8 @@ import (
 	"github.com/springbench/springbench/standards/message"
 )
 
-// rigChecker also keeps which key has each bus, port and name. The GPIO lines are checked by the wiring itself.
+// rigChecker checks a rig file, and remembers which key has claimed each bus, port and name. The GPIO lines are checked
+// by the wiring itself.
 type rigChecker struct {
 	*checker
 	owners map[string]string
@@ -200,7 +201,7 @@ func (c *rigChecker) cells(files []loadCellFile, adc hardware.ADC) []LoadCell {
 		c.refuse("load_cell", "rig_file.no_cell",
 			"the rig has no load cell: add a [[load_cell]] table with capacity_n and sensitivity_mv_per_v")
 	}
-	// The overload guard must see the cell's capacity before the converter clips.
+	// The ADC's range must reach beyond the cell's capacity, or the overload guard could never see an overload.
 	highestMVPerV := 0.85 * (1 << 23) / adc.Datasheet().CountsPerMVPerV
 	var cells []LoadCell
 	for i, file := range files {

@@ -64,7 +64,7 @@ func Capability(p Process, t Tolerance) (Indices, error) {
 		margin = min(margin, *t.Max-e.mean)
 		x.CPU = new((*t.Max - e.mean) / (3 * e.sigma))
 	}
-	// With these floors no ratio below can overflow.
+	// These lower bounds keep the ratios below from overflowing.
 	if min(e.sigma, x.SDOverall) < 1e-50 {
 		return Indices{}, ErrNoSpread
 	}
@@ -101,14 +101,15 @@ func (t Tolerance) check() error {
 	return nil
 }
 
-// widthInterval follows from the chi-squared law of a variance.
+// widthInterval gives the confidence interval of Cp or Pp, from the chi-squared distribution of a variance.
 func widthInterval(index, n float64) Interval {
 	law := distuv.ChiSquared{K: n - 1}
 	at := func(p float64) float64 { return index * math.Sqrt(law.Quantile(p)/law.K) }
 	return Interval{at((1 - confidence) / 2), at((1 + confidence) / 2)}
 }
 
-// marginInterval is Bissell's approximation, in the form that holds at zero.
+// marginInterval gives the confidence interval of Cpk or Ppk by Bissell's approximation, in a form that also holds when
+// the index is zero.
 func marginInterval(index, n float64) Interval {
 	reach := distuv.UnitNormal.Quantile((1+confidence)/2) * math.Sqrt(1/(9*n)+index*index/(2*(n-1)))
 	return Interval{index - reach, index + reach}

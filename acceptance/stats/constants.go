@@ -28,7 +28,7 @@ func rangeFactors(size int) factors {
 	return factors{mean: math.Round(mean*1000) / 1000, sd: math.Sqrt(square - mean*mean)}
 }
 
-// sdFactors returns c4 and its companion.
+// sdFactors returns c4 and the standard deviation that goes with it.
 func sdFactors(size int) factors {
 	n := float64(size)
 	upper, _ := math.Lgamma(n / 2)
@@ -37,7 +37,7 @@ func sdFactors(size int) factors {
 	return factors{mean: c4, sd: math.Sqrt(max(0, 1-c4*c4))}
 }
 
-// remembered spares the integration for each further subgroup of one size.
+// remembered caches the factors by subgroup size, so that the integration is done only once for each size.
 func remembered(compute func(size int) factors) func(size int) factors {
 	known := map[int]factors{}
 	return func(size int) factors {

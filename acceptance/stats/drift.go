@@ -9,14 +9,15 @@ import (
 )
 
 const (
-	// driftWindow keeps a long steady start from hiding a late trend.
+	// driftWindow is how many of the latest values are examined. Without it, a long steady start would hide a late
+	// trend.
 	driftWindow = 50
-	// The scores are far beyond a single test's 1.96, because the question is
-	// asked again after every spring. It is asked only a few times early in a
-	// batch, where a lower score catches a bad set-up sooner.
+	// A trend is significant above these scores. They are far above the 1.96 of a single test, because the test is
+	// repeated after every spring. Early in a batch it has been repeated only a few times, so a lower score is safe
+	// there and catches a bad set-up sooner.
 	earlyScore, earlyUnits = 3.1, 30
 	laterScore             = 3.8
-	// driftHorizon is how many springs ahead count as soon.
+	// driftHorizon is how many springs ahead a trend must reach a limit to be worth a warning.
 	driftHorizon = 50
 )
 
@@ -68,8 +69,8 @@ func Drift(values []float64, minimum, maximum *float64) (Trend, bool) {
 	}, true
 }
 
-// kendallScore is standard normal for a steady process. Ties are not allowed
-// for, which errs toward silence.
+// kendallScore is the Mann-Kendall statistic, scaled to be standard normal for a steady process. It makes no correction
+// for ties, so ties make a warning less likely.
 func kendallScore(values []float64) float64 {
 	rises := 0
 	for i, later := range values {

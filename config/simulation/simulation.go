@@ -41,7 +41,7 @@ type Options struct {
 type Simulation struct {
 	// Rig is the rig that was built.
 	Rig config.Rig
-	// Machine is the truth. It is for judging the bench.
+	// Machine is the simulated machine, with its true state. Tests compare the bench's results with it.
 	Machine *sim.Rig
 	// Hardware opens the real drivers on their emulators; nil unless Options.Wire is set.
 	Hardware *hardware.Rig
@@ -121,7 +121,7 @@ func (s *Simulation) checkScenario() error {
 func (s *Simulation) Open() error {
 	var err error
 	if s.Hardware != nil {
-		// After a fault, closing reports that fault again, and it is known.
+		// The error is dropped, because on closing the drivers only repeat the fault that is already known.
 		_ = s.Hardware.Close()
 		s.Devices, err = s.Hardware.Open()
 	} else {
@@ -245,8 +245,8 @@ func (s *Simulation) Wear(serial string) sim.Wear {
 // SetWear gives a spring the history that an earlier run left it with.
 func (s *Simulation) SetWear(serial string, wear sim.Wear) { s.wear[serial] = wear }
 
-// Operate plays the operator for the first task away from the rig that it can do, and
-// lets a fixture's time pass at once. It knows no hardness or looks, so it leaves manual steps alone.
+// Operate acts as the operator for the first task away from the rig that it can do. A fixture's time passes at once.
+// The simulator does not model hardness or appearance, so manual steps are left undone.
 func (s *Simulation) Operate(tasks []acceptance.Task, now acceptance.Moment) (acceptance.Entry, bool) {
 	for _, task := range tasks {
 		entry := acceptance.Entry{At: now}

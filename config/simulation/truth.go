@@ -19,8 +19,8 @@ func or[T any](given *T, otherwise T) T {
 // startGapMM is the distance between the platens at power-up.
 const startGapMM = 2
 
-// machineConfig takes what the rig's description fixes, then the scenario, and for the rest the flaws of an ordinary
-// machine.
+// machineConfig describes the machine to simulate. Values come first from the rig's description, then from the
+// scenario, and the rest are the imperfections of an ordinary machine.
 func (s *Simulation) machineConfig() sim.Config {
 	scenario, wiring, cell := s.options.Scenario, s.Rig.Wiring, s.Rig.Cell
 	adc := wiring.ADC.Datasheet()
@@ -108,7 +108,7 @@ func curveOf(nominal spec.Spec, setMM float64) []sim.Point {
 	return curve
 }
 
-// typicalSpring has the nominal curve, and the habits of its kind.
+// typicalSpring gives a spring with the nominal curve, which otherwise behaves as is usual for its kind.
 func typicalSpring(nominal spec.Spec) sim.Spring {
 	strokeMM := nominal.Curve.StrokeMM()
 	spring := sim.Spring{FrictionPct: 0.5, RelaxationPct: 0.6, FatigueLossPct: 0.3, FatigueSetMM: 0.003 * strokeMM}

@@ -18,7 +18,8 @@ func machineNow() acceptance.Moment {
 	if uptime, err := time.ParseDuration(seconds + "s"); err == nil && bootID() != "" {
 		now.Boot, now.UptimeMS = bootID(), uptime.Milliseconds()
 	} else {
-		// Without the kernel's account, time can be proved only for as long as this process lives.
+		// If the kernel does not give its boot id and uptime, a time can be proved only within the life of this
+		// process.
 		now.Boot, now.UptimeMS = processID, time.Since(processStart).Milliseconds()
 	}
 	return now

@@ -94,7 +94,7 @@ func (s *Service) Open(who string, order acceptance.Order, setup json.RawMessage
 	return err
 }
 
-// with runs a function on a batch that has all of its stored entries.
+// with brings a batch up to date with its stored entries, and then runs a function on it.
 func (s *Service) with(name string, do func(*openBatch) error) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -148,8 +148,8 @@ func (s *Service) Enter(who, name string, entries ...acceptance.Entry) error {
 	return err
 }
 
-// Commit is Enter for entries that have their moment already, and stores the springs' wear with them.
-// It returns the spring records that they have brought about.
+// Commit is like Enter, for entries that already have their time. It stores the wear of simulated springs with them,
+// and returns the spring records that result.
 func (s *Service) Commit(
 	who, name string,
 	entries []acceptance.Entry,
@@ -191,7 +191,8 @@ func (s *Service) commitOnce(
 			change.Records = append(change.Records, record)
 		}
 	}
-	// The entry that finishes a batch brings its record with it, so a power cut cannot come between them.
+	// The batch record is stored together with the entry that finishes the batch, so that a power cut cannot separate
+	// them.
 	if change.Now = batch.Record(); change.Now.Disposition != acceptance.Pending || len(entries) == 0 {
 		change.Records = append(change.Records, change.Now)
 	}

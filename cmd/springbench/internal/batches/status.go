@@ -72,7 +72,7 @@ func (s *Service) describe(task acceptance.Task) Task {
 	return view
 }
 
-// Due gives the tasks without their words.
+// Due gives the batch's tasks without their texts.
 func (s Status) Due() []acceptance.Task {
 	tasks := make([]acceptance.Task, len(s.Tasks))
 	for i, task := range s.Tasks {

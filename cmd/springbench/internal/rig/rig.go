@@ -21,9 +21,11 @@ import (
 // the rest belongs to the station's control goroutine.
 type Rig interface {
 	Traits() Traits
-	// NewBatch gives an order what follows from the rig on which it is opened.
+	// NewBatch fills in the parts of an order that depend on the rig, such as where holds are done and whether the
+	// batch is simulated.
 	NewBatch(order acceptance.Order) (Batch, error)
-	// Describe says which machine would test a batch. With nil it is the one for work without a batch.
+	// Describe gives the settings of the machine that would test a batch. With a nil batch it describes the machine
+	// used for other work, such as calibration.
 	Describe(batch *Batch) (Description, error)
 
 	// Connect opens the devices for a batch, or with nil for other work. Nothing moves.
@@ -38,8 +40,8 @@ type Rig interface {
 
 	// SetPace says how fast the rig's time should pass from now on.
 	SetPace(pace Pace)
-	// WorkUnattended does a batch's next task away from the rig where no person is there to do it.
-	// It reports whether it did one.
+	// WorkUnattended does a batch's next task away from the rig, such as clamping, in a simulation that no person
+	// attends. It reports whether it did a task.
 	WorkUnattended(service *batches.Service, who, batch string) (bool, error)
 }
 
@@ -79,7 +81,7 @@ const (
 	Instant
 )
 
-// Batch is an order, with what the rig must be given again to go on with it later.
+// Batch is an order together with the setup that the rig needs in order to resume the batch later.
 type Batch struct {
 	Order acceptance.Order
 	Setup json.RawMessage
@@ -101,7 +103,8 @@ type Connection struct {
 	SelfCalibration SelfCalibration
 }
 
-// Hands make true what a prompt has asked for. On a physical rig the operator has already done it.
+// Hands carry out what a prompt has asked for, such as putting a spring in. Only a simulated rig needs this: on a
+// physical rig the operator has already done it.
 type Hands interface {
 	// Empty takes everything out of the rig.
 	Empty()

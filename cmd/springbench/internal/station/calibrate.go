@@ -178,7 +178,7 @@ func (s *Station) calibrate(ctx context.Context, request CalibrationRequest, res
 	return err
 }
 
-// useBases gives the bench the calibrations on which the requested one rests.
+// useBases loads into the bench the earlier calibrations that the requested one depends on.
 func (s *Station) useBases(request CalibrationRequest, result *store.Calibration) error {
 	if request.Kind == store.Force {
 		return nil
@@ -187,7 +187,8 @@ func (s *Station) useBases(request CalibrationRequest, result *store.Calibration
 	err := s.whileSampling(func() (err error) {
 		force, err = s.valid(store.Force, s.rig.Config, request.direction())
 		if err != nil && request.Kind == store.Length {
-			// Blocks need only one and the same force, so a rig that only pulls can use its tension calibration.
+			// Gauge blocks only have to be pressed with equal forces, whatever their true value. So a rig that is
+			// calibrated only in tension can use that calibration.
 			if pulled, pullErr := s.valid(store.Force, s.rig.Config, bench.Pull); pullErr == nil {
 				force, err = pulled, nil
 			}

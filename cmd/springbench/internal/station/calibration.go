@@ -25,7 +25,8 @@ func (s *Station) subject(kind store.CalibrationKind, rig config.Rig, direction 
 	return subject
 }
 
-// setupOf names the settings that a calibration depends on, so that a change of the rig file voids it.
+// setupOf describes the settings that a calibration depends on. If the rig file changes them, the calibration is no
+// longer valid.
 func setupOf(kind store.CalibrationKind, rig config.Rig) string {
 	w := rig.Wiring
 	switch kind {
@@ -155,7 +156,7 @@ func (s *Station) prepare(ctx context.Context, who string, spring bench.Spring) 
 // readyEmpty has the rig emptied, and homes it if it is the first time. It refuses a rig that is under load.
 func (s *Station) readyEmpty(ctx context.Context) error {
 	r := s.rig
-	// A cell without a calibration has no zero to go by.
+	// A cell that has not been calibrated has no known zero, so a load on it cannot be recognised.
 	if r.Bench.Instrument().Force.HighestN > 0 {
 		loaded, err := r.Bench.Loaded(ctx)
 		if err != nil {

@@ -26,7 +26,7 @@ type checkpointer struct {
 type snapshot struct {
 	checkpoint store.Checkpoint
 	wear       store.Wear
-	// urgent has it stored however recently the last one was.
+	// urgent makes the checkpoint be stored at once, however recently the last one was stored.
 	urgent bool
 }
 
@@ -34,7 +34,7 @@ func startCheckpointer(s *Station, batch string) *checkpointer {
 	v := &checkpointer{latest: make(chan snapshot, 1), stopping: make(chan struct{}), stopped: make(chan struct{})}
 	interval := saveInterval
 	if s.traits.Speed != 1 {
-		// A rig that outruns real time does hours in that time.
+		// A simulated rig that runs faster than real time can do hours of work in that interval.
 		interval = 0
 	}
 	go v.run(s, batch, interval)
@@ -43,7 +43,8 @@ func startCheckpointer(s *Station, batch string) *checkpointer {
 
 func (v *checkpointer) wants() bool { return v.wanted.Load() }
 
-// take never blocks. A snapshot that is still waiting gives way to the newer one, which has all that it had.
+// take hands a snapshot over for storing, and never blocks. It replaces any snapshot that is still waiting, since the
+// newer one includes everything in the older.
 func (v *checkpointer) take(newer snapshot) {
 	v.wanted.Store(false)
 	select {

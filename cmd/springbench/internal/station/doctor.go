@@ -29,7 +29,8 @@ func (s *Station) Doctor(who string, only doctor.Device) (*Job, *[]doctor.Findin
 		if err != nil {
 			return err
 		}
-		// The doctor's own waits are bounded, and it has no bench whose samples would show that it lives.
+		// The doctor runs without a bench, so there are no samples to show that the control goroutine is alive. Its own
+		// waits all have deadlines.
 		s.watchdogSuspended.Store(true)
 		defer s.watchdogSuspended.Store(false)
 		*findings = doctor.Check(ctx, devices, machine.Config, only)

@@ -34,7 +34,8 @@ func (s *Station) refuseLatched() error {
 	return Latched{refuse("station.latched", "the rig has a fault ({cause}): remove its cause, then clear it", *cause)}
 }
 
-// withFault adds to a job's outcome a fault that the loop met while the job was only waiting, as for its last write.
+// withFault adds to a job's result any fault that occurred while the job was only waiting, for example for its last
+// write to the disk.
 func (s *Station) withFault(err error) error {
 	if _, told := errors.AsType[*bench.Fault](err); told || s.rig == nil || s.rig.Bench.Fault() == nil {
 		return err
@@ -42,7 +43,7 @@ func (s *Station) withFault(err error) error {
 	return errors.Join(s.rig.Bench.Fault(), err)
 }
 
-// report shows a fault, and stores it as an event and as the latch, once.
+// report shows a fault, stores it as an event, and latches it. It does so only once for each fault.
 func (s *Station) report(who, batch string, err error) {
 	fault, ok := errors.AsType[*bench.Fault](err)
 	if !ok {
@@ -73,7 +74,8 @@ func (s *Station) report(who, batch string, err error) {
 		Coded:   coded,
 		Serial:  serial,
 	}
-	// A device that could not be opened has moved nothing, and the next process finds out for itself whether it opens.
+	// A device that could not be opened has moved nothing, so this fault is not latched. The next process will find out
+	// for itself whether the device opens.
 	if err := s.AddFault(who, event, fault.Code != rig.CodeDevice); err != nil {
 		slog.Error("a fault could not be stored", "fault", fault.Message, "error", err)
 	}

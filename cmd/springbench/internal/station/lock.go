@@ -30,7 +30,8 @@ func TakeLock(dataDir, port, purpose string) (*Lock, error) {
 	if device, err := filepath.EvalSymlinks(port); err == nil {
 		port = device
 	}
-	// Where that folder is closed to us, the serial port's own exclusive opening still keeps a second owner out.
+	// If that folder cannot be written, the serial port still keeps a second owner out, because it is opened
+	// exclusively.
 	if err := lock.take(
 		"/run/lock/springbench-"+filepath.Base(port)+".lock",
 		purpose,

@@ -55,7 +55,8 @@ func (s *Station) preview(opened rig.Batch) (Preview, error) {
 		c, err := s.calibrationFor(machine.Config, direction)
 		if refusal = cmp.Or(refusal, err); err == nil {
 			instrument.Calibration = c.Calibration
-			// The calibration has the last word, but the planned refusal may name another cell.
+			// The actual calibration decides whether the rig is capable. If both refuse, the planned refusal is kept,
+			// because it may suggest another load cell.
 			if actual := plan.Capable(instrument); actual == nil || refusal == nil {
 				refusal = actual
 			}

@@ -44,7 +44,7 @@ type answer struct {
 	value *float64
 }
 
-// operatorTimeout outlasts any break, and ends a run that has been forgotten.
+// operatorTimeout is how long a prompt waits. It is longer than any work break, and ends a run that has been forgotten.
 const operatorTimeout = 12 * time.Hour
 
 // ErrNoOperator ends a job whose prompt nobody answered.
@@ -71,7 +71,7 @@ func (s *Station) Answer(id int64, value *float64) error {
 	return nil
 }
 
-// CheckWeight refuses a force that is far from the one asked for, as a slip of a digit or of the unit is.
+// CheckWeight refuses a force that is far from the one asked for, which suggests a mistyped digit or the wrong unit.
 func CheckWeight(prompt Prompt, forceN float64) error {
 	if prompt.Kind != PromptWeight || !(forceN >= 0.7*prompt.Value && forceN <= 1.3*prompt.Value) {
 		return refuse("prompt.wrong_weight",

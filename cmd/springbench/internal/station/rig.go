@@ -47,7 +47,7 @@ func (s *Station) closeRig() error {
 	return s.options.Rig.Disconnect()
 }
 
-// adopt takes over the outcome of connecting.
+// adopt makes a newly opened connection the station's own, or handles the error from opening it.
 func (s *Station) adopt(opened *rig.Connection, err error) error {
 	if err != nil {
 		return errors.Join(err, s.closeRig())
@@ -78,13 +78,15 @@ func (s *Station) Connect() (*Job, error) {
 			s.useWhatIsCalibrated()
 			return nil
 		}
-		// Weights move nothing, and give the page a true force before the first batch.
+		// A calibration against simulated weights moves nothing, and lets the page show a true force before the first
+		// batch.
 		s.setPace(rig.Instant)
 		return s.rig.SelfCalibration.CalibrateForce(ctx)
 	})
 }
 
-// useWhatIsCalibrated gives work by hand the best zero and the best move bound that there are.
+// useWhatIsCalibrated loads whichever calibrations exist, so that a jog has the best available zero of force and
+// estimate of the frame's stiffness.
 func (s *Station) useWhatIsCalibrated() {
 	if s.rig.Bench.Instrument().Force.HighestN > 0 {
 		return

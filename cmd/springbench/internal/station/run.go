@@ -67,11 +67,12 @@ type run struct {
 	order  acceptance.Order
 	plan   acceptance.Plan
 	runner *acceptance.Runner
-	// err is a failure of the store that the runner's own callbacks could not return.
+	// err keeps a failure of the store that happened in a callback of the runner that cannot return an error.
 	err error
 
 	instrument bench.Instrument
-	// took is the rig time that each stage last needed for a spring, which beats any estimate.
+	// took is the rig time that each stage last needed for a spring. It predicts the next spring better than an
+	// estimate does.
 	took map[int]time.Duration
 	// task is the test at hand, and resumed what an interruption left of it.
 	task         acceptance.Task
@@ -141,7 +142,8 @@ func (r *run) open() error {
 	return r.adopt(r.options.Rig.Connect(&opened))
 }
 
-// next also brings the counts up to date, and stops the run before a result that might not be stored.
+// next gives the runner its next test, and updates the counts. It stops the run if the disk may be too full to store
+// the result.
 func (r *run) next() (acceptance.Task, bool) {
 	var found bool
 	var record *acceptance.BatchRecord
@@ -234,7 +236,7 @@ func (r *run) progress(step acceptance.StepRecord) {
 	}
 }
 
-// milestone has the step stored at once, beside the loop.
+// milestone stores the step's progress at once, while the control loop keeps running.
 func (r *run) milestone(step acceptance.StepRecord) {
 	taken := r.snapshot(step)
 	taken.urgent = true
@@ -253,7 +255,7 @@ func (r *run) record(tested acceptance.Tested) error {
 	entry, wear := acceptance.Entry{At: r.Now(), Tested: &tested}, r.wear(tested.Serial)
 	var issued []*acceptance.SpringRecord
 	err := r.whileSampling(func() (err error) {
-		// A checkpoint must not land after the result that makes it obsolete.
+		// A checkpoint must not be written after the result that replaces it.
 		r.checkpointer.stop()
 		issued, err = r.Commit(r.who, r.order.Name, []acceptance.Entry{entry}, wear)
 		return err
@@ -263,7 +265,7 @@ func (r *run) record(tested acceptance.Tested) error {
 		rescued, _ := json.Marshal(tested) // It is plain data.
 		slog.Error("a result could not be stored, and counts for nothing until the spring is tested again", "result",
 			string(rescued))
-		// This is no refusal of a request: the rig has moved.
+		// The rig has already moved, so this error must not be reported as a refused request.
 		return message.Errorf("station.not_stored", "{cause}", message.Of(err))
 	}
 	if tested.Outcome.Verdict == acceptance.Pass {
@@ -273,7 +275,8 @@ func (r *run) record(tested acceptance.Tested) error {
 	return nil
 }
 
-// lampFor goes by the spring's stored verdict. One that has passed its last step has none while a rule may order more.
+// lampFor chooses the lamp from the spring's stored verdict. A spring that has passed its last step still has no
+// verdict while a batch rule may order more work.
 func lampFor(serial string, issued []*acceptance.SpringRecord) drivers.Lamp {
 	for _, record := range slices.Backward(issued) {
 		switch {

@@ -50,7 +50,7 @@ type Station struct {
 	answers chan answer
 	closing chan struct{}
 	done    sync.WaitGroup
-	// bench is the control goroutine's, shared for Live and Halt alone.
+	// bench belongs to the control goroutine. Other goroutines may call only its Live and Halt.
 	bench atomic.Pointer[bench.Bench]
 	// beats counts the turns of the control goroutine outside the bench's own loop.
 	beats             atomic.Int64
@@ -138,7 +138,7 @@ func (s *Station) canIdle() bool {
 	return s.traits.Attended && s.rig != nil && s.rig.Bench.Fault() == nil
 }
 
-// idle keeps the guards and the watchdogs going for one sample, in real time.
+// idle runs the control loop for one sample, in real time, so that the guards keep watch and the watchdogs are fed.
 func (s *Station) idle(ctx context.Context) error {
 	s.setPace(rig.RealTime)
 	if now := s.rig.Bench.Now(); (now - s.rig.heatReadAt).Abs() >= time.Second {

@@ -200,7 +200,8 @@ func (s *Station) watch() {
 			if len(b.trace) == maxTracePoints {
 				b.trace = slices.Delete(b.trace, 0, maxTracePoints/4)
 			}
-			// A hold would push the whole curve out with one point.
+			// A sample is kept only if the height has changed. Otherwise the many samples of a hold would crowd the
+			// loading curve out of the trace.
 			if len(b.trace) == 0 || math.Abs(b.trace[len(b.trace)-1].HeightMM-point.HeightMM) > 0.002 {
 				b.trace = append(b.trace, point)
 			}

@@ -9,7 +9,7 @@ import (
 	"github.com/springbench/springbench/standards/message"
 )
 
-// sealed is an append-only table, each row of which has its digest in the audit log.
+// sealed describes a table to which rows are only ever added. The audit log holds a digest of each row.
 type sealed struct {
 	table, key string
 	// content joins every column of a row.
@@ -45,7 +45,8 @@ type AuditLine struct {
 
 func digest(text string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(text))) }
 
-// hashAfter puts each text's length before it, so that no two lines can read alike.
+// hashAfter hashes a line together with the hash of the line before. Each text is preceded by its length, so that two
+// different lines never give the same input.
 func (l AuditLine) hashAfter(previous string) string {
 	text := fmt.Sprintf("%s %d %d %d", previous, l.Number, l.TimeMS, l.SubjectNumber)
 	for _, field := range []string{l.Who, l.Action, l.Detail, l.Subject, l.Digest} {
@@ -123,7 +124,8 @@ type AuditReport struct {
 	Type   string `json:"type"`
 	Intact bool   `json:"intact"`
 	Lines  int64  `json:"lines"`
-	// Head is the last line's hash. Kept elsewhere, it also shows a log that was cut short or written anew.
+	// Head is the hash of the last line. If it is noted somewhere else, a later check can also detect a log that was
+	// cut short or rewritten.
 	Head     string   `json:"head,omitempty"`
 	Findings []string `json:"findings,omitempty"`
 	// FindingMessages are the Findings with their codes.

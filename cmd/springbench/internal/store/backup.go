@@ -51,7 +51,7 @@ func Backup(dir, file string, replace bool) (Snapshot, error) {
 		return Snapshot{}, err
 	}
 	if !replace {
-		// Claiming the name works on a memory stick too, where a hard link would not.
+		// The name is reserved by creating the file. Unlike a hard link, that also works on a memory stick.
 		claim, err := os.OpenFile(file, os.O_CREATE|os.O_EXCL, 0o600)
 		if err != nil {
 			return Snapshot{}, err
@@ -91,8 +91,8 @@ func takeSnapshot(source, stage string) (Snapshot, error) {
 	target := filepath.Join(stage, FileName)
 	db, err := openChecked(ctx, source, source)
 	if lacksIndex(err) {
-		// SQLite reads a database through an index file beside it. If that cannot be made, nobody is writing, and a
-		// plain copy is whole.
+		// SQLite needs to create an index file beside a database in order to read it. If that is impossible, nobody can
+		// be writing to the database either, so a plain copy is consistent.
 		copied := filepath.Join(stage, "source")
 		if err = copyDatabase(source, copied); err == nil {
 			db, err = openChecked(ctx, copied, source)

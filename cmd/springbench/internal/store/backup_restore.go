@@ -64,8 +64,8 @@ func ready(stage, who, detail string) error {
 	return errors.Join(err, s.Close())
 }
 
-// shareLike opens a path to those who may use the folder, so that the service can use what root or a technician has
-// restored.
+// shareLike gives a path the access rights of the data folder, so that the service can use a database that root or a
+// technician has restored.
 func shareLike(dir, path string, most fs.FileMode) error {
 	var folder unix.Stat_t
 	if err := unix.Stat(dir, &folder); err != nil {
@@ -95,8 +95,8 @@ func setAside(dir string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	// With a link there is no moment without a database, in which a power cut would have the service start on an
-	// empty one.
+	// A hard link keeps the old database in place until the new one replaces it. If it were moved, a power cut in
+	// between would make the service start with an empty database.
 	if err = os.Link(current, filepath.Join(aside, FileName)); err != nil {
 		err = os.Rename(current, filepath.Join(aside, FileName))
 	}

@@ -56,7 +56,7 @@ func (t *transaction) summarise(r *acceptance.BatchRecord) {
 		encode(t, summary))
 }
 
-// signed adds this release's version to facts that are about to be stored.
+// signed adds this release's version to facts before they are stored.
 func (s *Store) signed(facts *acceptance.Facts) *acceptance.Facts {
 	if facts == nil {
 		return nil

@@ -18,8 +18,8 @@ const (
 	Verify CalibrationKind = "verify"
 )
 
-// Subject is what a calibration holds for. A length calibration has no cell or direction, and only a frame's has a
-// fixture.
+// Subject identifies what a calibration applies to. A length calibration has no cell or direction, and only a frame
+// calibration has a fixture.
 type Subject struct {
 	Kind      CalibrationKind `json:"kind"`
 	Bench     string          `json:"bench"`
@@ -41,7 +41,7 @@ type Calibration struct {
 	Reference string `json:"reference"`
 	// Automatic marks what a simulated rig made by itself, for one run.
 	Automatic bool `json:"automatic,omitempty"`
-	// Setup describes the parts that it was made with. It does not hold for others.
+	// Setup describes the hardware with which the calibration was made. It is not valid for any other.
 	Setup string `json:"setup"`
 	// BasedOn lists the calibrations that were in use while this one was made.
 	BasedOn []string `json:"based_on,omitempty"`

@@ -156,7 +156,8 @@ func (s *Store) Delivered(position int64) error {
 
 // Backlog counts the waiting messages.
 func (s *Store) Backlog() (int, error) {
-	// Messages leave from the front only, so the ends give the count without a scan.
+	// Messages are removed only from the front of the outbox, so the first and last positions give the count without a
+	// scan.
 	return one(s, scanValue[int], "SELECT coalesce((SELECT max(position) FROM outbox) - (SELECT min(position) "+
 		"FROM outbox) + 1, 0)")
 }

@@ -112,7 +112,8 @@ func (s *Store) migrate() error {
 	})
 }
 
-// useWAL lets readers and a writer work at once. SQLite does not wait for its lock here, so this does.
+// useWAL turns on SQLite's write-ahead log, which lets readers and a writer work at once. SQLite does not wait for the
+// lock that this needs, so the function retries.
 func (s *Store) useWAL() (err error) {
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()

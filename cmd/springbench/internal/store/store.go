@@ -72,8 +72,8 @@ func Open(dir string) (*Store, error) {
 	return s, nil
 }
 
-// checkFormat looks at an existing file without the right to write. Merely closing a
-// connection that has that right would fold a newer release's write-ahead log into its file.
+// checkFormat opens an existing file read-only to check its format. With a writable connection, merely closing it would
+// merge a newer release's write-ahead log into the file.
 func (s *Store) checkFormat(path string) error {
 	if _, err := os.Stat(path + "-wal"); err != nil {
 		return nil //nolint:nilerr // Without a log there is nothing to fold in, and migrate checks the format.
@@ -84,7 +84,8 @@ func (s *Store) checkFormat(path string) error {
 	}
 	_, err = (&Store{dir: s.dir, reader: reader}).version()
 	if errors.As(err, new(*sqlite.Error)) {
-		// Recovering a hot journal takes a writer, and any lasting trouble shows again in migrate.
+		// A journal left by a crash can be recovered only by a writer, so the error is ignored here. If the trouble
+		// lasts, migrate reports it.
 		err = nil
 	}
 	return errors.Join(err, reader.Close())
@@ -104,7 +105,7 @@ func (s *Store) Dir() string { return s.dir }
 // Committed signals that this process has added to the outbox. It has one listener.
 func (s *Store) Committed() <-chan struct{} { return s.committed }
 
-// minFreeBytes holds some thousands of results, so the spring in the rig can always be stored.
+// minFreeBytes is room for some thousands of results, so the result of the spring in the rig can always be stored.
 const minFreeBytes = 20 << 20
 
 // CheckRoom refuses to start a test whose result might not be stored.
@@ -151,7 +152,7 @@ func (s *Store) explain(err error) error {
 	return fmt.Errorf("%s: %w", path, err)
 }
 
-// transaction keeps its first error, so that a series of statements reads as one.
+// transaction remembers its first error, so that a series of statements needs only one check at the end.
 type transaction struct {
 	ctx      context.Context
 	tx       *sql.Tx

@@ -31,7 +31,7 @@ func (r *Rig) Traits() rig.Traits {
 	return rig.Traits{Port: r.config.Wiring.Motion.Port, Attended: true, Speed: 1}
 }
 
-// NewBatch sends holds to a fixture, since no laboratory ties its rig up for twelve hours a spring.
+// NewBatch makes fixtures the default place for holds, since no laboratory ties its rig up for twelve hours a spring.
 func (r *Rig) NewBatch(order acceptance.Order) (rig.Batch, error) {
 	order.Simulated, order.HoldsAt = false, cmp.Or(order.HoldsAt, acceptance.InFixture)
 	return rig.Batch{Order: order}, nil
@@ -44,7 +44,7 @@ func (r *Rig) description() rig.Description {
 	return rig.Description{Config: r.config, Summary: r.config.Message()}
 }
 
-// Connect keeps one connection for all work, and with it the datum.
+// Connect reuses one connection for all work, so that the datum has to be found only once.
 func (r *Rig) Connect(*rig.Batch) (*rig.Connection, error) {
 	if r.connection != nil {
 		return r.connection, nil
@@ -77,7 +77,7 @@ func (r *Rig) Disconnect() error {
 	}
 	err := r.hardware.Close()
 	if r.connection.Bench.Fault() != nil {
-		// The drivers report the fault again, and it is known.
+		// The error is dropped, because on closing the drivers only repeat the fault that is already known.
 		err = nil
 	}
 	r.hardware, r.connection = nil, nil
@@ -93,7 +93,8 @@ func (*Rig) SetPace(rig.Pace) {}
 // WorkUnattended does nothing: real work must really be done.
 func (*Rig) WorkUnattended(*batches.Service, string, string) (bool, error) { return false, nil }
 
-// operator is the person at the rig, who has done what a prompt asks by the time that it is answered.
+// operator stands for the person at the rig. Its methods have nothing to do, because the person does what a prompt asks
+// before answering it.
 type operator struct{ hardware *hardware.Rig }
 
 func (operator) Empty()                                                   {}

@@ -111,7 +111,7 @@ func PlayOperator(service *batches.Service, who, name string) (bool, error) {
 	return true, err
 }
 
-// operatorFor brings some springs of a stored batch back as they were left.
+// operatorFor restores some springs of a stored batch, with their wear, and gives a simulated operator for them.
 func operatorFor(db *store.Store, order acceptance.Order, serials []string) (operator, error) {
 	var setup Setup
 	stored, err := db.Setup(order.Name)

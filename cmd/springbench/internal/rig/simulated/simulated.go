@@ -48,7 +48,7 @@ type Rig struct {
 	pacer   pacer
 	// simulation is nil unless the rig is connected.
 	simulation *simulation.Simulation
-	// faultedBatch has had the scenario's faults.
+	// faultedBatch names the batch in which the scenario's faults have already been injected.
 	faultedBatch string
 }
 
@@ -131,7 +131,8 @@ func (r *Rig) spareSimulation() (simulation.Options, error) {
 	if err == nil && options.Rig == nil {
 		options.Rig, err = referenceRig()
 		if !r.options.StoredCalibration {
-			// The scenario's capacity sizes a batch's built-in rig. Here it would put a wrong cell in this one.
+			// The scenario's capacity is meant for the built-in rig that is sized to a batch. In this rig it would give
+			// the wrong load cell.
 			options.Scenario.LoadCell.CapacityN = nil
 		}
 	}
@@ -158,7 +159,7 @@ func (r *Rig) Connect(batch *rig.Batch) (*rig.Connection, error) {
 		return nil, err
 	}
 	if batch != nil {
-		// A scenario's faults strike once, or a batch that is taken up again after one could never finish.
+		// A scenario's faults happen only once. Otherwise a batch that is resumed after a fault could never finish.
 		if r.faultedBatch == batch.Order.Name {
 			options.Scenario.Faults = nil
 		}
@@ -221,7 +222,7 @@ func (r *Rig) Disconnect() error {
 	if err := built.Close(); built.Bench.Fault() == nil {
 		return err
 	}
-	// The drivers report the fault again, and it is known.
+	// The error is dropped, because on closing the drivers only repeat the fault that is already known.
 	return nil
 }
 
@@ -277,8 +278,8 @@ func (r *Rig) Strike(kind sim.FaultKind) error {
 	}
 }
 
-// Truth is the simulator's own account of the machine, if one is connected.
-// Only the control goroutine may ask for it: see the station's BetweenJobs.
+// Truth gives the true state of the simulated machine, if one is connected. Only the control goroutine may call it: see
+// the station's BetweenJobs.
 func (r *Rig) Truth() (sim.Truth, bool) {
 	if r.simulation == nil {
 		return sim.Truth{}, false

@@ -12,12 +12,12 @@ import (
 	"github.com/springbench/springbench/drivers"
 )
 
-// strokeMM opens the platens first, so that coming back can meet nothing that was not there.
+// strokeMM is the length of the test move. The platens open first, so that the way back is known to be clear.
 const strokeMM = 1
 
 const pollInterval = 5 * time.Millisecond
 
-// beating is an axis whose every poll also drives the heartbeat line.
+// beating wraps an axis so that every poll of it also toggles the watchdog's heartbeat line.
 type beating struct {
 	drivers.Axis
 	// panel is nil if the pins cannot be opened. Then the watchdog relay, if there is one, keeps the motor from moving.
