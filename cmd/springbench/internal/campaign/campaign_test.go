@@ -92,6 +92,8 @@ func TestFindings(t *testing.T) {
 		// A stop on the way back from the datum left the frame loaded.
 		{6408, true},
 		{7334, true},
+		// An obstruction stiffened the first touch, after which the whole spring seemed broken.
+		{7949, false},
 	} {
 		c.try(finding.seed, finding.batchRules)
 	}

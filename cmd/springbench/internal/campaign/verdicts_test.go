@@ -111,6 +111,10 @@ func (w *witness) isBad(spring *sim.SpringTruth) bool {
 
 func (w *witness) checkVerdict(f *finishedStep, e *evidence) {
 	out := f.outcome
+	if f.end == nil && f.obstructed && out.Verdict == acceptance.Fail && !out.Broken {
+		// A foreign body has taken the place of the spring, and the verdict names that as a cause.
+		return
+	}
 	if f.end == nil {
 		w.charge("%s gave the verdict %s with no spring in the rig", out.Kind, out.Verdict)
 		return
