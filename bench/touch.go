@@ -106,7 +106,8 @@ func (s *Specimen) Whole() (Whole, bool) {
 	if s.first == nil || s.spring.Direction == Pull || math.IsInf(s.first.rateNPerMM, 0) {
 		return Whole{}, s.first != nil
 	}
-	return Whole{RateNPerMM: s.first.rateNPerMM}, true
+	// A touch that was much stiffer than a good spring may have met a foreign body, which the operator then removes.
+	return Whole{RateNPerMM: min(s.first.rateNPerMM, (1+s.spring.ToleranceShare)*s.spring.RateNPerMM)}, true
 }
 
 // Recall gives the bench what an earlier loading found of a spring that has been put back, so that a break in between
