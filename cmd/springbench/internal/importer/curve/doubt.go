@@ -85,7 +85,7 @@ func (c *Curve) doubtTouch(first, judged contact) {
 		other.doubts, other.rough = nil, true
 		change(&other)
 		c.doubts = append(c.doubts, doubt{
-			question: question, open: first.noisy && first.shown && !r.heights,
+			question: question, open: first.noisy && !r.heights,
 			reading: func() (*Curve, error) { return &other, nil },
 		})
 	}

@@ -48,10 +48,13 @@ func TestSummariesAreKnownByTheSheetsStructure(t *testing.T) {
 			"B,2718.4|B,2769.9|B,2803.1|B yht,8291.4|Kaikki,16578.9": false,
 		"Subgroup,Force|1,2741.5|1,2790.2|1,2755.8|1 Average,2762.5|" +
 			"2,2718.4|2,2769.9|2,2803.1|2 Average,2763.8": false,
-		"Force|" + bare + "||2718.4|2803.1":                                                   false,
-		"No,Force,No,Force|1,2741.5,4,2718.4|2,2790.2,5,2769.9|3,2755.8,6,2803.1":             false,
-		"No,Force|,3044|,2490|" + six:                                                         true,
-		"Part,Force|a," + strings.ReplaceAll(bare, "|", "|a,") + "|Yläraja,3044|Alaraja,2490": true,
+		"Force|" + bare + "||2718.4|2803.1":                                                              false,
+		"No,Force,No,Force|1,2741.5,4,2718.4|2,2790.2,5,2769.9|3,2755.8,6,2803.1":                        false,
+		"No,Force|" + six + "|7,2763.15|8,31.3":                                                          true,
+		"Force|" + bare + "|2718.4|2803.1":                                                               true,
+		"Lot,Force|A,2741.5|A,2790.2|A,2755.8|Ka,2762.5|B,2718.4|B,2769.9|B,2803.1|,2763.8|Mean,2763.15": true,
+		"No,Force|,3044|,2490|" + six:                                                                    true,
+		"Part,Force|a," + strings.ReplaceAll(bare, "|", "|a,") + "|Yläraja,3044|Alaraja,2490":            true,
 	} {
 		s, err := subgroups(text, table.Options{}, study.SubgroupOptions{})
 		if asks {
@@ -68,7 +71,10 @@ func TestSummariesAreKnownByTheSheetsStructure(t *testing.T) {
 
 func TestRepeatsOfOneSpringAreNoSubgroup(t *testing.T) {
 	const rows = "|1,2741.5,2739.5|2,2790.2,2788.1|3,2755.8,2753.9|4,2718.4,2716.4"
-	for _, text := range []string{"Serial,Force 1,Force 2" + rows, "No,Force 1,Force 2" + rows} {
+	for _, text := range []string{
+		"Serial,Force 1,Force 2" + rows, "No,Force 1,Force 2" + rows,
+		"Lot,Serial,Force 1,Force 2" + strings.ReplaceAll(rows, "|", "|L1,"),
+	} {
 		_, err := subgroups(text, table.Options{}, study.SubgroupOptions{})
 		wantError(t, text, err, "--value")
 		for _, answer := range []study.SubgroupOptions{{Value: "Force 2"}, {In: "rows"}} {

@@ -52,13 +52,13 @@ func sortBlocks(t *table.Table, cells []cell, labels []table.Column) bool {
 // values lie far closer to one another than to those of other rows.
 func rowsAreSpecimens(t *table.Table, cells []cell) bool {
 	filled := t.Filled()
-	if slices.ContainsFunc(filled, func(c table.Column) bool { return groupWords.Has(c.Stem()) }) {
-		return false
-	}
 	if slices.ContainsFunc(filled, func(c table.Column) bool {
 		return (table.Serial.Fits(c) && c.Name != "id" || table.Part.Fits(c)) && !t.Constant(c)
 	}) {
 		return true
+	}
+	if slices.ContainsFunc(filled, func(c table.Column) bool { return groupWords.Has(c.Stem()) && !t.Constant(c) }) {
+		return false
 	}
 	rows := make([][]float64, t.Len())
 	for _, c := range cells {

@@ -81,7 +81,8 @@ func (t *Table) isStatistic(row int, kinds []rowKind) (matches, unlikely bool) {
 				above = append(above, v)
 			}
 		}
-		if len(above) < 3 {
+		// The numbering may run on through the summaries.
+		if len(above) < 3 || t.column(i).IsLabel() && value == above[len(above)-1]+float64(row-lastData(kinds[:row])) {
 			continue
 		}
 		low, high := slices.Min(above), slices.Max(above)

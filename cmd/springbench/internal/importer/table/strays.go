@@ -55,7 +55,8 @@ func (t *Table) markStatistics(kinds []rowKind, from, last int) bool {
 }
 
 // markLimits marks the rows at either end of a lone column of measurements that enclose all the others from afar,
-// as a pair of limits does in any language.
+// as a pair of limits does in any language. So it does with two rows that repeat the least and the greatest value,
+// where no other value is repeated.
 func (t *Table) markLimits(kinds []rowKind) {
 	const fewestOthers = 5
 	if t.Len() > typedRows {
@@ -80,7 +81,10 @@ func (t *Table) markLimits(kinds []rowKind) {
 		// The nominal value may stand with the limits.
 		for n := 2; n <= 3 && len(rows) >= n+fewestOthers; n++ {
 			low, high := slices.Min(values[n:]), slices.Max(values[n:])
-			if high > low && min(low-slices.Min(values[:n]), slices.Max(values[:n])-high) > high-low {
+			least, most := slices.Min(values[:n]), slices.Max(values[:n])
+			repeats := n == 2 && least == low && most == high &&
+				len(slices.Compact(slices.Sorted(slices.Values(values)))) == len(values)-n
+			if high > low && min(low-least, most-high) > high-low || repeats {
 				for _, row := range rows[:n] {
 					kinds[row] = oddRow
 				}

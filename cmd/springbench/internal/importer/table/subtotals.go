@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -9,7 +10,8 @@ import (
 const mostInBlock = 500
 
 // markSubtotals marks the rows that sum up the block of rows above them, anywhere in the table. Such a row
-// either breaks the numbering of the trials, or repeats its block's label with a word, as "A total" does.
+// breaks the numbering of the trials, or repeats its block's label with a word, as "A total" does, or stands alone
+// below rows that share a label.
 func (t *Table) markSubtotals(kinds []rowKind) {
 	if t.Len() > typedRows {
 		return
@@ -20,7 +22,7 @@ func (t *Table) markSubtotals(kinds []rowKind) {
 		}
 		restarts := t.numbersInBlocks(c, kinds)
 		var block []int
-		label := ""
+		label, closed := "", false
 		for row := range kinds {
 			cell := t.Cell(row, c)
 			word, extends := extension(cell, label)
@@ -32,13 +34,25 @@ func (t *Table) markSubtotals(kinds []rowKind) {
 				}
 			case extends && (isSummary(word) || t.sumsUp(row, block, c) > 0):
 				kinds[row] = summaryRow
-			case restarts && cell == "1", !restarts && cell != "" && cell != label:
-				block, label = append(block[:0], row), cell
+			case !restarts && cell != label && t.endsBlock(row, block, c) && t.sumsUp(row, block, c) > 0:
+				if kinds[row] = oddRow; isSummary(cell) && !firstNames.Has(Fold(cell)) {
+					kinds[row] = summaryRow
+				}
+			case closed, restarts && cell == "1", !restarts && cell != "" && cell != label:
+				block, label = append(block[:0], row), cmp.Or(cell, label)
 			case len(block) < mostInBlock:
 				block = append(block, row)
 			}
+			closed = kinds[row] != dataRow
 		}
 	}
+}
+
+// endsBlock reports whether a row with a word, or with no label, stands alone below several rows of one label.
+func (t *Table) endsBlock(row int, block []int, c Column) bool {
+	cell := t.Cell(row, c)
+	return len(block) > 2 && t.Cell(block[1], c) != "" && !hasDigit(cell) &&
+		(row+1 == t.Len() || t.Cell(row+1, c) != cell)
 }
 
 // extension returns the word that a cell adds before or after a label.
