@@ -93,9 +93,10 @@ func (r *reader) unloading(back []sample) (branch, error) {
 	loaded := back[max(0, first):]
 	b, err := r.newBranch(loaded[:len(loaded)-1])
 	if err != nil {
-		if b, err = r.newBranch(loaded); err != nil {
-			return whole, nil
-		}
+		b, err = r.newBranch(loaded) // With one row of its own, the way back needs the turn.
+	}
+	if err != nil {
+		return b, err
 	}
 	if touch, found := whole.contact(r.spec.Kind); found && first > 0 {
 		b = b.from(touch.x)

@@ -35,9 +35,7 @@ func (t *Table) markSubtotals(kinds []rowKind) {
 			case extends && (isSummary(word) || t.sumsUp(row, block, c) > 0):
 				kinds[row] = summaryRow
 			case !restarts && cell != label && t.endsBlock(row, block, c) && t.sumsUp(row, block, c) > 0:
-				if kinds[row] = oddRow; isSummary(cell) && !firstNames.Has(Fold(cell)) {
-					kinds[row] = summaryRow
-				}
+				kinds[row] = kindOf(cell)
 			case closed, restarts && cell == "1", !restarts && cell != "" && cell != label:
 				block, label = append(block[:0], row), cmp.Or(cell, label)
 			case len(block) < mostInBlock:

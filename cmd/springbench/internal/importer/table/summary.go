@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"math/bits"
 	"slices"
 	"strconv"
@@ -149,15 +150,21 @@ func (t *Table) markByWords(kinds []rowKind) {
 			case !afterNumber || t.column(i).IsLabel() && !Operator.Fits(t.column(i)):
 				kinds[row] = summaryRow
 			case t.namesItsRow(row, i):
-				if kinds[row] = summaryRow; firstNames.Has(Fold(cell)) {
-					kinds[row] = oddRow
-				}
+				kinds[row] = kindOf(cell)
 			case kinds[row] == dataRow && summaryWords.Has(Fold(cell)) && g.shape(int(at)).numbers == 1 &&
 				g.cell(int(t.rows[t.Len()/3]), i) == "":
 				kinds[row] = oddRow
 			}
 		}
 	}
+}
+
+// kindOf is what a label makes of a row that stands out. Only a summary's word that is no person's name settles it.
+func kindOf(label string) rowKind {
+	if isSummary(label) && !firstNames.Has(Fold(label)) {
+		return summaryRow
+	}
+	return oddRow
 }
 
 // namesItsRow reports whether a cell stands between a row's numbering and its measurement, and nowhere else in
@@ -230,7 +237,8 @@ func (t *Table) markByPattern(kinds []rowKind) {
 		}
 		cell := t.Cell(row, label)
 		if rows++; hasDigit(cell) {
-			numbered, gaps, lastFilled = numbered+1, gaps || lastFilled > 0 && lastFilled < rows-1, rows
+			// Empty labels above the first filled one are no gap.
+			numbered, gaps, lastFilled = numbered+1, gaps || cmp.Or(lastFilled, rows) < rows-1, rows
 			if numeric(cell) {
 				pure++
 			}
