@@ -53,6 +53,11 @@ func (w *witness) exemption(got, calm finishedStep) string {
 		(w.isBad(got.start) || !got.outcome.Broken && w.failsNearALimit(got)):
 		// The spring is out of its limits and also breaks, and a step ends with whichever it finds first.
 		return "fails in two ways"
+	case got.step.Flat && got.step.Kind != spec.StepForce && !got.outcome.Broken && !calm.outcome.Broken &&
+		w.isBad(got.start):
+		// Setting and compression judge no limit, but stop at a spring that is far too stiff or too weak. One that is
+		// on that edge fails here in one run, and in the force step in the other.
+		return "fails sooner or later"
 	case w.nearALimit(got, calm):
 		return "near a limit"
 	}
