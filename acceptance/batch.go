@@ -132,8 +132,8 @@ func (b *Batch) advance(moved []*spring) {
 	}
 }
 
-// provedItself reports whether a spring has itself passed the sample that ends the plan. It then need not wait for the
-// rest of the sample before it gets its verdict.
+// provedItself reports whether a spring has itself been through the sample that ends the plan. It then need not wait
+// for the rest of the sample before it gets its verdict.
 func (b *Batch) provedItself(s *spring) bool {
 	last := b.stages[len(b.stages)-1]
 	return b.decisionPoint == len(b.stages)-1 && last.step.Sample != nil &&

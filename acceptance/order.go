@@ -98,7 +98,10 @@ func NewBatch(order Order) (*Batch, error) {
 func Reopen(order Order) (*Batch, error) {
 	b, err := open(order, replayOf(order.Facts))
 	if err == nil && b.versions().Tables != standards.TablesVersion() {
-		b.corrections = standards.CorrectionsSince(order.Plan.Spec)
+		for _, correction := range standards.CorrectionsSince(order.Plan.Spec) {
+			b.corrections = append(b.corrections,
+				message.New("corrected.kept", "this batch keeps its old limits; {correction}", correction))
+		}
 	}
 	return b, err
 }

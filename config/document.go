@@ -231,7 +231,7 @@ func (d *document) explain(err error, layout reflect.Type) error {
 	cause := strings.TrimPrefix(err.Error(), "toml: ")
 	decodeErr, placed := errors.AsType[*toml.DecodeError](err)
 	if !placed {
-		return message.Errorf("toml.faulty", "{file}: {cause}: correct the TOML", d.name, cause)
+		return message.Errorf("toml.faulty", "{file}: {cause}: correct the TOML", d.name, syntaxFault(cause))
 	}
 	line, column := decodeErr.Position()
 	if strings.HasPrefix(cause, "cannot ") || strings.Contains(cause, "negative") {
@@ -243,7 +243,23 @@ func (d *document) explain(err error, layout reflect.Type) error {
 		}
 	}
 	return message.Errorf("toml.syntax", "{file}:{line}:{column}: {cause}: write each key once, as key = value, "+
-		`with text in "quotes" and numbers with a decimal point`, d.name, line, column, cause)
+		`with text in "quotes" and numbers with a decimal point`, d.name, line, column, syntaxFault(cause))
+}
+
+// syntaxFault replaces the parser's own sentence, which exists only in English, by one that can be translated.
+func syntaxFault(cause string) message.Message {
+	mentions := func(words ...string) bool {
+		return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(cause, word) })
+	}
+	switch {
+	case mentions("already"):
+		return message.New("toml.repeated", "this key or table is already defined")
+	case mentions("escape"):
+		return message.New("toml.backslash", "a backslash in quotes must be doubled")
+	case mentions("string") && mentions("new line", "terminated"):
+		return message.New("toml.open_quote", "the closing quote is missing")
+	}
+	return message.New("toml.unreadable", "this cannot be read as TOML")
 }
 
 // checkFinite refuses TOML's nan and inf, which slip through every comparison.

@@ -105,7 +105,7 @@ func PlanFor(designation string, choices Choices) (acceptance.Plan, error) {
 	}
 	plan, err := acceptance.NewPlan(s, choices.Rule, steps)
 	if err != nil {
-		return plan, fmt.Errorf("%s: %w", s.Designation, err)
+		return plan, message.Errorf("plan.refused_for", "{designation}: {cause}", s.Designation, err)
 	}
 	return plan, nil
 }

@@ -17,13 +17,15 @@ func TablesVersion() string { return tablesVersion }
 
 // CorrectionsSince says how today's demands on a spring differ from those of a Spec that was stored earlier.
 // The user's own choices, such as a tolerance, are no difference. A spring made to a drawing has none.
+// Each sentence says what a new batch would get, because a stored batch keeps its limits.
 func CorrectionsSince(stored spec.Spec) []message.Message {
 	if stored.Standard == "" {
 		return nil
 	}
 	today, err := Lookup(stored.Designation, optionsOf(stored))
 	if err != nil {
-		return []message.Message{message.New("corrected.refused", "this spring is now refused: {cause}", err)}
+		return []message.Message{message.New("corrected.refused",
+			"a new batch of this spring would be refused: {cause}", err)}
 	}
 	return slices.Concat(correctedChecks(stored, today), correctedSetting(stored, today),
 		correctedFatigue(stored.Fatigue, today.Fatigue), correctedInspections(stored, today))
@@ -48,26 +50,28 @@ func correctedChecks(stored, today spec.Spec) (corrections []message.Message) {
 	for _, now := range today.Checks {
 		at := slices.IndexFunc(stored.Checks, func(c spec.Check) bool { return c.Name == now.Name })
 		if at < 0 {
-			corrections = append(corrections, message.New("corrected.now_judged", "{check} is now judged", now.Name))
+			corrections = append(corrections, message.New("corrected.now_judged",
+				"a new batch would also have {check} judged", now.Name))
 			continue
 		}
 		then := stored.Checks[at]
 		switch {
 		case now.FromOwnFreeHeight && !then.FromOwnFreeHeight:
 			corrections = append(corrections, message.New("corrected.at_deflection",
-				"{check} is now judged at a deflection of {deflection:.5g} mm from each spring's own free height, "+
-					"not at a height of {height:.5g} mm", now.Name, today.DeflectionAt(now.HeightMM), then.HeightMM))
+				"a new batch would have {check} judged at a deflection of {deflection:.5g} mm from each spring's own "+
+					"free height, not at a height of {height:.5g} mm",
+				now.Name, today.DeflectionAt(now.HeightMM), then.HeightMM))
 		case now.HeightMM != then.HeightMM || now.FromOwnFreeHeight != then.FromOwnFreeHeight:
 			corrections = append(corrections, message.New("corrected.test_height",
-				"{check} is now judged at a height of {now:.5g} mm, not {then:.5g} mm",
+				"a new batch would have {check} judged at a height of {now:.5g} mm, not {then:.5g} mm",
 				now.Name, now.HeightMM, then.HeightMM))
 		}
 		corrections = append(corrections, correctedLimits(now.Name, now.Unit, then.Limits, now.Limits)...)
 	}
 	for _, then := range stored.Checks {
 		if !slices.ContainsFunc(today.Checks, func(c spec.Check) bool { return c.Name == then.Name }) {
-			corrections = append(corrections, message.New("corrected.no_longer_judged", "{check} is no longer judged",
-				then.Name))
+			corrections = append(corrections, message.New("corrected.no_longer_judged",
+				"a new batch would not have {check} judged", then.Name))
 		}
 	}
 	return corrections
@@ -79,10 +83,11 @@ func correctedLimits(name, unit string, then, now spec.Limits) []message.Message
 		return nil
 	}
 	if then.Min == nil || then.Max == nil || now.Min == nil || now.Max == nil {
-		return []message.Message{message.New("corrected.limit", "the limit of {check} has changed", name)}
+		return []message.Message{message.New("corrected.limit", "a new batch would get another limit for {check}", name)}
 	}
 	return []message.Message{message.New("corrected.limits",
-		"the limits of {check} are now {min:.6g} to {max:.6g} {unit}, not {old_min:.6g} to {old_max:.6g}",
+		"a new batch would limit {check} to between {min:.6g} and {max:.6g} {unit}, "+
+			"not {old_min:.6g} to {old_max:.6g}",
 		name, *now.Min, *now.Max, unit, *then.Min, *then.Max)}
 }
 
@@ -94,17 +99,18 @@ func correctedSetting(stored, today spec.Spec) (corrections []message.Message) {
 	}
 	if !slices.EqualFunc(stored.Setting, today.Setting, sameHold) {
 		return []message.Message{message.New("corrected.setting",
-			"the time, height or temperature of setting has changed")}
+			"a new batch would get another time, height or temperature of setting")}
 	}
 	for i, now := range today.Setting {
 		if now.MaxDurationS != 0 && now.MaxDurationS != stored.Setting[i].MaxDurationS {
 			corrections = append(corrections, message.New("corrected.longest_setting",
-				"stage {stage} of setting now lasts at most {hours:g} h", i+1, now.MaxDurationS/hourS))
+				"in a new batch, stage {stage} of setting would last at most {hours:g} h", i+1, now.MaxDurationS/hourS))
 		}
 	}
 	if now := today.FlatHeight; now != nil && stored.FlatHeight == nil {
 		corrections = append(corrections, message.New("corrected.flat_height",
-			"a spring now counts as pressed flat only if it turns solid between {min:.5g} and {max:.5g} mm",
+			"in a new batch, a spring would count as pressed flat only if it turned solid "+
+				"between {min:.5g} and {max:.5g} mm",
 			*now.Min, *now.Max))
 	} else if now != nil {
 		corrections = append(corrections, correctedLimits(now.Name, now.Unit, stored.FlatHeight.Limits, now.Limits)...)
@@ -118,12 +124,12 @@ func correctedFatigue(then, now *spec.FatigueRule) (corrections []message.Messag
 	}
 	if now.FromOwnFreeHeight && !then.FromOwnFreeHeight {
 		corrections = append(corrections, message.New("corrected.stroke_from_own_height",
-			"the stroke of fatigue and proving now counts from each spring's own free height"))
+			"in a new batch, the stroke of fatigue and proving would count from each spring's own free height"))
 	}
 	if now.Cycles != then.Cycles || now.MaxSetMM != then.MaxSetMM ||
 		now.PreloadHeightMM != then.PreloadHeightMM || now.WorkingHeightMM != then.WorkingHeightMM {
 		corrections = append(corrections, message.New("corrected.fatigue",
-			"the life, the stroke or the allowed set of fatigue has changed"))
+			"a new batch would get another life, stroke or allowed set in fatigue"))
 	}
 	return corrections
 }
@@ -146,7 +152,7 @@ func correctedInspections(stored, today spec.Spec) (corrections []message.Messag
 		today.Proving.Hardness != nil {
 		now := today.Proving.Hardness
 		corrections = append(corrections, message.New("corrected.proved_hardness",
-			"springs that are proved for impact must now have a hardness of {min:g} to {max:g} {unit}",
+			"in a new batch, springs that are proved for impact would need a hardness of {min:g} to {max:g} {unit}",
 			*now.Min, *now.Max, now.Unit))
 	}
 	return corrections

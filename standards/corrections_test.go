@@ -65,7 +65,7 @@ func TestOnlyChangedLimitsAreCorrections(t *testing.T) {
 	}
 	stored := plain(t, exampleDisc)
 	stored.Checks[0].Limits = spec.Between(2400, 3000)
-	want := "the limits of working_force are now 2490.3 to 3043.7 N, not 2400 to 3000"
+	want := "a new batch would limit working_force to between 2490.3 and 3043.7 N, not 2400 to 3000"
 	if got := standards.CorrectionsSince(stored); len(got) != 1 || got[0].Text != want {
 		t.Errorf("got %v, want %s", got, want)
 	}

@@ -117,12 +117,16 @@ func (a *app) nextText(name string, tasks []batches.Task) string {
 		case acceptance.Enter:
 			command += " --serial " + quoted(task.Serials[0])
 			for _, item := range task.Step.Items {
-				command += " " + quoted(item.Name) + "=" + map[bool]string{true: "NUMBER", false: "yes"}[item.Given()]
+				value := a.text("cli.hint_yes", "yes")
+				if item.Given() {
+					value = a.text("cli.hint_number", "NUMBER")
+				}
+				command += " " + quoted(item.Name) + "=" + value
 			}
 		default:
 		}
 		if task.Step.MaxC > 0 && task.Action != acceptance.Test {
-			command += " --temperature DEGREES"
+			command += " --temperature " + a.text("cli.hint_degrees", "DEGREES")
 		}
 		fmt.Fprintf(&text, "%s\n      springbench %s\n", a.text("cli.next", "Next: {task}", what), command)
 	}

@@ -141,7 +141,8 @@ func (a *app) calibrationsCommand() *cobra.Command {
 					}
 					valid := a.text("cli.valid_days", "{from} to {until}", a.day(c.MadeMS), a.day(c.ExpiresMS))
 					fmt.Fprintln(w, strings.Join([]string{
-						c.ID, a.word(i18n.Calibrations, string(c.Kind)), c.Cell, a.word(i18n.Equipment, c.Fixture),
+						c.ID, a.word(i18n.Calibrations, string(c.Kind)), a.lang().Cell(c.Cell),
+						a.word(i18n.Equipment, c.Fixture),
 						a.word(i18n.Directions, c.Direction), valid, c.Operator, a.word(i18n.Equipment, c.Reference),
 					}, "\t"))
 				}

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,6 +12,7 @@ import (
 	"github.com/springbench/springbench/config"
 	"github.com/springbench/springbench/standards"
 	"github.com/springbench/springbench/standards/message"
+	"github.com/springbench/springbench/standards/spec"
 )
 
 // referenceCommands adds to spec the question of whether a rig could test the spring.
@@ -83,8 +85,29 @@ func (a *app) planRig(cmd *cobra.Command, args []string) error {
 	}
 	if line.Capable {
 		a.println("cli.can_test", "  It can test this spring.")
+		a.printStepsBeyond(rig, designation, choices)
 	}
 	return refusal
+}
+
+// printStepsBeyond names each of the standard's other steps that the rig cannot do itself, with the cure.
+// The choices hold the force step alone.
+func (a *app) printStepsBeyond(rig *config.Rig, designation string, choices config.Choices) {
+	force := choices.Steps[0]
+	for _, steps := range [][]spec.Step{
+		{spec.StepSetting, force}, {spec.StepCompression, force}, {force, spec.StepFatigue},
+	} {
+		choices.Steps = steps
+		plan, err := config.PlanFor(designation, choices)
+		if err != nil {
+			// The standard has no such step for this spring, or leaves its details to a plan.
+			continue
+		}
+		if refusal := rig.Capable(plan); refusal != nil {
+			step := slices.DeleteFunc(steps, func(kind spec.Step) bool { return kind == force })[0]
+			a.println("cli.cannot_do_step", "  It cannot do the {step} itself: {cause}", step, refusal)
+		}
+	}
 }
 
 func (a *app) exampleCommand() *cobra.Command {

@@ -53,7 +53,9 @@ nominal free height; a disc is judged at the same deflection from its own.
 		if *asJSON {
 			return writeJSON(cmd.OutOrStdout(), specs...)
 		}
-		rows := [][]string{{a.springHeader(), a.text("catalog.header", "TEST mm\tFORCE N\tWARNINGS")}}
+		rows := [][]string{
+			{a.springHeader(specs[0].Kind), a.text("catalog.header", "TEST mm\tFORCE N\tWARNINGS")},
+		}
 		for _, s := range specs {
 			rows = append(rows, append(a.springCells(s),
 				a.number(s.Checks[0].HeightMM), a.number(s.Checks[0].Nominal), a.given(float64(len(s.Warnings)), "")))

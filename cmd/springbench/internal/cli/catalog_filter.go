@@ -94,7 +94,11 @@ func sizeOf(s spec.Spec) (found size) {
 }
 
 // springHeader heads the cells of springCells, which are parted by tabs.
-func (a *app) springHeader() string {
+func (a *app) springHeader(kind spec.Kind) string {
+	if kind != spec.Disc {
+		// The English is the same as for a disc, since scripts read it. Other languages name the wire and the length.
+		return a.text("reference.helical_header", "NO.\tDESIGNATION\tOUTER mm\tINNER mm\tTHICK mm\tFREE mm")
+	}
 	return a.text("reference.spring_header", "NO.\tDESIGNATION\tOUTER mm\tINNER mm\tTHICK mm\tFREE mm")
 }
 

@@ -55,6 +55,8 @@ func (a *app) span(seconds float64) string {
 	switch {
 	case d < time.Minute:
 		return part(int(d.Seconds()), "s")
+	case d < time.Hour && d%time.Minute == 0:
+		return part(minutes, "min")
 	case d < time.Hour:
 		return part(minutes, "min") + " " + part(int(d.Seconds())%60, "s")
 	case hours >= 100:

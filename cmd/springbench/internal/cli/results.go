@@ -12,6 +12,7 @@ import (
 	"github.com/springbench/springbench/acceptance"
 	"github.com/springbench/springbench/acceptance/stats"
 	"github.com/springbench/springbench/cmd/springbench/internal/batches"
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
 	"github.com/springbench/springbench/cmd/springbench/internal/store"
 	"github.com/springbench/springbench/standards/message"
@@ -137,8 +138,11 @@ func (a *app) auditLine(line store.AuditLine) error {
 	if a.flags.json {
 		return writeJSON(a.stdout, line)
 	}
+	if line.Action == "calibrate" {
+		line.Detail = a.word(i18n.Calibrations, line.Detail)
+	}
 	_, err := fmt.Fprintf(a.stdout, "%s  %-12q %-16s %q\n", time.UnixMilli(line.TimeMS).Format(time.DateTime), line.Who,
-		line.Action, line.Detail)
+		a.word(i18n.Actions, line.Action), line.Detail)
 	return err
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/cmd/springbench/internal/mqtt"
 	"github.com/springbench/springbench/cmd/springbench/internal/station"
 	"github.com/springbench/springbench/cmd/springbench/internal/station/doctor"
@@ -80,6 +81,14 @@ func (s *session) doctor(only doctor.Device) error {
 	return s.showFindings(findings)
 }
 
+// deviceColumn names a device as the page does. In English it is the word that --only takes, since scripts read it.
+func (a *app) deviceColumn(device doctor.Device) string {
+	if a.lang() == i18n.English {
+		return fmt.Sprintf("%-12s", device)
+	}
+	return fmt.Sprintf("%-18s", a.lang().Text("page.device."+string(device)))
+}
+
 func (a *app) showFindings(findings []doctor.Finding) error {
 	var verdict error
 	for _, f := range findings {
@@ -90,7 +99,7 @@ func (a *app) showFindings(findings []doctor.Finding) error {
 			mark = a.text("doctor.mark_note", "note")
 		}
 		if !a.flags.json {
-			fmt.Fprintf(a.stdout, "%-12s %-6s %s\n", f.Device, mark,
+			fmt.Fprintf(a.stdout, "%s %-6s %s\n", a.deviceColumn(f.Device), mark,
 				strings.ReplaceAll(a.lang().Say(f.Coded), "\n", "; "))
 		} else if err := writeJSON(a.stdout, f); err != nil {
 			return err

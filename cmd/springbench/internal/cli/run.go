@@ -212,6 +212,8 @@ func checkMessage(s spec.Spec, check spec.Check) message.Message {
 	if check.Name == spec.NameWorkingForce && check.FromOwnFreeHeight {
 		place = message.New("cli.check_deflection", " at a deflection of {deflection:.5g} mm",
 			s.DeflectionAt(check.HeightMM))
+	} else if check.Name == spec.NameWorkingForce && s.Kind == spec.Extension {
+		place = message.New("cli.check_length", " at {length:.5g} mm", check.HeightMM)
 	} else if check.Name == spec.NameWorkingForce {
 		place = message.New("cli.check_height", " at {height:.5g} mm", check.HeightMM)
 	}

@@ -186,8 +186,11 @@ func (a *app) batchText(r *acceptance.BatchRecord) string {
 		lines = append(lines, lang.Recorded(r.ReasonMessage, r.Reason))
 	}
 	for _, ruling := range r.Rulings {
-		text := lang.Clause(ruling.Clause) + ": " + lang.Recorded(ruling.Message, ruling.Text)
-		add("cli.ruling", "Rule: {ruling}", strings.TrimPrefix(text, ": "))
+		if text := lang.Recorded(ruling.Message, ruling.Text); ruling.Clause == "" {
+			add("cli.ruling", "Rule: {ruling}", text)
+		} else {
+			add("cli.cited_ruling", "Rule: {clause}: {ruling}", ruling.Clause, text)
+		}
 	}
 	for _, draw := range r.Draws {
 		if len(draw.Serials) > 0 {

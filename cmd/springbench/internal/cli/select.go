@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/springbench/springbench/cmd/springbench/internal/i18n"
 	"github.com/springbench/springbench/standards"
 	"github.com/springbench/springbench/standards/message"
 	"github.com/springbench/springbench/standards/spec"
@@ -116,10 +115,13 @@ func choose(name string, job standards.Job, sizes *sizeFilter) ([]choiceLine, er
 }
 
 func (a *app) describeChoices(choices []choiceLine) string {
-	header := []string{a.springHeader()}
+	header := []string{a.springHeader(choices[0].Spec.Kind)}
 	for _, f := range choices[0].Duty {
 		name := strings.ToUpper(strings.TrimSuffix(a.spacedName(f.Name), " height"))
-		header = append(header, strings.TrimSpace(name+" "+a.word(i18n.Units, f.Unit)))
+		if f.Unit != "" {
+			name = a.text("select.heading", "{name} {unit}", name, f.Unit)
+		}
+		header = append(header, name)
 	}
 	rows := [][]string{append(header, a.text("select.warnings", "WARNINGS"))}
 	var warnings []string

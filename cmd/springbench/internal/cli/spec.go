@@ -69,6 +69,9 @@ func (a *app) describeSpec(s spec.Spec) string {
 		row = a.text("spec.row", " no. {row}", s.Number)
 	}
 	place := a.text("spec.at_height", "AT HEIGHT")
+	if s.Kind == spec.Extension {
+		place = a.text("spec.at_length", "AT LENGTH")
+	}
 	if slices.ContainsFunc(s.Checks, func(c spec.Check) bool { return c.FromOwnFreeHeight }) {
 		place = a.text("spec.at_deflection", "AT DEFLECTION")
 	}
@@ -140,7 +143,7 @@ func (a *app) procedureRows(s spec.Spec) (rows [][]string) {
 	}
 	add(a.text("spec.acceptance", "acceptance"), strings.Join(steps, a.text("spec.then", ", then ")), "")
 	for _, stage := range s.Setting {
-		add(name(spec.StepSetting), a.describeSetting(stage), stage.Clause)
+		add(name(spec.StepSetting), a.describeSetting(s.Kind, stage), stage.Clause)
 	}
 	if c := s.Compression; c != nil {
 		demand := a.text("spec.compression_only", "flat {least} to {most} times; may not replace setting",
@@ -172,8 +175,11 @@ func (a *app) describeFatigue(s spec.Spec) string {
 		a.number(f.PreloadHeightMM), a.amount(f.WorkingHeightMM, "mm"))
 }
 
-func (a *app) describeSetting(stage spec.Setting) string {
+func (a *app) describeSetting(kind spec.Kind, stage spec.Setting) string {
 	text := a.text("spec.held_at", "at {height}", a.amount(stage.HeightMM, "mm"))
+	if kind == spec.Extension {
+		text = a.text("spec.held_at_length", "at {length}", a.amount(stage.HeightMM, "mm"))
+	}
 	if stage.Flat {
 		text = a.text("spec.held_flat", "flat")
 	}

@@ -255,16 +255,24 @@ func TestCataloguesHaveTheTermsAndCasesThatTheyAskFor(t *testing.T) {
 // rivals are the words that a catalogue must not use, each with the one that the product has for the same thing.
 var rivals = map[Lang]map[string]string{
 	"ru": {
-		`имита[цт]|имитир`:           "симулятор",
-		`поломк|слома|ломает`:        "разрушена, разрушение",
-		`оснастк|струбцин`:           "приспособление",
-		`сертификат\S* (?:исп|парт)`: "протокол",
-		`негодн|не годн`:             "брак",
-		`тензодатчик`:                "датчик силы",
-		`энкодер|линейк`:             "датчик перемещения",
-		`программ\S* испытаний`:      "план",
-		`имя партии`:                 "номер партии",
-		`\dx\d`:                      "×",
+		`имита[цт]|имитир`:                           "симулятор",
+		`поломк|слома|ломает`:                        "разрушена, разрушение",
+		`оснастк|струбцин`:                           "приспособление",
+		`сертификат\S* (?:исп|парт)`:                 "протокол",
+		`негодн|не годн`:                             "брак",
+		`тензодатчик`:                                "датчик силы",
+		`энкодер|линейк`:                             "датчик перемещения",
+		`программ\S* испытаний`:                      "план",
+		`имя партии`:                                 "номер партии",
+		`до упора|плоского состояния|ста\S+ плоской`: "до максимальной деформации",
+		`застопор|не осилил`:                         "срыв двигателя",
+		`не принято|не прошедш`:                      "брак",
+		`свободн\S+ высот`:                           "высота в свободном состоянии",
+		`циклическ\S+ вынослив`:                      "выносливость",
+		`правил\S+ решения`:                          "правило принятия решения",
+		`ближайшие верные`:                           "ближайшие допустимые",
+		`цикл\.`:                                     "циклов",
+		`\dx\d`:                                      "×",
 	},
 }
 
@@ -280,5 +288,37 @@ func TestCataloguesUseOneTermForOneThing(t *testing.T) {
 				}
 			})
 		}
+	}
+}
+
+// The audit log and the calibrations store English words that the product chooses itself. Each needs a term.
+func TestCataloguesHaveATermForEveryStoredWord(t *testing.T) {
+	s := productSource(t)
+	found := 0
+	for _, file := range s.files {
+		for node := range ast.Preorder(file.File) {
+			call, isCall := node.(*ast.CallExpr)
+			if !isCall || len(call.Args) < 2 {
+				continue
+			}
+			method, isMethod := call.Fun.(*ast.SelectorExpr)
+			literal, isLiteral := call.Args[1].(*ast.BasicLit)
+			if !isMethod || !isLiteral {
+				continue
+			}
+			group := Actions
+			if first, ok := call.Args[0].(*ast.SelectorExpr); ok && first.Sel.Name == "Reference" {
+				group = Equipment
+			} else if !slices.Contains([]string{"log", "Log", "seal"}, method.Sel.Name) {
+				continue
+			}
+			found++
+			if word, _ := s.text(file.folder, literal); !Knows(group, word) {
+				t.Errorf("the catalogues lack term.%s.%s", group, word)
+			}
+		}
+	}
+	if found < 10 {
+		t.Errorf("only %d stored words were found in the source", found)
 	}
 }

@@ -38,6 +38,8 @@
 //	{{sizes .text}}             the same for dimensions alone, which name no standard
 //	{{numbers .text}}           the decimal signs in a text that holds only figures, such as "1.8, 2.5"
 //	{{duration .time}}          a time.Duration, a number of seconds, or a text such as "1.5 h" or "2 h 5 min"
+//	{{minutes .minutes}}        a number of minutes, such as 1.69, as minutes and seconds
+//	{{cell .cell}}              a load cell that is named by its capacity, such as 10000N
 //	{{date .day}}               a text in the layout 2006-01-02, with or without " 15:04"
 //	{{count .n "cycles" "gen"}} "21 цикла", from count.cycles@gen; the case may be left out
 //	{{capital (name .check)}}   a capital first letter

@@ -66,6 +66,15 @@ func (l Lang) Duration(text string) string {
 	return strings.Join(parts, " ")
 }
 
+// minutes rewrites a number of minutes as whole minutes and seconds.
+func (l Lang) minutes(number string) string {
+	value, isNumber := l.parseNumber(number)
+	if !isNumber {
+		return number
+	}
+	return l.Duration(time.Duration(value * float64(time.Minute)).Round(time.Second).String())
+}
+
 // Count writes a number with its noun, such as "21 cycles", from the catalogue's entry count.NOUN.
 func (l Lang) Count(count float64, noun string) string { return l.count(count, noun, "") }
 

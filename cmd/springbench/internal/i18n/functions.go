@@ -30,6 +30,8 @@ func (l Lang) functions() template.FuncMap {
 		"sizes":       l.sizes,
 		"numbers":     l.Numbers,
 		"duration":    l.Duration,
+		"cell":        l.Cell,
+		"minutes":     l.minutes,
 		"date":        l.date,
 		"capital":     Capital,
 	}

@@ -65,6 +65,11 @@ func (v vocabulary) Known(group, key, grammaticalCase string) (string, bool) {
 	return v.term(Group(group), key, grammaticalCase)
 }
 
+func (v vocabulary) Cycles(number, grammaticalCase string) string {
+	count, _ := v.parseNumber(number)
+	return v.count(count, "cycles", grammaticalCase)
+}
+
 // Slots fill an entry by name. A value may be a number, a text, a message or an error.
 type Slots map[string]any
 

@@ -26,6 +26,8 @@ const (
 	Laws         Group = "laws"
 	Budget       Group = "budget"
 	Faults       Group = "faults"
+	// Actions are those of the audit log.
+	Actions Group = "actions"
 	// Equipment is what the product itself calls a fixture or a reference. Any other name is the user's own.
 	Equipment Group = "equipment"
 	// placedNames are what a plan calls a point that the user left unnamed. A key has # in place of each number.
@@ -106,6 +108,16 @@ func (l Lang) placedName(name string) (string, bool) {
 		return text, true
 	}
 	return name, false
+}
+
+var capacityName = regexp.MustCompile(`^([\d.]+)N$`)
+
+// Cell words the name that a load cell gets from its capacity, such as 10000N. Any other name stays as typed.
+func (l Lang) Cell(name string) string {
+	if parts := capacityName.FindStringSubmatch(name); parts != nil && l != English && l != "" {
+		return l.Numbers(parts[1]) + "\u00a0" + l.Term(Units, "N")
+	}
+	return name
 }
 
 // Clause words a place in a standard, such as "appendix, table 2".

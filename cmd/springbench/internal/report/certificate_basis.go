@@ -40,6 +40,8 @@ func (d *reportData) details(step acceptance.Step) string {
 		held = d.Text("report.pressed_flat")
 	case byDeflection:
 		held = d.heights(byDeflection, "", step.HeightMM)
+	case step.HeightMM > 0 && d.plan.Spec.Kind == spec.Extension:
+		held = d.Text("report.at_length", slots{"length": d.quantity(step.HeightMM, "mm")})
 	case step.HeightMM > 0:
 		held = d.Text("report.at_height", slots{"height": d.quantity(step.HeightMM, "mm")})
 	}
@@ -116,7 +118,7 @@ func (c certificate) calibrationTable() {
 		pdf.Column{Heading: c.Text("report.reference"), Weight: 36},
 		pdf.Column{Heading: c.Text("report.record"), Weight: 18})
 	for _, cal := range c.calibrations {
-		what := joined(", ", i18n.Capital(c.Term(i18n.Calibrations, string(cal.Kind))), cal.Cell,
+		what := joined(", ", i18n.Capital(c.Term(i18n.Calibrations, string(cal.Kind))), c.Cell(cal.Cell),
 			c.Term(i18n.Equipment, cal.Fixture), c.Term(i18n.Directions, cal.Direction))
 		id, _, _ := strings.Cut(cal.ID, "-")
 		table.Row(pdf.Plain(what, c.day(cal.MadeMS), c.day(cal.ExpiresMS), cal.Operator, c.reference(cal), id))
@@ -216,10 +218,5 @@ func (c certificate) capability() {
 	}
 }
 
-// reference is the user's own text, unless a simulated rig calibrated itself.
-func (w wording) reference(c store.Calibration) string {
-	if c.Automatic {
-		return w.Term(i18n.Equipment, c.Reference)
-	}
-	return c.Reference
-}
+// reference translates the names that the product itself gives a reference. A user's own text stays as typed.
+func (w wording) reference(c store.Calibration) string { return w.Term(i18n.Equipment, c.Reference) }

@@ -218,7 +218,7 @@ func (d *reportData) calibrationsSheet() sheet {
 	fields := func(c store.Calibration) []field {
 		return []field{
 			column("kind", d.term(i18n.Calibrations, string(c.Kind))),
-			column("cell", text(c.Cell)),
+			column("cell", text(d.Cell(c.Cell))),
 			column("direction", d.term(i18n.Directions, c.Direction)),
 			column("made_utc", moment(c.MadeMS)),
 			column("expires_utc", moment(c.ExpiresMS)),

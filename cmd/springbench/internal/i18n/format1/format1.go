@@ -14,6 +14,8 @@ import (
 
 // Vocabulary words the parts of a sentence that vary.
 type Vocabulary interface {
+	// Cycles puts the noun after a count of cycles, in a grammatical case.
+	Cycles(number, grammaticalCase string) string
 	Numbers(text string) string
 	Name(name string) string
 	NameList(list string) string
@@ -133,6 +135,10 @@ func (t translator) fill(kind, text, grammaticalCase string) (string, bool) {
 		text, _ = t.Known("units", text, "")
 	case "n":
 		text = t.Numbers(text)
+		if grammaticalCase != "" {
+			// The only numbers that ask for a case are counts of cycles, which bring their noun with them.
+			text = t.Cycles(text, grammaticalCase)
+		}
 	case "name":
 		text = t.Name(text)
 	case "names":

@@ -18,7 +18,7 @@ var (
 		`--[a-z-]+|\w+ = "\w+"|"[^"]*"|в скане «[^»]*»|tolerance_pct|\(simulated [^)]*\)`)
 	englishWord = regexp.MustCompile(`[a-z]{3,}|\b(?:mm|is|at|to|of|in)\b`)
 	figure      = regexp.MustCompile(`\d+(?:[.,]\d+)*`)
-	rivalTerm   = regexp.MustCompile(`поломк|слома|имит|оснастк`)
+	rivalTerm   = regexp.MustCompile(`поломк|слома|имит|оснастк|до упора|цикл\.|удвоенном объ`)
 )
 
 // The file holds one sentence of each shape that the release of format 1 wrote: for every spring of its standards,

@@ -115,7 +115,7 @@ func Check(ctx context.Context, rig *hardware.Rig, file config.Rig, only Device)
 		f := Finding{Device: check.device}
 		if check.moves && !safe {
 			f.conclude(message.Errorf("doctor.not_tried",
-				"not tried, because it moves the rig: mend the above first, or clear the rig and use --only {device}",
+				"not tried, because it moves the rig: mend the above first (or clear the rig and use --only {device})",
 				check.device))
 		} else {
 			err := check.run(&f)

@@ -79,7 +79,7 @@ func (c checker) switches(f *Finding) error {
 			message.Join(", ", open...))
 	}
 	f.Coded = message.New("doctor.switches",
-		"all closed; operate each in turn and run --only switches, to see that it is noticed")
+		"all closed; operate each in turn and check again (--only switches), to see that it is noticed")
 	return err
 }
 

@@ -4,7 +4,7 @@ import { address, get, post } from './api.js';
 import { curveChart } from './chart.js';
 import { fill, h, icon } from './dom.js';
 import { amount, moment } from './figures.js';
-import { checkName, printed, say, sayAll, settings, t, term, title } from './language.js';
+import { plainName, printed, say, sayAll, settings, t, term, title } from './language.js';
 import { isEngineer } from './live.js';
 import { checkRow } from './panels.js';
 import {
@@ -72,7 +72,7 @@ function summary({ record }) {
           h('span.muted', t('not_checked')),
           h(
             'span',
-            record.not_checked.map((name, i) => [i > 0 && ', ', checkName(name)]),
+            record.not_checked.map((name, i) => [i > 0 && ', ', plainName(name)]),
           ),
         ),
     ),

@@ -107,6 +107,9 @@ export function position(spec, heightMM, isDeflection = false) {
 export function placeOf({ spec, steps }, name) {
   const check = steps.flatMap((step) => step.checks ?? []).find((other) => other.name === name);
   if (check?.quantity === 'height' && check.from_own_free_height) return t('from_own_height');
+  // The name of the working force may already say that it is at a deflection.
+  if (name === 'working_force' && check?.from_own_free_height && check.height_mm)
+    return t('working_deflection', { at: amount(Math.abs(spec.free_height_mm - check.height_mm), 'mm') });
   return check?.quantity === 'force' && check.height_mm
     ? position(spec, check.height_mm, check.from_own_free_height)
     : '';

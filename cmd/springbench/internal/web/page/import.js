@@ -156,7 +156,7 @@ export function importScreen(root, query) {
   const options = Object.keys(OPTIONS).map((name) => {
     const control = optionControl(name);
     control.addEventListener('input', change);
-    const label = h('label.field', h('span', t(`import.option.${name}`), ' ', h('code', flagOf(name))), control);
+    const label = h('label.field', h('span', t(`import.option.${name}`)), control);
     return { name, control, label };
   });
   const asked = h('#asked.stack', options[0].label);

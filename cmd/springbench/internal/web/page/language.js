@@ -114,10 +114,28 @@ async function askForWaiting() {
 }
 
 /**
+ * The station's sentences also serve the command line. This drops an aside about a flag that the page has no use for,
+ * names the field of the import form in place of its flag, and puts a command in quotation marks.
+ * @param {string} text
+ */
+const forThePage = (text) =>
+  text
+    .replace(/ \([^()]*--(?:only|where) [^()]*\)/g, '')
+    .replace(/`([^`]+)`|--([a-z-]+)(?: (?!or |and )([a-z]+))?/g, (whole, command, flag, value) => {
+      if (command) return t('quoted', { text: command });
+      const option = `import.option.${flag.replaceAll('-', '_')}`;
+      if (!has(option)) return whole;
+      const field = t('import.field', { label: t(option) });
+      if (!value) return field;
+      const choice = `import.choice.${value}`;
+      return has(choice) ? t('import.field_choice', { label: t(option), choice: t(choice) }) : `${field} ${value}`;
+    });
+
+/**
  * An English reason starts with a check's name, as the record spells it.
  * @param {string} text
  */
-const readable = (text) => capital(text.replace(/^\w+(?= |$)/, (name) => name.replaceAll('_', ' ')));
+const readable = (text) => capital(forThePage(text).replace(/^\w+(?= |$)/, (name) => name.replaceAll('_', ' ')));
 
 /**
  * Gives an element with a sentence of the station's.
@@ -153,6 +171,12 @@ export const sayAll = (english, coded) =>
  */
 export const checkName = (name) =>
   knownTerm(name, 'names') ? title(name, 'names') : worded({ name }, term(name, 'names'), capital);
+
+/**
+ * Is checkName for the middle of a sentence or a list.
+ * @param {string} name
+ */
+export const plainName = (name) => knownTerm(name, 'names') ?? worded({ name }, term(name, 'names'));
 
 /**
  * Gives an element with a designation as the language prints it.

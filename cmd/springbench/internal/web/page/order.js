@@ -92,9 +92,9 @@ function outlookView(preview) {
         .flatMap((step) => [...(step.checks ?? []), ...(step.items ?? [])])
         .map((check) =>
           h(
-            '.pair',
-            h('span', checkName(check.name), h('small.muted', placeOf(plan, check.name))),
-            h('b', limits(check)),
+            '.limit',
+            checkName(check.name),
+            h('.pair', h('small.muted', placeOf(plan, check.name)), h('b', limits(check))),
           ),
         ),
     ),
@@ -114,7 +114,7 @@ export function orderScreen(root, query) {
   const subject = { designation: query.get('designation') ?? undefined, plan: query.get('plan') ?? undefined };
   const draft = draftFor(query.toString());
   const [heading, outlook, steps, tolerance] = [
-    h('h1#spring', subject.plan ?? subject.designation),
+    h('h1#spring', subject.plan ?? printed(subject.designation ?? '')),
     h('.scroll.stack'),
     h('#steps.chips'),
     h('div'),
@@ -207,6 +207,8 @@ export function orderScreen(root, query) {
       if (problem.code === 'tolerance') askTolerance();
       fill(outlook, notice(problem.code === 'tolerance' ? 'warning' : 'fail', explain(problem)));
     }
+    // Both come from the plan, and there is none until a missing tolerance has been given.
+    [stepsGroup.hidden, ruleGroup.hidden] = [!steps.firstChild, !rule.firstChild];
     if (form.hidden) settle();
     form.hidden = false;
   }
@@ -235,6 +237,7 @@ export function orderScreen(root, query) {
   }
 
   const rule = h('div');
+  const [stepsGroup, ruleGroup] = [group(t('steps'), steps), group(t('decision_rule'), rule)];
   /** @param {string} chosen */
   const ruleChoice = (chosen) =>
     choice(
@@ -273,7 +276,7 @@ export function orderScreen(root, query) {
         field(t('batch'), text('batch', false, { maxlength: 100 })),
         group(t('springs'), h('.stepper', stepper(-1, '−'), count, stepper(1, '+'))),
       ),
-      group(t('steps'), steps),
+      stepsGroup,
       group(
         t('holds_where'),
         choice(
@@ -283,7 +286,7 @@ export function orderScreen(root, query) {
           (where) => change({ where }),
         ),
       ),
-      group(t('decision_rule'), rule),
+      ruleGroup,
       fileButton('serials-file', SHEETS, readSerials, t('serials_file')),
       h('.split', field(t('heat'), text('heat', false)), field(t('steel'), text('steel', false))),
       field(t('maker'), text('maker', false)),
