@@ -8,8 +8,9 @@ import (
 	"github.com/springbench/springbench/standards/spec"
 )
 
-// tablesVersion is a count, and the start of a digest of the tables and of every limit that they give. A test holds
-// the digest. Raise the count with it, and also when a standard is read otherwise in a way that no limit shows.
+// tablesVersion has two parts: a count, and the start of a digest of the tables and of every limit that they give. A
+// test fails when the digest changes. Raise the count then, and also when the reading of a standard changes in a way
+// that no limit shows.
 const tablesVersion = "2-41201c11"
 
 // TablesVersion identifies the standards' tables and the way in which they are read. It changes whenever either does.

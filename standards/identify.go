@@ -10,7 +10,7 @@ import (
 )
 
 var (
-	// noun is the item's name, which says nothing that the rest does not.
+	// noun matches the name of the item, such as "spring", which adds nothing to the rest of a designation.
 	noun = typed.Pattern(`^(?:`, typed.Word("пружина", "тарельчатая", "сжатия", "растяжения",
 		"pruzhina", "spring", "disc", "disk", "compression", "extension"), `[ :-]*)+`)
 	anyMark = typed.Pattern(anyFamily(), `\d+(?:-\d\d(?: |$))?`)
@@ -25,7 +25,7 @@ func anyFamily() string {
 	return `(?:` + strings.Join(families, `|`) + `)`
 }
 
-// mark is how a designation cites a standard.
+// mark is the part of a designation that names its standard, such as GOST 3057-90.
 type mark struct {
 	pattern *regexp.Regexp
 	year    string // empty if editions are not cited
@@ -89,7 +89,7 @@ func identify(text string) (standard, string, error) {
 		}
 		names = append(names, std.Name)
 	}
-	// Many standards write a designation as a row of numbers, so none is guessed.
+	// Many standards write a designation as a row of numbers, so the standard is not guessed from one.
 	known := strings.Join(names, ", ")
 	err := message.Errorf("designation.no_standard", "it names no standard; end it with one of {known}", known)
 	if cited != "" {
@@ -100,7 +100,7 @@ func identify(text string) (standard, string, error) {
 	return standard{}, "", typed.Suggest(err, readings(body)...)
 }
 
-// readings gives the valid designations that body makes in any standard.
+// readings gives every valid designation that the text could be, in any of the standards.
 func readings(body string) []string {
 	var valid []string
 	for _, std := range register {

@@ -77,7 +77,7 @@ func (j Job) check() error {
 				field.name, field.value)
 		}
 	}
-	// GOST 3057 and OST 1 14001 stop here, and neither of the others names a lower limit.
+	// This is the lowest temperature that GOST 3057 and OST 1 14001 cover. The other two standards name no lower limit.
 	const coldestC = -60
 	switch {
 	case j.ForceN == 0:

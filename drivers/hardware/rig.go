@@ -52,7 +52,7 @@ type Rig struct {
 // Now is the time on the rig's monotonic clock.
 func (r *Rig) Now() time.Duration { return r.clock.Now() }
 
-// Sleep waits on that clock, for code that runs without the ADC's pace.
+// Sleep waits on that clock. It is for code that is not paced by the ADC's samples.
 func (r *Rig) Sleep(d time.Duration) { r.clock.Sleep(d) }
 
 // Open opens every device but the gauge. The axis comes first, since opening it also brakes it.
@@ -100,7 +100,7 @@ func keep[Device io.Closer](r *Rig, device Device) Device {
 	return device
 }
 
-// whySilent puts the board's reason in place of a driver's guess at the wires.
+// whySilent replaces a driver's guess about the wiring by the board's own reason for a silent port, if it has one.
 func (r *Rig) whySilent(port string, err error) error {
 	if errors.Is(err, drivers.ErrSilent) {
 		if reason := r.board.explainSilence(port); reason != nil {

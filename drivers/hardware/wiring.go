@@ -134,7 +134,7 @@ func (m Motion) MaxStepsPerS() float64 {
 	return 30_000
 }
 
-// Mechanics foretells the homed axis, for planning.
+// Mechanics gives the limits that the axis will have once it is homed. It is for planning, and needs no hardware.
 func (m Motion) Mechanics() drivers.Mechanics {
 	lag := 120 * time.Millisecond
 	if m.Controller == Tic {

@@ -8,7 +8,8 @@ import (
 
 const (
 	fullScaleCounts = 1<<23 - 1
-	// creepTimeS lets 95 % of the creep appear in the 30 minutes that datasheets quote.
+	// creepTimeS is the time constant of the cell's creep. With it, 95 % of the creep appears in the 30 minutes that
+	// datasheets quote.
 	creepTimeS = 600
 )
 
@@ -41,7 +42,7 @@ func (c *cell) age(seconds, forceN, daySwing float64) {
 
 // signalMVPerV is the bridge's output.
 func (c *cell) signalMVPerV(forceN float64) float64 {
-	// A parabola that is zero with no load and at capacity.
+	// The non-linearity is a parabola that is zero with no load and at capacity.
 	bowN := 4 * c.NonlinearityPct / 100 * forceN * (1 - math.Abs(forceN)/c.CapacityN)
 	signalN := (forceN+bowN+c.creepN)*(1+c.GainErrorPct/100) + c.CapacityN*c.OffsetPct/100 + c.driftN
 	if c.Reversed {

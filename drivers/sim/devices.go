@@ -6,8 +6,8 @@ import (
 	"github.com/springbench/springbench/drivers"
 )
 
-// Devices plugs the rig in at the driver contracts.
-// The encoder is on the crosshead, so it does not see the frame yield.
+// Devices gives the simulated rig's devices, behind the interfaces of package drivers. The encoder is on the crosshead,
+// so it does not see the frame deflect.
 func (r *Rig) Devices() drivers.Set {
 	return drivers.Set{
 		Clock: r, Force: &forceSensor{rig: r}, Axis: axis{r}, Encoder: encoder{r},

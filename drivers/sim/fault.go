@@ -54,7 +54,7 @@ type plannedFault struct {
 type injector struct {
 	planned []plannedFault
 	pending int
-	// testing is true once a spring has been loaded; calibration is spared.
+	// testing is true once a spring has been loaded. No fault strikes before that, so calibration is not disturbed.
 	testing bool
 	struck  bool
 
@@ -154,7 +154,7 @@ func (r *Rig) strike(kind FaultKind) {
 	case LimitSwitch:
 		in.interlocks.LimitSwitch = true
 	case Obstruction:
-		// Just under the platen, so that the crosshead meets it at whatever speed it has.
+		// The obstruction is put just under the platen, so that the crosshead meets it at its present speed.
 		r.blockMM = r.heightMM - r.config.Drive.StepMM
 	}
 }

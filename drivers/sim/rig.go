@@ -209,7 +209,7 @@ func (r *Rig) turn(travelMM float64) {
 	r.drag()
 }
 
-// drag pulls the crosshead behind the screw, through the backlash.
+// drag moves the crosshead after the screw, once the backlash has been taken up.
 func (r *Rig) drag() {
 	nutMM := r.config.Frame.StartGapMM + r.motor.countedMM - r.motor.lostMM
 	playMM := r.config.Frame.BacklashMM / 2

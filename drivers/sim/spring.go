@@ -16,8 +16,8 @@ type Spring struct {
 	// extension spring they rise, a force at the first is initial tension, and a
 	// pull past the last stretches it for good.
 	Curve []Point
-	// ClimbPct is how much more than the Curve's force it takes to reach flat. A real disc rolls onto its faces in
-	// the last quarter of its stroke, which shortens its lever; the excess grows there with the square of the travel.
+	// ClimbPct is how much more than the Curve's force it takes to reach flat. In the last quarter of its stroke a real
+	// disc rolls onto its faces, which shortens its lever. The extra force grows there with the square of the travel.
 	ClimbPct float64
 	// FrictionPct is how much lower the force is on unloading.
 	FrictionPct float64
@@ -36,7 +36,8 @@ type Spring struct {
 	Wear Wear
 }
 
-// Wear is a spring's history. Carried from one loading to the next, it keeps the spring the same spring.
+// Wear is a spring's history. It is carried from one loading to the next, so that the spring keeps its set, relaxation
+// and fatigue.
 type Wear struct {
 	DeepestMM float64 `json:"deepest_mm,omitempty"`
 	HeldS     float64 `json:"held_s,omitempty"`
@@ -145,7 +146,7 @@ func (s *specimen) curveAt(deflectionMM float64) (forceN, stiffness float64) {
 	if s.ClimbPct == 0 || s.sign < 0 {
 		return forceN, stiffness
 	}
-	// The climb belongs to the last of the way to flat, however much set the spring has taken.
+	// The climb happens on the last part of the way to flat, however much set the spring has taken.
 	spanMM := (1 - climbShare) * s.strokeMM
 	into := max(0, 1-(s.strokeMM-s.setMM-deflectionMM)/spanMM)
 	factor, slope := 1+s.ClimbPct/100*into*into, 2*s.ClimbPct/100*into/spanMM
@@ -183,7 +184,8 @@ func (s *specimen) balance(crossheadMM float64, frame *Frame, blockMM float64) f
 	return s.sign * frame.forceN(travelMM-deflectionMM)
 }
 
-// solve is Newton's method inside a bracket, which ends on the bracket where the spring is rigid.
+// solve finds the deflection by Newton's method, kept between two bounds. Where the spring is rigid, the result is the
+// bound itself.
 func (s *specimen) solve(travelMM, roomMM float64, frame *Frame) float64 {
 	const closeMM = 1e-9
 	low, high := 0.0, roomMM

@@ -47,8 +47,8 @@ type Check struct {
 	HeightMM   float64 `json:"height_mm,omitempty"`
 	ToHeightMM float64 `json:"to_height_mm,omitempty"`
 	ForceN     float64 `json:"force_n,omitempty"`
-	// FromOwnFreeHeight shifts the heights by the spring's own departure from the
-	// nominal free height, which makes them deflections. For a height at a force, it shifts the limits.
+	// FromOwnFreeHeight shifts the heights by as much as the spring is taller or shorter than nominal, so that every
+	// spring gets the same deflection. For a height at a force, it shifts the limits instead.
 	FromOwnFreeHeight bool `json:"from_own_free_height,omitempty"`
 
 	Nominal float64 `json:"nominal,omitempty"`

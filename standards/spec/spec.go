@@ -152,8 +152,9 @@ type CompressionRule struct {
 	// ReplacesSetting says whether compression may stand in for setting, by ReplaceClause.
 	ReplacesSetting bool   `json:"replaces_setting"`
 	ReplaceClause   string `json:"replace_clause,omitempty"`
-	// ControlSamplePct of the batch is then set all the same. By ControlClause, all are
-	// set if that sample fails, or if more than SetAllOverBrokenPct break in compression.
+	// ControlSamplePct is the share of the batch that is still set, as a control sample, when compression replaces
+	// setting. By ControlClause, every spring is set if that sample fails, or if more than SetAllOverBrokenPct break in
+	// compression.
 	ControlSamplePct    float64 `json:"control_sample_pct,omitempty"`
 	SetAllOverBrokenPct float64 `json:"set_all_over_broken_pct,omitempty"`
 	ControlClause       string  `json:"control_clause,omitempty"`
@@ -200,7 +201,7 @@ type Dimension struct {
 	NominalMM float64  `json:"nominal_mm,omitempty"`
 	MinMM     *float64 `json:"min_mm,omitempty"`
 	MaxMM     *float64 `json:"max_mm,omitempty"`
-	// ToleranceMM is the width of a tolerance whose position the standard leaves open.
+	// ToleranceMM is the width of a tolerance for which the standard does not give the upper and lower limits.
 	ToleranceMM float64 `json:"tolerance_mm,omitempty"`
 	Clause      string  `json:"clause,omitempty"`
 }

@@ -34,7 +34,7 @@ const (
 	resetTime = 100 * time.Microsecond
 	// headroomV is how far below its supply the amplifier stops being linear.
 	headroomV = 0.4
-	// timedResults take about a fifth of a second.
+	// timedResults is how many results are timed to measure the chip's oscillator. They take about a fifth of a second.
 	timedResults = 64
 )
 
@@ -51,7 +51,8 @@ var (
 	fast = setting{registers{0x0E, 0x74, 0x40, 0x00}, 11832 * time.Second / 4_096_000}
 	// slow rejects both 50 and 60 Hz.
 	slow = setting{registers{0x0E, 0x04, 0x50, 0x00}, 204768 * time.Second / 4_096_000}
-	// burnOut has a gain of only 16, so that neither a load nor filter resistors pass for an open wire.
+	// burnOut is the setting for the test for an open wire. Its gain is only 16, so that neither a load nor the
+	// filter's resistors look like one.
 	burnOut = setting{registers{0x08, 0x75, 0x40, 0x00}, fast.period}
 )
 
@@ -67,7 +68,7 @@ type Device struct {
 	drdy    gpio.PinIn
 	pacer   *pace.Pacer
 	setting setting
-	// request asks for the result and then the registers, which vouch for it.
+	// request reads the result and then the registers. Correct registers show that the result can be trusted.
 	request, reply [9]byte
 }
 
@@ -84,7 +85,8 @@ func New(port spi.Port, drdy gpio.PinIn, clock plant.Clock, options Options) (*D
 		return nil, drivers.Errorf("ads1220.no_ready_line",
 			"ADS1220: wire DRDY to a GPIO line, since nothing else tells a new result from an old one")
 	}
-	// With the pull-up, a loose wire is silence instead of an endless run of results.
+	// With the pull-up, a loose wire on the ready line gives no results. Without it, results would seem to be ready all
+	// the time.
 	if err := drdy.In(gpio.PullUp, gpio.FallingEdge); err != nil {
 		return nil, drivers.Errorf("ads1220.ready_line_refused",
 			"ADS1220: cannot watch DRDY on {line}: {cause}; check that nothing else uses the line", drdy.Name(), err)
@@ -149,7 +151,7 @@ func (d *Device) Next() (drivers.Conversion, error) { return d.pacer.Next() }
 
 // SetRate chooses 346 or 20 samples/s. The filter settles at once, so no result is lost.
 func (d *Device) SetRate(rate drivers.Rate) error {
-	// Writing the registers would hide a brown-out.
+	// The registers are checked first, because writing them would hide that a brown-out had cleared them.
 	if got, err := d.readBack(); err != nil || got != d.setting.registers {
 		return d.diagnose()
 	}
@@ -172,7 +174,8 @@ func (d *Device) ready() bool { return d.drdy.Read() == gpio.Low }
 // fetch checks the registers with every result, because after a brown-out the chip sends one at a gain of 1.
 func (d *Device) fetch() ([3]byte, bool) {
 	err := d.conn.Tx(d.request[:], d.reply[:])
-	// Reading raises DRDY. A line that stays low, as one that fails to read does, announced nothing new.
+	// Reading a result raises DRDY. If the line stays low, which is also how a failed read looks, there was no new
+	// result.
 	return [3]byte(d.reply[1:]), err == nil && registers(d.reply[5:]) == d.setting.registers && !d.ready()
 }
 
@@ -192,7 +195,8 @@ func (d *Device) diagnose() error {
 	return d.miswired(got)
 }
 
-// takesWrites tells a chip that has been reset from a data line that is stuck low. It leaves the registers at zero.
+// takesWrites tests whether the chip accepts a write. That distinguishes a chip that has been reset from a data line
+// that is stuck low. It leaves the registers at zero.
 func (d *Device) takesWrites() bool {
 	probe := []byte{cmdWriteAll, 0x0E, 0, 0, 0, cmdReadAll, 0, 0, 0, 0, cmdWriteAll, 0, 0, 0, 0}
 	reply := make([]byte, len(probe))

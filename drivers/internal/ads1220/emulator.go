@@ -109,7 +109,7 @@ func (e *Emulator) finishConversion(mVPerV float64) {
 	}
 	code := e.Quantise(outputV*countsPerV, noiseUV*1e-6*gain*countsPerV)
 	e.result = [3]byte{byte(code >> 16), byte(code >> 8), byte(code)}
-	// An unread result makes way with a short high pulse.
+	// If the last result has not been read, DRDY gives a short high pulse before it announces the new one.
 	e.DRDY.Drive(gpio.High)
 	e.DRDY.Drive(gpio.Low)
 }

@@ -65,7 +65,7 @@ func (c *Converter) Stop() { c.running = false }
 func (c *Converter) Period() time.Duration { return c.period }
 
 func (c *Converter) convert() {
-	// A timer that is on its way fires even if a fault has meanwhile stopped or restarted the chip.
+	// A timer that is already due still fires if a fault has stopped or restarted the chip in the meantime.
 	if !c.running {
 		return
 	}
@@ -86,7 +86,8 @@ func (c *Converter) convert() {
 	c.done(mVPerV)
 }
 
-// Quantiser is the last stage of an ADC, and the place of the faults that leave a frame well formed.
+// Quantiser is the last stage of an emulated ADC. It also injects the faults that give wrong results in well-formed
+// frames.
 type Quantiser struct {
 	random *rand.Rand
 	wild   int

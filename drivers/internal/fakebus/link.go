@@ -42,7 +42,8 @@ func (l *link) Unplugged() bool { return l.unplugged }
 // Scramble turns the next n replies into noise. The chip still hears what is sent.
 func (l *link) Scramble(n int) { l.scrambles = n }
 
-// Rejected is the first misuse of the chip, which a driver may have taken for a glitch and retried.
+// Rejected gives the first misuse of the chip. Tests need it because a driver may take the error for a glitch and
+// simply retry.
 func (l *link) Rejected() error { return l.rejected }
 
 func (l *link) reject(err error) error {

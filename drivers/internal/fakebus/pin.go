@@ -27,7 +27,7 @@ const (
 	output
 )
 
-// Pin is a gpio.PinIO with the traps of periph's gpioioctl lines, as of v3.8.5.
+// Pin is a gpio.PinIO that reproduces the surprising behaviour of periph's gpioioctl lines, as of v3.8.5.
 type Pin struct {
 	// Changed, if set, is called after each change of the level.
 	Changed func()
@@ -141,7 +141,7 @@ func (p *Pin) Out(level gpio.Level) error {
 	return nil
 }
 
-// Function reads the line, with all that Read does to an output.
+// Function reads the line. Like Read, it therefore turns an output into an input.
 func (p *Pin) Function() string { return "In/" + p.Read().String() }
 
 // PWM fails, as on a Pi 5.

@@ -30,8 +30,8 @@ const (
 
 const (
 	movingPoll = 20 * time.Millisecond
-	// lag is long because a position is believed only when the next report confirms it, and because the loop may
-	// ask as seldom as ten times a second.
+	// lag is the greatest age of a reported position. It is long because a position is trusted only when the next
+	// report confirms it, and because the loop may poll as seldom as ten times a second.
 	lag = 120 * time.Millisecond
 	// closeLimit bounds the wait for standstill in Close, and the cancels after a fault.
 	closeLimit = 2 * time.Second
@@ -47,7 +47,7 @@ const (
 	braking
 	// The phases from here on belong to homing.
 	searching
-	// abandoning waits out the reset that is the only way to stop a search.
+	// abandoning is the wait for a reset to finish. A reset is the only way to stop a search for home.
 	abandoning
 	// settling waits for the position at which a search has ended.
 	settling
@@ -172,7 +172,7 @@ func (a *Axis) halt(now time.Duration) error {
 	return nil
 }
 
-// attend does a piece of work unless a fault is latched. If the work fails, it latches that fault and brakes.
+// attend runs a function unless a fault is latched. If the function fails, it latches that fault and brakes.
 func (a *Axis) attend(now time.Duration, work func(now time.Duration) error) error {
 	if a.fault != nil {
 		return a.fault
@@ -185,7 +185,7 @@ func (a *Axis) attend(now time.Duration, work func(now time.Duration) error) err
 	return a.fault
 }
 
-// cancelAgain catches a jog that the cancel at a fault has overtaken.
+// cancelAgain repeats the cancel after a fault, in case the first one reached the controller ahead of the last jog.
 func (a *Axis) cancelAgain(now time.Duration) {
 	if a.phase == braking && now < a.faultAt+closeLimit && now >= a.polledAt+movingPoll {
 		a.polledAt = now

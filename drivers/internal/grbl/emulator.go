@@ -33,8 +33,8 @@ type EmulatorConfig struct {
 	// HALBuild is the date of a grblHAL's build. By default it is 20260817, which hangs on a setting written after a
 	// soft reset.
 	HALBuild string
-	// StrandEvery, if not zero, makes GRBL accept and not start one in so many of the tiny jogs that come while its
-	// planner is empty. The firmware does that to about one jog in 16,500.
+	// StrandEvery, if not zero, reproduces a defect of GRBL: one in so many of the tiny jogs that arrive while its
+	// planner is empty is accepted but never started. The real firmware does that to about one jog in 16,500.
 	StrandEvery int
 }
 
@@ -49,7 +49,7 @@ type Emulator struct {
 	text     []byte
 
 	delay, reporter, ticker, idler *plant.Timer
-	// then is what the main loop does after its delay, or as soon as until is true.
+	// then is the function that the main loop runs after its delay, or as soon as until returns true.
 	then  func()
 	until func() bool
 
@@ -57,21 +57,21 @@ type Emulator struct {
 	status    string
 	steps     int64
 	deafUntil time.Duration
-	// dead is true while even a reset goes unheard.
+	// dead is true while the board ignores all input, even a reset.
 	dead bool
-	// wasReset says that a soft reset has come since the power did.
+	// wasReset says that there has been a soft reset since power-up.
 	wasReset bool
 	tinyJogs int
 	session
 }
 
-// session is what a reset forgets.
+// session is the part of the firmware's state that a reset clears.
 type session struct {
 	received, current []byte
 	lastByte          byte
 	// running says that a line has been taken and not yet answered.
 	running bool
-	// mute is true while polls go unanswered; asked is a poll that waits.
+	// mute is true while the board does not answer polls. asked says that a poll is waiting for its answer.
 	mute, asked bool
 	wcoIn, ovIn int
 	stickyError int
@@ -175,7 +175,8 @@ func (e *Emulator) reset() {
 	e.after(time.Millisecond, e.restart)
 }
 
-// alarm lets go of a motor that was running, whatever $1 says. Only homing is spared.
+// alarm switches off a motor that was running, whatever the setting $1 says. Only during homing does the motor keep its
+// current.
 func (e *Emulator) alarm(text string, then func()) {
 	letsGo := e.status != "Idle" && e.status != "Home"
 	var lock time.Duration

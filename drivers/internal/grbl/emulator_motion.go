@@ -8,7 +8,7 @@ import (
 
 const (
 	emuTick = time.Millisecond
-	// emuPrepared is how many ticks of steps are fixed in advance. Nothing changes them any more.
+	// emuPrepared is how many ticks of steps the firmware prepares in advance. Once prepared, they cannot be cancelled.
 	emuPrepared = 50
 	// emuSlowest is the rate at which the step timer overflows.
 	emuSlowest = 30.5
@@ -23,7 +23,7 @@ type block struct {
 type planner struct {
 	blocks        []block
 	at, stepsPerS float64
-	// made is at in whole steps.
+	// made is the position at, in whole steps.
 	made     int64
 	prepared []int64
 	ticking  bool
@@ -65,7 +65,8 @@ func (e *Emulator) plan(end int64, feed float64, jog bool) {
 		e.stranded = &next
 		return
 	}
-	// A jog planned as the last step goes out misses the end of the cycle, and runs as a plain move.
+	// If a jog is planned just as the last step goes out, the firmware misses the end of the cycle and runs it as an
+	// ordinary move.
 	missed := e.ticking && len(e.blocks) == 0 && len(e.prepared) == 1 && !e.config.HAL
 	e.blocks = append(e.blocks, next)
 	switch {
@@ -219,7 +220,8 @@ func (e *Emulator) resume() {
 	}
 }
 
-// cancel is lost on GRBL unless a jog runs. grblHAL also drops its input, and catches a jog that it is parsing.
+// cancel handles the jog-cancel command. GRBL ignores it unless a jog is running. grblHAL also clears its input, and
+// cancels a jog that it is still parsing.
 func (e *Emulator) cancel() {
 	e.cancelUponPlan = false
 	if e.status == "Jog" {

@@ -211,7 +211,7 @@ func (e *Emulator) appendLength(text []byte, mm float64, decimals int) []byte {
 	}
 	text = strconv.AppendInt(text, count/unit, 10)
 	if decimals > 0 {
-		// The leading 1 holds the zeros in place, and then makes way for the point.
+		// Adding a leading 1 keeps the fraction's leading zeros. The 1 is then replaced by the decimal point.
 		point := len(text)
 		text = strconv.AppendInt(text, unit+count%unit, 10)
 		text[point] = '.'

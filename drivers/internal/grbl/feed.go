@@ -12,9 +12,11 @@ import (
 )
 
 const (
-	// maxQueued stays well under the planner's 15 blocks: a jog that waits for a slot outlives a cancel.
+	// maxQueued is the most jogs that are queued at once. It is well under the planner's 15 blocks, because a jog that
+	// is still waiting for a block would survive a cancel.
 	maxQueued = 10
-	// jogSpacing leaves an Uno, which needs 5 ms for a jog, time for its steps.
+	// jogSpacing is the least time between jogs. An Arduino Uno needs 5 ms to plan one, and must have time left to make
+	// the steps.
 	jogSpacing = 15 * time.Millisecond
 	// longestJogS bounds the travel of a jog that escapes a cancel.
 	longestJogS = 0.25
@@ -22,11 +24,13 @@ const (
 	floorStepsPerS = 31
 	// paceCredit is how far a paced move may fall behind and still catch up.
 	paceCredit = 100 * time.Millisecond
-	// mostStrandings of jogs in a row are chance. More mean that the controller does not run jogs at all.
+	// mostStrandings is how many jogs in a row may fail to start by chance. More mean that the controller does not run
+	// jogs at all.
 	mostStrandings = 3
 )
 
-// feeder turns the wish, which is the last move asked for, into jogs. Only one jog is unanswered at a time.
+// feeder turns the latest requested move, called the wish, into a series of jog commands. It sends a jog only when the
+// last one has been answered.
 type feeder struct {
 	wish    stepper.Move
 	wishing bool
@@ -34,7 +38,7 @@ type feeder struct {
 	pacedTo time.Duration
 
 	direction int64
-	// ends are those of the jogs that the axis has not been seen to reach.
+	// ends are the end positions of the jogs that the axis has not yet been seen to finish.
 	ends   [maxQueued]int64
 	queued int
 
@@ -45,7 +49,8 @@ type feeder struct {
 
 	// lastFrom is where the last jog begins.
 	lastFrom int64
-	// freeing says that a jog is under way to free a stranded one, and strandings counts those in a row.
+	// freeing says that a jog has been sent to restart a stranded one (see freeStrandedJog). strandings counts the
+	// stranded jogs in a row.
 	freeing    bool
 	strandings int
 }
@@ -85,9 +90,10 @@ func (a *Axis) feed(now time.Duration) error {
 	return a.jog(now, end)
 }
 
-// freeStrandedJog deals with an axis that stands short of its target. GRBL can accept a tiny jog just as its stepper
-// stops, and never start it. The same target sent again is no move to its planner, but a jog back to the reported
-// position is, and wakes the stepper. A jog that was begun and not finished is different: something has stopped it.
+// freeStrandedJog restarts an axis that stands short of its target. GRBL can accept a tiny jog just as its stepper
+// stops, and then never start it. Sending the same target again does nothing, because the planner believes that it is
+// there already. A jog back to the reported position does count as a move, and wakes the stepper. A jog that began and
+// did not finish is another matter: something has stopped it.
 func (a *Axis) freeStrandedJog(now time.Duration, here int64) error {
 	if a.strandings++; a.queued > 1 || here != a.lastFrom || a.strandings > mostStrandings {
 		return drivers.Errorf("grbl.stopped_short",

@@ -10,7 +10,7 @@ import (
 const (
 	// homingPoll is slow because GRBL answers no poll until the search is over.
 	homingPoll = time.Second
-	// abandonTime outlasts the half second for which an alarm makes GRBL deaf.
+	// abandonTime is longer than the half second for which GRBL ignores its input after an alarm.
 	abandonTime = 700 * time.Millisecond
 	settleTime  = 2 * time.Second
 )

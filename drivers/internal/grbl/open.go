@@ -40,7 +40,7 @@ func Open(port serialport.Port, clock plant.Clock, options Options) (*Axis, erro
 	a := &Axis{port: port, lines: serialport.NewLines(port, clock), clock: clock, options: options}
 	if err := a.start(); err != nil {
 		if errors.Is(err, errStartUp) {
-			// The line may be running now.
+			// The start-up line may already be running.
 			err = errors.Join(err, a.realTime(feedHold))
 		}
 		return nil, errors.Join(fmt.Errorf("grbl: %w", err), port.Close())
@@ -125,8 +125,8 @@ func (a *Axis) greet() error {
 	case err != nil || r.state != stateIdle:
 		return err
 	}
-	// A reset would run the start-up lines, so they are looked at first. The "@"
-	// spoils any half line that a dead host left, which a bare newline would run.
+	// A reset would run the stored start-up lines, so they are checked first. An earlier host may have died in the
+	// middle of a line. The "@" makes that line invalid, whereas a bare newline would run it.
 	if _, _, err := a.exchange("@"); err != nil {
 		return err
 	}

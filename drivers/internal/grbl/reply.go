@@ -30,7 +30,8 @@ const (
 	// stateBraking and stateHeld are the two halves of a feed hold or an open door.
 	stateBraking
 	stateHeld
-	// stateOther stands, but takes no moves: asleep, checking or changing a tool.
+	// stateOther means that the axis stands but accepts no moves: the controller is asleep, checking code or changing a
+	// tool.
 	stateOther
 )
 

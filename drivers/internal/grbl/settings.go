@@ -61,7 +61,8 @@ func (f firmware) hangsOnWrites() bool {
 	return f.hal && f.build >= "20260718" && f.build <= "20260817"
 }
 
-// identify comes before any write, because the same number means other things in other firmware.
+// identify must run before any setting is written, because the same setting number has other meanings in other
+// firmware.
 func (a *Axis) identify() (firmware, error) {
 	lines, err := a.query("$I")
 	if err != nil {

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// mostLines bounds one call's work against a controller that babbles.
+	// mostLines limits the lines that one call reads, in case the controller sends without end.
 	mostLines = 64
 	// answerLost is how long a jog's answer may take before it counts as damaged.
 	answerLost   = 60 * time.Millisecond
@@ -25,7 +25,7 @@ var (
 		"{cause}: release the rig and move away from the switch, or check its wire", drivers.ErrLimitSwitch)
 )
 
-// watcher follows the status reports. They have no checksum, so nothing rests on one alone.
+// watcher follows the controller's status reports. They have no checksum, so it never acts on a single report.
 type watcher struct {
 	polledAt time.Duration
 	silence  stepper.Silence
@@ -72,7 +72,7 @@ func (a *Axis) listen(now time.Duration) error {
 			break
 		}
 		if i := bytes.LastIndexByte(line, '<'); i > 0 {
-			// A damaged line ending must not cost the report behind it as well.
+			// If a line ending is damaged, the report that follows it on the same line must not be lost as well.
 			line, a.wary = line[i:], 2
 		}
 		if err == nil && a.phase != abandoning {
@@ -102,7 +102,7 @@ func (a *Axis) hear(now time.Duration, r reply) error {
 		return a.judge(now, r)
 	case kindMessage:
 	default:
-		// It may be what is left of a banner.
+		// It may be the damaged remains of the banner that the controller sends when it restarts.
 		a.wary = 2
 	}
 	return nil
@@ -125,7 +125,7 @@ func (a *Axis) answered(now time.Duration, r reply) error {
 	}
 	a.unanswered, a.reports = false, 0
 	if a.phase == braking {
-		// A cancel that came before this answer has not touched the jog.
+		// A cancel that was sent before this answer has not cancelled the jog.
 		return a.realTime(jogCancel)
 	}
 	return nil

@@ -26,11 +26,11 @@ const CountsPerMVPerV = 128 * (1 << 24) / 1000.0
 const (
 	// busSpeed gives DOUT 1 µs to follow a pulse, ten times what it needs.
 	busSpeed = 500 * physic.KiloHertz
-	// resetBytes of ones hold the clock high for 128 µs.
+	// resetBytes is how many bytes of ones reset the chip. They hold its clock high for 128 µs.
 	resetBytes = 8
 	// settlingPeriods is the length of the filter.
 	settlingPeriods = 4
-	// fewestTimed results measure the oscillator at the slow rate.
+	// fewestTimed is the least number of results that are timed to measure the oscillator. It applies at the slow rate.
 	fewestTimed = 8
 )
 
@@ -45,9 +45,11 @@ type Device struct {
 	conn    spi.Conn
 	pacer   *pace.Pacer
 	options Options
-	// request is a look at DOUT, 24 pulses for the data, one that keeps the gain, and another look.
+	// request is the frame that reads a result. It samples DOUT, sends 24 clock pulses for the data and one that keeps
+	// the gain, and samples DOUT again.
 	request, reply [9]byte
-	// look makes no pulse. It is two bytes long, so that noise is unlikely to pass for a result.
+	// look is the frame that samples DOUT without a clock pulse. It is two bytes long, so that noise is unlikely to be
+	// mistaken for a ready result.
 	look [2]byte
 	// outOfStep says that DOUT stayed low after a frame. More pulses would only read ones.
 	outOfStep bool
@@ -125,7 +127,7 @@ func (d *Device) exchange(request []byte) bool {
 	return d.busErr == nil
 }
 
-// diagnose also resets the chip, which is the only way back into step.
+// diagnose also resets the chip, since nothing else brings it back into step with the driver.
 func (d *Device) diagnose() error {
 	err := drivers.Errorf("hx711.no_results",
 		"HX711: {cause} with sound results at {rate} samples/s: check its power, its RATE pin, DOUT to MISO, "+

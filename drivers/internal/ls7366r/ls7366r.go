@@ -89,7 +89,8 @@ func (d *Device) PositionMM() (float64, error) {
 		d.busErr = nil
 		// Reading the count leaves a snapshot, which stays the same however fast the scale moves.
 		count, snapshot := d.readCount(cmdReadCount), d.readCount(cmdReadSnapshot)
-		// The mode comes last, and so proves that the chip was there and powered for both.
+		// The mode register is read last. If it is right, the chip was connected and powered during both reads before
+		// it.
 		got = d.readByte(cmdReadMode0)
 		if d.busErr == nil && count == snapshot && got == mode0 {
 			return float64(count) * d.mmPerCount, nil

@@ -157,7 +157,7 @@ func (g *Gauge) answer() (string, error) {
 }
 
 func (g *Gauge) ask(command string) (string, error) {
-	// An answer whose line ending is lost also costs the next one, which is taken for its tail.
+	// If an answer loses its line ending, the next answer is lost too, because it is taken for the rest of that line.
 	for range 3 {
 		if err := g.send(command); err != nil {
 			return "", err
@@ -226,7 +226,8 @@ func (g *Gauge) tell(commands ...string) error {
 }
 
 func (g *Gauge) configure() error {
-	// An empty line ends any half command, and a stream of readings would pass for answers.
+	// The empty line ends any half-sent command. Automatic output is then stopped, because a stream of readings would
+	// be mistaken for answers.
 	if err := g.tell("", "AOUT0"); err != nil {
 		return err
 	}

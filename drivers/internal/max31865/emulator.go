@@ -125,7 +125,7 @@ func (e *Emulator) conversionTimes() (first, later time.Duration) {
 	return 55 * time.Millisecond, time.Second / 60
 }
 
-// catchUp does what the chip has done since it was last looked at, which spares a timer.
+// catchUp simulates what the chip has done since it was last accessed, so that the emulator needs no timer.
 func (e *Emulator) catchUp() {
 	now := e.time.Now()
 	if e.reg[0]&0x04 != 0 && now >= e.cycleEndsAt {

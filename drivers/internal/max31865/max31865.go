@@ -158,7 +158,7 @@ func (d *Device) TemperatureC() (float64, error) {
 		if s, err = d.read(); err != nil {
 			return 0, err
 		}
-		// The settings around the result vouch for it.
+		// The settings are read together with the result. If they are right, the result can be trusted.
 		if s.config == d.running() && s.highCode == d.highCode && s.lowCode == d.lowCode {
 			return d.convert(s)
 		}
@@ -174,7 +174,8 @@ func (d *Device) TemperatureC() (float64, error) {
 
 func (d *Device) convert(s snapshot) (float64, error) {
 	var cause error
-	// The code is judged as well as the flags, which stay clear until the conversion after a clearing.
+	// The raw result is checked as well as the fault flags, because after they are cleared the flags stay clear until
+	// the next conversion.
 	switch {
 	case s.faults&faultVoltage != 0:
 		cause = drivers.Errorf("max31865.overvoltage",

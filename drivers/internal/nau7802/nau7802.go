@@ -21,7 +21,7 @@ const CountsPerMVPerV = 128 * (1 << 24) / 1000.0
 const (
 	// linearCounts stops short of full scale, because the offset correction shifts the codes at which the chip clips.
 	linearCounts = (1 << 23) * 98 / 100
-	// unsettledResults come before the sixth, which the datasheet trusts.
+	// unsettledResults is how many results are dropped after a change. The datasheet trusts the sixth.
 	unsettledResults = 5
 	// delayPeriods is assumed from chips of this kind: the datasheet does not describe the filter.
 	delayPeriods = 2

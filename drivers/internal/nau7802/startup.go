@@ -51,7 +51,7 @@ func New(bus i2c.Bus, clock plant.Clock, options Options) (*Device, error) {
 	return d, nil
 }
 
-// powerUp proves the chip by what it does: its revision register can read wrong after a cold start.
+// powerUp recognises the chip by its behaviour, because its revision register can read wrong after a cold start.
 func (d *Device) powerUp(options Options) error {
 	if err := d.write(regPower, powerReset, regPower, powerDigital); err != nil {
 		return err

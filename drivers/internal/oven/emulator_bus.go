@@ -77,7 +77,8 @@ func (e *Emulator) perform(frame []byte) (exception byte) {
 	return 0
 }
 
-// store echoes a locked write as if it had worked, which is the worst that a controller could do.
+// store acknowledges a write to a locked setting as if it had worked, which is the worst that a real controller could
+// do.
 func (e *Emulator) store(function byte, address, value int, delta bool) (exception byte) {
 	e.TrueC()
 	switch {

@@ -39,7 +39,7 @@ type Options struct {
 type order struct {
 	given bool
 	value uint16
-	// owed is a write not yet sent.
+	// owed says that the setting has yet to be written.
 	owed bool
 }
 
@@ -53,7 +53,7 @@ type Oven struct {
 	// item is the subject of the exchange under way, or of the next read.
 	item    int
 	writing bool
-	// armed says that the setpoint is ours, so the heat may come on.
+	// armed says that the controller has the setpoint that this driver wrote, so the heating may be switched on.
 	armed   bool
 	roundAt time.Duration
 	values  [itemCount]uint16
@@ -137,7 +137,7 @@ func (o *Oven) Off() error {
 	if errors.Is(o.fault, errClosed) {
 		return errClosed
 	}
-	// The bus must fall silent first. Whatever was asked no longer matters.
+	// The bus must fall silent first. The answer to the exchange under way is no longer needed.
 	_, _ = o.finish()
 	o.orders, o.item = [itemCount]order{itemRun: {given: true, value: o.stop}}, itemMeasured
 	o.armed = false

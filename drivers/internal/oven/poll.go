@@ -2,7 +2,8 @@ package oven
 
 import "github.com/springbench/springbench/drivers"
 
-// want owes a write only for a change, since a setpoint lasts about 100,000 of them.
+// want schedules a write only if the value has changed, because the controller's memory lasts for only about 100,000
+// writes.
 func (o *Oven) want(item int, value uint16) {
 	if given := o.orders[item]; !given.given || given.value != value {
 		o.orders[item] = order{given: true, value: value, owed: given.given || o.values[item] != value}
@@ -96,7 +97,8 @@ func (o *Oven) refresh() error {
 	return nil
 }
 
-// catchUp does, waiting, what a caller that seldom calls has left undone.
+// catchUp completes the pending exchanges, and blocks while it does. It is for a caller that calls too seldom to keep
+// them going.
 func (o *Oven) catchUp() error {
 	for o.busy || o.owes() && o.next() {
 		value, err := o.finish()

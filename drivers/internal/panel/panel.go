@@ -21,7 +21,8 @@ const (
 	debounceTime = 20 * time.Millisecond
 	// pullInTime is how long the manual allows the watchdog relay and the safety relay to close.
 	pullInTime = 500 * time.Millisecond
-	// longestPause of the heartbeat is well short of the half second after which the relay opens.
+	// longestPause is the longest gap in the heartbeat after which the relay still counts as closed. It is well short
+	// of the half second after which the relay opens.
 	longestPause = 250 * time.Millisecond
 )
 
@@ -50,7 +51,7 @@ type Device struct {
 	// The heartbeat has run without a pause from beatingSince to beatAt.
 	beatingSince, beatAt time.Duration
 
-	// The button has been at seen since seenSince, and was last steady at steady.
+	// The button's level has been seen since the time seenSince. steady is its last level that outlasted the bounce.
 	seen, steady gpio.Level
 	seenSince    time.Duration
 }

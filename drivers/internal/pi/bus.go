@@ -77,7 +77,7 @@ func numbersIn(pattern *regexp.Regexp, name string) (numbers []int) {
 	return numbers
 }
 
-// explain asks the kernel again, since periph flattens its errors to text.
+// explain opens the device file itself to learn the cause, because periph reduces the kernel's errors to text.
 func (n node) explain(err error) error {
 	if cause := probe(n.path); cause != nil {
 		err = cause

@@ -11,8 +11,8 @@ import (
 	"github.com/springbench/springbench/drivers/internal/serialport/stepper"
 )
 
-// poller keeps one poll under way. Replies carry no header, so they are told
-// apart only by their order, and polls are numbered to date them.
+// poller keeps one poll under way at a time. Replies have no header, so only their order shows which poll they answer.
+// Polls are numbered, to tell whether a reply is older or newer than a command.
 type poller struct {
 	reply    [64]byte
 	received int
@@ -89,7 +89,7 @@ func (a *Axis) collect(now time.Duration) error {
 	a.waiting = false
 	r, ok := parseReport(a.reply[:a.received], a.options.CRC)
 	if !ok || r.state == stateStarting {
-		// The missing reply may yet come, and pass for the next one.
+		// The missing reply may still arrive, and would be mistaken for the next one.
 		a.restAfter = a.polls + 1
 		return nil
 	}

@@ -96,9 +96,8 @@ func (b *batch) add32(command byte, value int64) {
 	b.add(packet[:]...)
 }
 
-// addPoll asks for the motion and then the status. Without a CRC the motion is
-// read twice, which exposes a false byte. The status comes last, where a stray
-// byte before it spoils the state.
+// addPoll asks for the motion and then the status. Without a CRC the motion is read twice, so that a corrupted byte
+// shows as a difference. The status comes last, so that a stray byte before it gives an invalid state and is noticed.
 func (b *batch) addPoll(statusCommand byte) {
 	b.add(cmdKeepAlive)
 	b.add(cmdRead, varMotion, motionBytes)

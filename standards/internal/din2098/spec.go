@@ -69,8 +69,9 @@ func (r row) spec(opts rule.Options) spec.Spec {
 	return s
 }
 
-// addSolid takes the catalogue's rough solid length, wire times coils, unless that
-// leaves Ln out of reach. Such springs have ground ends, which it does not allow for.
+// addSolid sets the solid length to the catalogue's rough figure, the wire's diameter times the coils, unless the
+// spring could then not reach the test length Ln. That happens to springs with ground ends, for which the rough figure
+// does not allow.
 func (r row) addSolid(s *spec.Spec) {
 	s.SolidHeightMM = spec.Tidy(r.WireMM * r.totalCoils())
 	if spec.Tidy(r.LoadedMM-s.SolidHeightMM) >= spec.Tidy(r.WireMM/10) {

@@ -12,7 +12,7 @@ import (
 
 const maxCoatingRunes = 60
 
-// finish is what a coating means for setting.
+// finish is the kind of a coating, as far as it affects how the spring is set.
 type finish int
 
 const (
@@ -29,7 +29,7 @@ var (
 		typed.Word("ц", "кд", "н", "х", "м", "о", "ср", "зл", "цинк", "кадмий", "никель", "хром",
 			"zn", "cd", "kd", "ni", "cr", "cu", "sn", "ag", "zinc", "cadmium", "nickel", "chrome"), `(?:\d+б?)?$`)
 
-	// A part of the designation that is out of place must not pass for a coating.
+	// A misplaced part of the designation must not be mistaken for a coating.
 	strayPart = typed.Pattern(`°|\+|`, typed.Word("series", "parallel", "reduced", "уменьш", "thickness", "толщин"),
 		`|′`, `|\d ?`, typed.Word("c"), `(?:$|[^\pL])|\d`, typed.By, `\d|`, `(?:^| )(?:r|`, typed.Word("no"),
 		`[.,]?|#) ?\d`)

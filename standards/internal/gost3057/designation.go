@@ -106,8 +106,8 @@ func sizeOf(match []string) size {
 	return size{typed.Number(match[1]), typed.Number(match[2]), typed.Number(match[3]), typed.Number(match[4])}
 }
 
-// takeOptions reads what may follow a size, in any order. A repeated option is
-// left in the text, where readCoating refuses it.
+// takeOptions reads what may follow a size, in any order. A repeated option is left in the text, where readCoating
+// refuses it.
 func (d *designation) takeOptions(text *string, part *section) error {
 	var series, parallel, radius, reduced, number, temperature []string
 	for before := ""; before != *text; {
@@ -153,7 +153,8 @@ func takeOnce(text *string, pattern *regexp.Regexp, match *[]string) bool {
 
 var sizeAnywhere = typed.Pattern(sizePattern)
 
-// misshapen explains the form, and suggests designations if it can see a size.
+// misshapen gives the error for a designation of the wrong form. It explains the form, and suggests designations if the
+// text contains a size.
 func misshapen(text string) error {
 	err := message.Errorf("gost.misshapen",
 		"expected class (I or II), type, accuracy group and D1xD2xtxs3, as in I-1-2-50x20x1.8x1.4 {standard}", Name)

@@ -21,7 +21,8 @@ func (r row) thinned() row {
 // isThinned reports whether the row came from thinned.
 func (r row) isThinned() bool { return r.ReducedMM == r.ThicknessMM }
 
-// readThinnedSize takes a size that is written with t′ and l0 − t′, as a maker may write it, for its row's.
+// readThinnedSize recognises a size that is written with t′ and l0 − t′, as a maker may write it, and replaces it by
+// the size of its row in the table.
 func (p *section) readThinnedSize() {
 	if _, listed := find(p.size, true); listed {
 		return
@@ -64,7 +65,8 @@ func (d *designation) resolveThinned(part *section) error {
 	return nil
 }
 
-// assumeThinned shows how t′ is read, since the standard does not say at which deflection its force holds.
+// assumeThinned adds an assumption that says how t′ is interpreted. The standard does not say at which deflection the
+// thinner disc gives the row's force.
 func assumeThinned(s *spec.Spec, r row, share float64) {
 	if r.legacy() {
 		rule.Assume(s, message.New("assumed.reduced_legacy",

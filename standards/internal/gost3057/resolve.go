@@ -108,8 +108,8 @@ func (d *designation) resolveRow(i int, codes *typed.Codes) error {
 	return nil
 }
 
-// unlisted refuses a size that no table has: by 1.5 and 1.6 it is not a spring of
-// this standard, and a slip of the finger is the likelier cause.
+// unlisted refuses a size that is in no table. By clauses 1.5 and 1.6 it is not a spring of this standard, and a typing
+// mistake is the more likely cause.
 func (d designation) unlisted(i int, codes *typed.Codes) error {
 	wanted := d.sections[i].size
 	var mended []string

@@ -13,8 +13,8 @@ const (
 	coldUpToC       = 50 // 2.4.4
 	hourS           = 3600
 	advisedStackPer = 3 // free height over D1: appendix 3, item 6
-	// flatClimbPct is an engineering allowance and no figure of the standard, which sets no limit near flat. A real
-	// disc rolls onto its faces there, and its force climbs above the formula's.
+	// flatClimbPct is an engineering allowance for the force near flat. It is not from the standard, which sets no
+	// limit there. A real disc rolls onto its faces near flat, and its force climbs above the formula's.
 	flatClimbPct = 25
 )
 
@@ -141,8 +141,8 @@ func addFreeHeight(s *spec.Spec, piles stack, group int) {
 	s.Checks = append(s.Checks, check)
 }
 
-// addFlatHeight bounds the height at which the discs can turn solid. Table 4 gives the thickness tolerance no
-// position, so it counts whole either way.
+// addFlatHeight sets the range of heights at which the discs can become rigid. Table 4 gives the width of the thickness
+// tolerance but not its limits, so the whole width is allowed in each direction.
 func addFlatHeight(s *spec.Spec, piles stack, group int) {
 	// This share of the stroke allows for a coating, and for faces that are not quite plane.
 	const slackShare = 0.02

@@ -13,7 +13,7 @@ const curveSegments = 128
 // friction is K of appendix 3, by the number of discs in parallel.
 var friction = [...]float64{1: 1, 2: 1.06, 3: 1.09, 4: 1.12}
 
-// pile is a run of like discs in a stack. Its methods are the formulas of table 12.
+// pile is a series of identical discs within a stack. Its methods are the formulas of table 12.
 type pile struct {
 	section
 	disc disc
@@ -33,7 +33,7 @@ func (d designation) stack() stack {
 	return piles
 }
 
-// gain is the pile's force over one disc's.
+// gain is the pile's force divided by that of one disc.
 func (p pile) gain() float64 { return friction[p.parallel] * float64(p.parallel) }
 
 func (p pile) forceN(share float64) float64 { return p.gain() * p.disc.forceN(share*p.disc.strokeMM) }

@@ -59,8 +59,8 @@ func (r row) legacy() bool { return r.Table == "10" || r.Table == "11" }
 // hasFlats reports whether the row's forces are printed for types 2 and 4.
 func (r row) hasFlats() bool { return r.Table == "3" || r.Table == "11" || r.isThinned() }
 
-// serves reports whether the row covers a disc with or without bearing flats.
-// Note 2 of table 10 allows flats on its sizes, where 1.2 does.
+// serves reports whether the row applies to a disc with bearing flats, or to one without. Note 2 of table 10 allows
+// flats on that table's sizes wherever clause 1.2 allows them.
 func (r row) serves(flats bool) bool {
 	return r.hasFlats() == flats || r.Table == "10" && r.ThicknessMM > 1
 }
@@ -81,8 +81,8 @@ func (r row) printed(share float64) (forceN float64, column string) {
 	return r.Force80N, "force_80_n"
 }
 
-// find gives the row that governs a size: the first that prints forces for this
-// kind of disc, so tables 2 and 3 win, or else one that only lends its size.
+// find gives the row that governs a size. That is the first row that prints forces for this kind of disc, so tables 2
+// and 3 take precedence. Failing that, it is a row that only lists the size.
 func find(wanted size, flats bool) (found row, ok bool) {
 	for _, r := range rows() {
 		if r.size() == wanted && r.serves(flats) {

@@ -24,7 +24,7 @@ var groups = [...]struct {
 	diameterGrade           int
 }{1: {5, 3, 13}, 2: {10, 1, 14}, 3: {20, 0, 15}}
 
-// usualGroup is the finest group that needs no special case made for it.
+// usualGroup is the finest accuracy group that the standard allows without a special justification.
 func usualGroup(thicknessMM float64) int {
 	if thicknessMM > groups[2].thickerThanMM {
 		return 2

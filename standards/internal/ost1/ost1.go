@@ -14,7 +14,7 @@ import (
 // Family is the pattern of the words that start the mark of either standard.
 var Family = typed.Word("ost", "ост") + `[ -]?(?:1[ .-]?)?`
 
-// MaxCoils keeps a mistyped height from passing for a spring.
+// MaxCoils is the most active coils that are accepted, so that a mistyped height is refused.
 const MaxCoils = 500
 
 // Size is the columns that both tables have.
@@ -71,7 +71,7 @@ func (c *Codes) ReadCoating(match string, faults *typed.Codes) {
 	}
 }
 
-// Mend brings the codes into range and records each fault.
+// Mend replaces each code that is out of range by a valid one, and records the mistake.
 func (c *Codes) Mend(sizes int, faults *typed.Codes) {
 	faults.Within(&c.Size, sizes, message.New("ost.no_size",
 		"there is no size {code} (the sizes are 1 to {most})", c.Size, sizes))

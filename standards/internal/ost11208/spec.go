@@ -115,7 +115,8 @@ func build(c ost1.Codes, opts rule.Options) spec.Spec {
 	return s
 }
 
-// tolerance is never the standard's own: it leaves tolerances to OST 1 00845-77.
+// tolerance gives the force tolerance, which is either the user's or an assumed one. The standard has none of its own,
+// and refers to OST 1 00845-77.
 func tolerance(s *spec.Spec, borrowedPct float64, opts rule.Options) rule.Tolerance {
 	if opts.TolerancePct != 0 {
 		rule.Assume(s,

@@ -15,7 +15,7 @@ import (
 
 const (
 	catalogCoils = 10
-	// The standard names no load above P2, so the rig gets only room to reach it.
+	// The standard names no load above P2, so the spring may be pulled only just far enough to reach it.
 	overtravelPct = 5
 	// Shares of F2 between which the coils are surely open and the line is straight.
 	linearFrom, linearTo = 0.4, 0.9

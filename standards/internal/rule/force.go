@@ -46,7 +46,7 @@ func (o Options) Tighten(s *spec.Spec, own Tolerance) (Tolerance, error) {
 	return Tolerance{o.TolerancePct, own.Clause + ", tightened by the user"}, nil
 }
 
-// Force is a test point with its two candidates for the nominal.
+// Force is a test point with two possible nominal values: the printed one and the formula's.
 type Force struct {
 	Name     string
 	HeightMM float64

@@ -38,8 +38,8 @@ var (
 	FieldParallel   = message.New("field.parallel_count", "parallel count")
 )
 
-// Unused refuses a job that sets any of some fields, which the method would
-// otherwise pass over in silence.
+// Unused refuses a job that sets any of the given fields, which the standard's method of selection would otherwise
+// silently ignore.
 func (j Job) Unused(standard string, fields ...message.Message) error {
 	isSet := map[string]bool{
 		FieldAccuracy.Code: j.Accuracy != 0, FieldType.Code: j.Type != 0, FieldClass.Code: j.Class != 0,

@@ -47,7 +47,7 @@ func Changes(errata []Erratum, number string, columns ...string) []message.Messa
 	return warnings
 }
 
-// Rebuilds keeps the errata whose value no printed figure confirms.
+// Rebuilds lists the errata whose value was reconstructed, and is confirmed by no printed figure.
 func Rebuilds(errata []Erratum) []Erratum {
 	return slices.DeleteFunc(slices.Clone(errata), func(e Erratum) bool { return e.Action != Rebuilt })
 }

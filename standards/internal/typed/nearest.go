@@ -13,12 +13,12 @@ import (
 
 const (
 	suggestions = 3
-	// Beyond two slips of the finger, likeness of spelling says nothing.
+	// A size that is more than two typing mistakes away is not treated as similar in spelling.
 	maxSlips = 2
 )
 
-// Nearest gives the few items whose size is most like the one wanted: first by
-// slips of the finger, then by proportion.
+// Nearest gives the few items whose size is most like the one wanted. It ranks them first by the number of typing
+// mistakes between the two, and then by how close the figures are.
 func Nearest[Item any](items []Item, wanted []float64, size func(Item) []float64) []Item {
 	type scored struct {
 		item  Item
@@ -53,8 +53,8 @@ func Suggest(err error, designations ...string) error {
 		err, strings.Join(designations, "\n  "))
 }
 
-// Codes gathers the faults in a designation's numbered fields and mends each, so
-// that what is left can be suggested.
+// Codes collects the mistakes in a designation's numbered fields and corrects each one, so that a valid designation can
+// be suggested.
 type Codes struct{ faults []message.Message }
 
 // Within brings a code into 1..most. If it lay outside, the fault is recorded.

@@ -42,7 +42,7 @@ func Clean(text string) (string, error) {
 		return "", message.Errorf("designation.not_utf8",
 			"it is not UTF-8 text; set the terminal or scanner to UTF-8, or type it in Latin letters")
 	}
-	// Compatibility forms would split the ring that stands in for a degree sign.
+	// Unicode's compatibility normalisation would split the ring (˚) that people type for a degree sign.
 	text = strings.NewReplacer("˚", "°", "º", "°").Replace(text)
 	text = norm.NFKC.String(strings.Map(plain, norm.NFKC.String(text)))
 	return strings.Join(strings.Fields(text), " "), nil

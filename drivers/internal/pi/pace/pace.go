@@ -14,13 +14,14 @@ import (
 )
 
 const (
-	// maxTries lets one call drop a stale result and two doubtful ones.
+	// maxTries lets one call drop a stale result and two doubtful ones before it gives up.
 	maxTries = 4
 	// maxLateTries is how many more it may drop because the computer was held up while it read them.
 	maxLateTries = 12
 	// maxBlindPeriods is how far a time stamp is extrapolated from the last arrival that was seen.
 	maxBlindPeriods = 16
-	// maxRateError is more than any working oscillator is off by, and less than the step to a chip's next rate.
+	// maxRateError is the largest accepted error of a chip's rate. It is more than that of any working oscillator, and
+	// less than the difference to the chip's next rate.
 	maxRateError = 0.25
 	longestStep  = 500 * time.Microsecond
 )
@@ -53,7 +54,8 @@ type Pacer struct {
 	// locked says that last and seenAt describe the present run of conversions.
 	locked       bool
 	last, seenAt time.Duration
-	// blind counts the results in a row that were waiting at the first look.
+	// blind counts the consecutive results that were already waiting when the chip was first polled, so that their time
+	// of arrival was not seen.
 	blind int
 }
 
@@ -149,13 +151,14 @@ func (p *Pacer) await() (emptyAt time.Duration, ready bool) {
 	p.grace = 0
 	step := min(p.period/32, longestStep)
 	if p.locked && p.chip.Edges == nil {
-		// Linux oversleeps, so wake ever earlier until an arrival is seen again.
+		// Linux may sleep for longer than asked, so the pacer wakes earlier each time until it sees a result arrive
+		// again.
 		if wake := p.last + p.period - (step/2)<<p.blind; wake > now {
 			p.clock.Sleep(wake - now)
 		}
 	}
 	for emptyAt = never; ; {
-		// The time is taken first, so that being held up cannot pass for a silent chip.
+		// The time is read before the chip is, so that a delay of this process cannot be mistaken for a silent chip.
 		now = p.clock.Now()
 		if p.chip.Ready() {
 			return emptyAt, true
@@ -180,7 +183,7 @@ func (p *Pacer) stamp(emptyAt time.Duration) {
 		expected = p.last + max(p.period, elapsed-elapsed%p.period)
 	}
 	if emptyAt == never {
-		// Close to a second or later arrival, there is no telling which result this is.
+		// Around the time at which a second or later result is due, it is impossible to tell which result this is.
 		margin := p.period / 8
 		beyond := now - p.last + margin
 		ambiguous := beyond >= 2*p.period && beyond%p.period < 2*margin
@@ -189,7 +192,8 @@ func (p *Pacer) stamp(emptyAt time.Duration) {
 		return
 	}
 	if p.chip.Edges != nil {
-		// Waking at an edge is the better guide, unless it is later than the oscillator can explain.
+		// The time of waking at an edge is the better estimate, unless it is later than the oscillator's error can
+		// explain.
 		expected += p.period / 32
 	}
 	p.last = min(max(expected, emptyAt), now)

@@ -16,7 +16,8 @@ import (
 
 const (
 	turn = 500 * time.Microsecond
-	// longestTurn stops the emulator's time while a busy machine starves the server.
+	// longestTurn is the most that the emulator's time advances at once. It keeps that time from jumping when a busy
+	// computer has not let the server run.
 	longestTurn = 2 * time.Millisecond
 )
 

@@ -89,8 +89,8 @@ func (o Options) Plan(targetMM, speedMMPerS float64, homed bool) (Move, error) {
 	}, nil
 }
 
-// Reached advances a known position by two readings of an axis that moves in
-// direction. Even if one of them is false, the axis has been where the result says.
+// Reached updates a known position from two readings of an axis that moves in the given direction. It uses the more
+// cautious one, so the axis has really been at the result even if one reading is false.
 func Reached(known, first, second, direction int64) int64 {
 	return known + direction*max(0, min(direction*(first-known), direction*(second-known)))
 }
@@ -102,7 +102,7 @@ const (
 	RestPoll = 100 * time.Millisecond
 )
 
-// Silence measures how long a controller has owed an answer. The zero value is owed none.
+// Silence measures how long a poll has gone unanswered. The zero value has no poll outstanding.
 type Silence struct {
 	owed     bool
 	waited   time.Duration
@@ -119,8 +119,8 @@ func (s *Silence) Asked(now time.Duration) {
 // Answered notes a good reply.
 func (s *Silence) Answered() { s.owed = false }
 
-// TooLong reports a silent controller. If the caller itself has paused, that counts for half the limit at most,
-// so that a reply that was spoilt just before the pause can still be asked for again.
+// TooLong reports whether the controller has been silent for too long. A pause of the caller counts for at most half of
+// the limit, so that a reply that was damaged just before the pause can still be asked for again.
 func (s *Silence) TooLong(now time.Duration) bool {
 	s.waited += min(now-s.lookedAt, SilenceLimit/2)
 	s.lookedAt = now

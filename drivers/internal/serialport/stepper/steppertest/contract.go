@@ -49,7 +49,7 @@ func badMoves(t *testing.T, r *Rig) {
 	r.Go(t, 0)
 }
 
-// stopWins stops at every moment of a move's start, where the races are.
+// stopWins checks that Stop works at every moment of a move's start, which is where the races are.
 func stopWins(t *testing.T, r *Rig) {
 	for samples := range 30 {
 		from := r.Motor.Steps

@@ -20,7 +20,7 @@ func Options(reversed bool) stepper.Options {
 	return stepper.Options{StepMM: StepMM, Reversed: reversed, TravelMM: 20, MaxSpeedMMPerS: 5, AccelMMPerS2: 100}
 }
 
-// Motor is a plant.Motor that remembers.
+// Motor is a plant.Motor that records its steps and its losses of torque.
 type Motor struct {
 	Timeline *plant.Timeline
 	Steps    int64
