@@ -84,7 +84,9 @@ func correctedLimits(name, unit string, then, now spec.Limits) []message.Message
 		return nil
 	}
 	if then.Min == nil || then.Max == nil || now.Min == nil || now.Max == nil {
-		return []message.Message{message.New("corrected.limit", "a new batch would get another limit for {check}", name)}
+		return []message.Message{
+			message.New("corrected.limit", "a new batch would get another limit for {check}", name),
+		}
 	}
 	return []message.Message{message.New("corrected.limits",
 		"a new batch would limit {check} to between {min:.6g} and {max:.6g} {unit}, "+

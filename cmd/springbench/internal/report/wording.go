@@ -124,7 +124,8 @@ func (w wording) duration(seconds float64) string {
 	case seconds >= 3600:
 		return w.short(seconds/3600, 4) + "\u00a0" + w.unitWord("h")
 	case seconds >= 60:
-		return strings.ReplaceAll(w.Duration((time.Duration(math.Round(seconds)) * time.Second).String()), " ", "\u00a0")
+		whole := time.Duration(math.Round(seconds)) * time.Second
+		return strings.ReplaceAll(w.Duration(whole.String()), " ", "\u00a0")
 	}
 	return w.short(seconds, 3) + "\u00a0" + w.unitWord("s")
 }
