@@ -79,7 +79,7 @@ func TestPageImportsTwoSpringsFromOneFile(t *testing.T) {
 	// The question brings its own field out.
 	p.read("#specimens", "нет единицы измерения")
 	p.write("#asked #force_unit", "N")
-	p.read(`[data-serial="A"]`, "свободную высоту")
+	p.read(`[data-serial="A"]`, "высота в свободном состоянии")
 	p.write("#free_height", "3,2")
 	p.read(`[data-serial="A"] .badge`, "Брак")
 	p.read(`[data-serial="B"] .badge`, "Годна")

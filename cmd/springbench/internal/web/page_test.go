@@ -23,7 +23,7 @@ func TestPageTakesABatchFromScanToCertificate(t *testing.T) {
 	for _, c := range []struct{ lang, scan, batch, pass, fail, fault, aborted, hold string }{
 		{"en", disc, hostileNames[0], "Pass", "Fail", "The motor has stalled", "Aborted", "left of 12 h"},
 		{"ru", "Ш-1-2-50ч20ч1ю8ч1ю4 ПЩЫЕ 3057-90", hostileNames[2], "Годна", "Брак",
-			"Двигатель застопорился", "Прервано", "осталось из 12 ч"},
+			"Срыв двигателя", "Прервано", "осталось из 12 ч"},
 	} {
 		t.Run(c.lang, func(t *testing.T) {
 			t.Parallel()
