@@ -154,6 +154,17 @@ func (c *rigChecker) motor(files []ratingFile) *bench.Motor {
 			SpeedMMPerS: needed(c.checker, join(at, "speed_mm_per_s"), file.SpeedMMPerS, 0.01, 500),
 			ForceN:      needed(c.checker, join(at, "force_n"), file.ForceN, 0.1, maxForceN),
 		})
+		this := motor.Ratings[i]
+		for _, other := range motor.Ratings[:i] {
+			if faster := this.SpeedMMPerS - other.SpeedMMPerS; faster == 0 {
+				c.refuse(join(at, "speed_mm_per_s"), "rig_file.speed_twice",
+					"{speed:g} mm/s is listed twice: give each speed one force", this.SpeedMMPerS)
+			} else if faster*(this.ForceN-other.ForceN) > 0 {
+				c.refuse(join(at, "force_n"), "rig_file.force_rises",
+					"the force rises with the speed between {first:g} and {second:g} mm/s, and a stepper's can "+
+						"only fall: check both rows", other.SpeedMMPerS, this.SpeedMMPerS)
+			}
+		}
 	}
 	return &motor
 }

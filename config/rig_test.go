@@ -33,6 +33,19 @@ func TestARigFileThatCannotWorkOnItsBoardIsRefusedWithTheCure(t *testing.T) {
 		{"GPIO 5 is already taken by SPI4", []string{`"SPI0.1"`, `"SPI4.0"`}},
 		{"GPIO 5 is already taken by SPI3", []string{`"SPI0.1"`, `"SPI3.0"`, pi4, pi5}},
 		{"GPIO 19 is already taken by SPI1", []string{`"SPI0.1"`, `"SPI6.0"`}},
+		{"GPIO 5 is already taken by SPI4", []string{`"SPI0.1"`, `"SPI4.0"`, pi4, noBoard}},
+		{"GPIO 19 is already taken by SPI1", []string{`"SPI0.1"`, `"SPI6.0"`, pi4, noBoard}},
+		{"Raspberry Pi 4 the port SPI9.0", []string{`"SPI0.1"`, `"SPI9.0"`}},
+		{"Raspberry Pi 4 the port SPI0.7", []string{`"SPI0.1"`, `"SPI0.7"`}},
+		{"Raspberry Pi 5 the port SPI6.0", []string{`"SPI0.1"`, `"SPI6.0"`, pi4, pi5}},
+		{"/dev/ttyAMA10 does not lead to the header", []string{"ttyAMA0", "ttyAMA10", pi4, pi5}},
+		{"/dev/ttyS0 does not lead to the header", []string{"ttyAMA0", "ttyS0", pi4, pi5}},
+		{"both need the header's UART", []string{"# [gauge]", "[gauge]\nport = '/dev/serial0'"}},
+		{"SPI0 takes GPIO 7", []string{`"SPI0.1"`, `"SPI3.0"`, "guard = 6", "guard = 7"}},
+		{"SPI1 takes GPIO 17", []string{`"SPI1.0"`, `"SPI1.2"`, "guard = 6", "guard = 17"}},
+		{"6 mm/s is listed twice", []string{"speed_mm_per_s = 8", "speed_mm_per_s = 6"}},
+		{"the force rises with the speed", []string{"force_n = 2100", "force_n = 5000"}},
+		{"the force rises with the speed", []string{"speed_mm_per_s = 8", "speed_mm_per_s = 2"}},
 		{`board: "pi3" is unknown`, []string{pi4, `board = "pi3"`}},
 		{"force_at_speed.force_n: this key is missing", []string{", force_n = 4800", ""}},
 	} {
@@ -51,6 +64,12 @@ func TestRigFilesThatCanWorkAreAccepted(t *testing.T) {
 		{`"SPI0.1"`, `"SPI3.0"`},
 		{"ttyAMA0", "serial0"},
 		{"pass_lamp = 23", "pass_lamp = 2"},
+		{"force_n = 4800", "force_n = 6500"},
+		// Without a board, the builder may have other overlays, or a device on a Pi 5's debug connector.
+		{`"SPI0.1"`, `"SPI9.0"`, pi4, noBoard},
+		{`"SPI0.1"`, `"SPI3.0"`, "guard = 6", "guard = 7", pi4, noBoard},
+		{"ttyAMA0", "ttyAMA10", pi4, noBoard},
+		{"# [gauge]", "[gauge]\nport = '/dev/serial0'", pi4, noBoard},
 		// A file that names no board is still good for planning and for the simulator's own devices.
 		{`"SPI0.1"`, `"SPI1.2"`, "ttyAMA0", "serial0", pi4, noBoard},
 	} {
@@ -60,7 +79,7 @@ func TestRigFilesThatCanWorkAreAccepted(t *testing.T) {
 	}
 }
 
-// The arithmetic of docs/rig.md, from the motor's datasheet.
+// The arithmetic of docs/reference-rig.md, from the motor's datasheet.
 func TestTheExampleDriveCanExist(t *testing.T) {
 	const (
 		supplyV, holdingNM, ratedA, phaseOhm, phaseH, polePairs = 36, 3.0, 4.2, 0.88, 3.4e-3, 50
@@ -74,6 +93,9 @@ func TestTheExampleDriveCanExist(t *testing.T) {
 	stepsPerMM := 200 * float64(motion.Microsteps) * radPerMM / (2 * math.Pi)
 	if math.Abs(stepsPerMM*motion.StepMM-1) > 1e-9 {
 		t.Errorf("the gearing gives %g steps/mm", stepsPerMM)
+	}
+	if rig.Motor == nil || len(rig.Motor.Ratings) == 0 {
+		t.Fatal("the example does not say what its drive gives: it needs force_at_speed")
 	}
 	for _, rating := range rig.Motor.Ratings {
 		torqueNM := margin*rating.ForceN/(1000*radPerMM*efficiency) + inertiaKgM2*motion.AccelMMPerS2*radPerMM

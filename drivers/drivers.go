@@ -117,6 +117,8 @@ type Homer interface {
 type LimitReporter interface {
 	// Limits tells which directions were barred at the controller's last report, which may be 0.2 s old.
 	Limits() (opening, closing bool)
+	// LimitPins names the controller's pin that is set to bar each direction, or is empty where none is.
+	LimitPins() (opening, closing string)
 }
 
 // Encoder measures where the crosshead really is.

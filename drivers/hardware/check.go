@@ -3,6 +3,7 @@ package hardware
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/springbench/springbench/drivers"
@@ -16,10 +17,27 @@ func (w Wiring) Check() (key string, err error) {
 	if w.Board != "" {
 		return w.checkOn(pi.Model(w.Board))
 	}
-	if _, err := w.checkLines(pi.Pi5); err == nil {
-		return "", nil
+	for _, model := range slices.Backward(w.likelyModels()) {
+		if key, err = w.checkLines(model); err == nil {
+			break
+		}
 	}
-	return w.checkLines(pi.Pi4)
+	return key, err
+}
+
+// likelyModels are the boards that a wiring may be meant for. A bus that only one of them has gives it away.
+func (w Wiring) likelyModels() []pi.Model {
+	if w.Board != "" {
+		return []pi.Model{pi.Model(w.Board)}
+	}
+	both := []pi.Model{pi.Pi4, pi.Pi5}
+	likely := slices.DeleteFunc(slices.Clone(both), func(model pi.Model) bool {
+		return slices.ContainsFunc(w.buses(), func(use busUse) bool { return !model.Has(use.bus) })
+	})
+	if len(likely) == 0 {
+		return both
+	}
+	return likely
 }
 
 func (w Wiring) checkOn(model pi.Model) (key string, err error) {
@@ -27,25 +45,70 @@ func (w Wiring) checkOn(model pi.Model) (key string, err error) {
 		return key, err
 	}
 	for _, port := range w.ports() {
-		if model == pi.Pi5 && port.name == pi.Serial0 {
-			return port.key, pi.ErrDebugUART
+		if err := model.CheckPortName(port.name); err != nil {
+			return port.key, err
+		}
+	}
+	if w.Board == "" {
+		return "", nil
+	}
+	if key, err = w.checkStandardOverlays(model); err != nil {
+		return key, drivers.Errorf("wiring.own_overlay",
+			"{cause}. If an overlay of your own makes it work, leave `board` out", err)
+	}
+	return "", nil
+}
+
+// checkStandardOverlays finds what could work only with other overlays than those that the manual gives.
+func (w Wiring) checkStandardOverlays(model pi.Model) (key string, err error) {
+	for _, use := range w.buses() {
+		if !model.Has(use.bus) {
+			return use.key, model.NoSuchPort(use.name)
+		}
+		for _, line := range w.lines(model) {
+			if line.owner != use.bus.String() && slices.Contains(model.ChipSelects(use.bus), line.bcm) {
+				return line.key, drivers.Errorf("wiring.spare_chip_select",
+					"the standard overlay of {bus} takes GPIO {line} as a chip select, even with no chip on it: "+
+						"use another line", use.bus.String(), line.bcm)
+			}
 		}
 	}
 	return "", nil
 }
 
+// unknownLines names the buses and UARTs whose GPIO lines are not known, so that a clash with them would be missed.
+func (w Wiring) unknownLines(model pi.Model) error {
+	var names []string
+	for _, use := range w.buses() {
+		if !model.Has(use.bus) || len(model.Lines(use.bus)) == 0 {
+			names = append(names, use.name)
+		}
+	}
+	for _, port := range w.ports() {
+		if pi.IsOtherUART(port.name) {
+			names = append(names, port.name)
+		}
+	}
+	if names == nil {
+		return nil
+	}
+	return drivers.Errorf("wiring.unknown_lines",
+		"the GPIO lines of {names} are not known, so make sure that they exist and that nothing else uses them",
+		strings.Join(names, ", "))
+}
+
 // busUse is a chip on a bus.
 type busUse struct {
-	key, chip  string
-	bus        pi.Bus
-	needsMode1 bool
+	key, chip, name string
+	bus             pi.Bus
+	needsMode1      bool
 }
 
 // buses leaves out a name that is no bus, which is refused when it is opened.
 func (w Wiring) buses() (uses []busUse) {
 	add := func(key, chip, name string, needsMode1 bool) {
 		if bus, ok := pi.ParseBus(name); ok {
-			uses = append(uses, busUse{key, chip, bus, needsMode1})
+			uses = append(uses, busUse{key, chip, name, bus, needsMode1})
 		}
 	}
 	add("adc.bus", strings.ToUpper(string(w.ADC.Chip)), w.ADC.Bus, w.ADC.Chip == ADS1220)
@@ -119,6 +182,13 @@ func (w Wiring) lines(model pi.Model) (uses []lineUse) {
 }
 
 func (w Wiring) checkLines(model pi.Model) (key string, err error) {
+	// On a Pi 5 the other names lead elsewhere, but on a Pi 4 only one UART can have the header's two lines.
+	onHeader := slices.DeleteFunc(w.ports(), func(port portUse) bool { return pi.UARTLines(port.name) == nil })
+	if model == pi.Pi4 && len(onHeader) > 1 {
+		return onHeader[1].key, drivers.Errorf("wiring.uart_twice",
+			"{first} and {second} both need the header's UART: put one of the devices on a USB adapter",
+			onHeader[0].name, onHeader[1].name)
+	}
 	owners := map[int]string{}
 	for _, use := range w.lines(model) {
 		if owner, taken := owners[use.bcm]; taken && owner != use.owner {
@@ -146,10 +216,7 @@ func refusal(model pi.Model, key string, err error) error {
 
 // suitableModel is the board that emulators stand in for: the wiring's own, or else the first on which it works.
 func (w Wiring) suitableModel() (pi.Model, error) {
-	models := []pi.Model{pi.Pi4, pi.Pi5}
-	if w.Board != "" {
-		models = []pi.Model{pi.Model(w.Board)}
-	}
+	models := w.likelyModels()
 	var refusals []error
 	for _, model := range models {
 		key, err := w.checkOn(model)
@@ -167,6 +234,8 @@ type BoardReport struct {
 	Board Board
 	// Problem joins all that is wrong: with the wiring on this board, the overlays, the user's groups and the UART.
 	Problem error
+	// Unchecked tells of what is neither known to work nor known not to.
+	Unchecked error
 	// Emulated says that there is no operating system to look at, so that only the wiring has been checked.
 	Emulated bool
 }

@@ -1,6 +1,7 @@
 package hardware
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -79,7 +80,11 @@ type emulators struct {
 func (e *emulators) admit() error { return e.refusal }
 
 func (e *emulators) inspect() BoardReport {
-	return BoardReport{Board: Board(e.model), Problem: e.refusal, Emulated: true}
+	_, doubt := e.wiring.checkStandardOverlays(e.model)
+	return BoardReport{
+		Board: Board(e.model), Problem: e.refusal, Unchecked: cmp.Or(doubt, e.wiring.unknownLines(e.model)),
+		Emulated: true,
+	}
 }
 
 func (e *emulators) isDebugConnector(port string) bool {

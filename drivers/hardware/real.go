@@ -73,7 +73,13 @@ func (p *raspberryPi) inspect() BoardReport {
 	for _, port := range p.wiring.ports() {
 		problems = append(problems, system.CheckPort(port.name))
 	}
-	report.Problem = errors.Join(problems...)
+	for _, use := range p.wiring.lines(p.model()) {
+		// A line of the panel or the ADC is its own owner. A bus's lines are rightly the kernel's.
+		if use.owner == use.key {
+			problems = append(problems, p.header.CheckFree(use.bcm))
+		}
+	}
+	report.Problem, report.Unchecked = errors.Join(problems...), p.wiring.unknownLines(p.model())
 	return report
 }
 

@@ -94,7 +94,8 @@ func TestEveryChipAndControllerOpensWithItsSenseAndOpensAgain(t *testing.T) {
 	}
 }
 
-func TestTheMotorCannotStepBeforeTheWatchdogRelayHasClosed(t *testing.T) {
+// The emulated relay must bite, or the test that the bench waits for it would prove nothing.
+func TestAnOpenWatchdogRelayKeepsTheEmulatedMotorStill(t *testing.T) {
 	for _, controller := range []Controller{Tic, GRBL} {
 		w := referenceWiring()
 		w.Motion.Controller = controller

@@ -39,6 +39,12 @@ type Header struct {
 	taken []int
 }
 
+// findChips has periph look for the GPIO chips. A test replaces it.
+var findChips = func() error {
+	_, err := driverreg.Init()
+	return err
+}
+
 // OpenHeader finds the header's GPIO chip.
 func OpenHeader() (*Header, error) {
 	paths, err := filepath.Glob("/dev/gpiochip*")
@@ -52,7 +58,7 @@ func OpenHeader() (*Header, error) {
 		}
 	}
 	// periph looks for the chips only the first time.
-	if err := keepingStandardInput(func() error { _, err := driverreg.Init(); return err }); err != nil {
+	if err := keepingStandardInput(findChips); err != nil {
 		return nil, drivers.Errorf("pi.no_chips", "cannot look for GPIO chips: {cause}", err)
 	}
 	var chips []chip
@@ -92,12 +98,20 @@ func (h *Header) Line(bcm int) (gpio.PinIO, error) {
 	if slices.Contains(h.taken, bcm) {
 		return nil, drivers.Errorf("pi.line_twice", "GPIO{line} is given two jobs: move one to another line", bcm)
 	}
-	if consumer := h.lines[bcm].Consumer(); consumer != "" {
-		return nil, drivers.Errorf("pi.line_busy",
-			"GPIO{line} is in use by {user:q}: stop that program, or choose another line", bcm, consumer)
+	if err := h.CheckFree(bcm); err != nil {
+		return nil, err
 	}
 	h.taken = append(h.taken, bcm)
 	return h.lines[bcm], nil
+}
+
+// CheckFree says who has a line, if a program or one of the kernel's drivers does. It does not take the line.
+func (h *Header) CheckFree(bcm int) error {
+	if bcm < firstLine || bcm > lastLine || h.lines[bcm].Consumer() == "" {
+		return nil
+	}
+	return drivers.Errorf("pi.line_busy",
+		"GPIO{line} is in use by {user:q}: stop that program, or choose another line", bcm, h.lines[bcm].Consumer())
 }
 
 // Close gives the lines back to the kernel. Close the devices first, so that their outputs are safe.

@@ -3,6 +3,9 @@ package pi
 import (
 	"fmt"
 	"slices"
+	"strings"
+
+	"github.com/springbench/springbench/drivers"
 )
 
 // Model is a kind of board, as a rig file names it. The empty one is a board that is not known.
@@ -88,6 +91,24 @@ func (m Model) Lines(b Bus) []int {
 	return lines
 }
 
+// Has reports whether one of the board's standard overlays makes an SPI port. Any I2C bus is taken on trust.
+func (m Model) Has(b Bus) bool {
+	return b.I2C || b.ChipSelect < len(spiBuses[m][b.Number].chipSelects)
+}
+
+// ChipSelects are the lines that a port's standard overlay takes as chip selects, whether or not a chip is on them:
+// both of SPI0's, and on another bus all up to the port's own.
+func (m Model) ChipSelects(b Bus) []int {
+	if b.I2C || !m.Has(b) {
+		return nil
+	}
+	lines := spiBuses[m][b.Number].chipSelects
+	if b.Number == 0 {
+		return lines
+	}
+	return lines[:b.ChipSelect+1]
+}
+
 // HasMode1 reports whether a bus can sample on the clock's second edge, as SPI modes 1 and 3 need.
 // A Pi 4's SPI1 is a simpler controller that cannot. https://github.com/raspberrypi/linux/issues/5562
 func (m Model) HasMode1(b Bus) bool { return m != Pi4 || b.Number != 1 }
@@ -123,6 +144,24 @@ func UARTLines(port string) []int {
 		return []int{14, 15}
 	}
 	return nil
+}
+
+// CheckPortName refuses a name that, as the board is sold, stands for a UART that is not on its header.
+func (m Model) CheckPortName(port string) error {
+	switch {
+	case m == Pi5 && port == Serial0:
+		return ErrDebugUART
+	case m == Pi5 && (port == debugUART || port == miniUART):
+		return drivers.Errorf("pi.uart_not_header",
+			"on a Raspberry Pi 5, {port} does not lead to the header: name /dev/ttyAMA0, and add "+
+				"dtparam=uart0=on to {file}", port, bootConfig)
+	}
+	return nil
+}
+
+// IsOtherUART reports one of the board's own UARTs whose lines are not known.
+func IsOtherUART(port string) bool {
+	return UARTLines(port) == nil && (strings.HasPrefix(port, "/dev/ttyAMA") || strings.HasPrefix(port, "/dev/ttyS"))
 }
 
 // uartSetting is the line of the boot configuration that puts HeaderUART on the header.

@@ -39,10 +39,21 @@ func (s System) device(port string) string {
 // CheckBus says why this user could not open a bus: its overlay is missing, or the user is not in its group.
 func (s System) CheckBus(b Bus) error {
 	n := s.model.node(b)
-	if err := s.mayUse(s.path(n.path)); err != nil {
+	err := s.mayUse(s.path(n.path))
+	if errors.Is(err, fs.ErrNotExist) && !s.model.Has(b) {
+		return s.model.NoSuchPort(n.path)
+	}
+	if err != nil {
 		return n.advise(err)
 	}
 	return nil
+}
+
+// NoSuchPort is the refusal of an SPI port that none of the board's standard overlays makes.
+func (m Model) NoSuchPort(name string) error {
+	return drivers.Errorf("pi.no_such_port",
+		"no standard overlay gives a {board} the port {name}: use one such as SPI0.0, SPI0.1 or SPI1.0",
+		m.Title(), name)
 }
 
 // CheckPort does the same for a serial port. On the header's UART it also looks for whatever else would use it.
@@ -60,6 +71,8 @@ func (s System) CheckPort(port string) error {
 	switch {
 	case s.model == Pi5 && device == debugUART:
 		return ErrDebugUART
+	case s.model == Pi5 && device == miniUART:
+		return s.model.CheckPortName(device)
 	case s.model == Pi4 && device == HeaderUART &&
 		(s.device("/dev/serial1") == device || s.device(Serial0) == miniUART):
 		return drivers.Errorf("pi.uart_bluetooth",

@@ -1,6 +1,7 @@
 package pi
 
 import (
+	"errors"
 	"io"
 	"io/fs"
 	"os"
@@ -53,6 +54,7 @@ func TestTheUARTIsCheckedOnEachBoard(t *testing.T) {
 		},
 		{Pi5, HeaderUART, "dtparam=uart0=on", nil},
 		{Pi5, Serial0, "debug connector", []string{debugUART, "/dev/serial0 -> ttyAMA10"}},
+		{Pi5, miniUART, "does not lead to the header", []string{miniUART}},
 		{Pi5, "/dev/ttyUSB0", "", nil},
 	} {
 		if err := fakeSystem(t, c.model, c.files...).CheckPort(c.port); c.want != "" {
@@ -69,6 +71,7 @@ func TestOverlaysAndGroupsAreChecked(t *testing.T) {
 		t.Error(err)
 	}
 	wantAdvice(t, s.CheckBus(Bus{Number: 1}), "dtoverlay=spi1-1cs")
+	wantAdvice(t, s.CheckBus(Bus{Number: 9}), "no standard overlay")
 	s.mayUse = func(string) error { return fs.ErrPermission }
 	wantAdvice(t, s.CheckBus(Bus{}), "usermod -aG spi")
 	wantAdvice(t, s.CheckPort("/dev/ttyUSB0"), "usermod -aG dialout")
@@ -94,9 +97,13 @@ func TestStandardInputOutlivesBeingClosed(t *testing.T) {
 		return err
 	}
 	for _, run := range []func() error{closes, closesAndOpensSysfs, func() error { return nil }} {
-		if err := keepingStandardInput(run); err != nil {
-			t.Fatal(err)
+		// Since nothing looks for the chips, no header is found.
+		findChips = run
+		_, err := OpenHeader()
+		if errors.Is(err, fs.ErrPermission) {
+			t.Skip(err)
 		}
+		wantAdvice(t, err, "no GPIO header")
 	}
 	if got, err := io.ReadAll(os.Stdin); string(got) != typed {
 		t.Errorf("read %q, %v", got, err)

@@ -37,6 +37,7 @@ type Axis struct {
 	// Stored settings.
 	timeout                   time.Duration
 	homingTowards, homingAway int64
+	forwardPin, reversePin    string
 
 	out batch
 	// sentBy is when the last byte written will have left.
@@ -125,6 +126,14 @@ func (a *Axis) Limits() (opening, closing bool) {
 		return reverse, forward
 	}
 	return forward, reverse
+}
+
+// LimitPins names the pins that the Tic's stored settings make its limit inputs.
+func (a *Axis) LimitPins() (opening, closing string) {
+	if a.options.Reversed {
+		return a.reversePin, a.forwardPin
+	}
+	return a.forwardPin, a.reversePin
 }
 
 // Close brakes and lets go of the port. The motor keeps its current.

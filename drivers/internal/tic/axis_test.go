@@ -72,6 +72,26 @@ func TestOpenRefuses(t *testing.T) {
 	}
 }
 
+func TestTheLimitPinsAreReadInTheRigFilesSense(t *testing.T) {
+	for _, c := range []struct {
+		unset, wiredReversed, fileReversed bool
+		opening, closing                   string
+	}{
+		{false, false, false, "SCL", "SDA"}, {false, true, true, "SCL", "SDA"}, {false, false, true, "SDA", "SCL"},
+		{true, false, false, "", ""},
+	} {
+		config := FactoryConfig()
+		config.NoLimitInputs, config.Reversed = c.unset, c.wiredReversed
+		options := testOptions(config)
+		options.Reversed = c.fileReversed
+		rig, _ := newRig(config, options)
+		opening, closing := rig.Open(t).Axis.(drivers.LimitReporter).LimitPins()
+		if opening != c.opening || closing != c.closing {
+			t.Errorf("%+v: got %q and %q", c, opening, closing)
+		}
+	}
+}
+
 func TestWrongBaudRateIsSilence(t *testing.T) {
 	rig, e := newRig(FactoryConfig(), Options{})
 	_, err := Open(e.Connect(serialport.Mode{Baud: 115200}), rig.Motor.Timeline, testOptions(FactoryConfig()))

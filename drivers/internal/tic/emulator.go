@@ -26,6 +26,8 @@ type EmulatorConfig struct {
 	SafeStartDisabled bool
 	// Homing speeds, in steps per second.
 	HomingTowards, HomingAway float64
+	// NoLimitInputs leaves the pins as they are sold. Otherwise SCL is the limit at the open end, and SDA the other.
+	NoLimitInputs bool
 	// Stopped, if set, is the rig's stop circuit. While it reports true, both limit inputs are active.
 	Stopped func() bool
 	// Switches, if set, tells whether a switch is pressed at the open end, besides the home switch, and at the closed
@@ -83,6 +85,13 @@ func NewEmulator(timeline *plant.Timeline, motor plant.Motor, config EmulatorCon
 	e.stored[0x01], e.stored[0x53] = config.ControlMode, config.SoftErrorResponse
 	if config.SafeStartDisabled {
 		e.stored[0x03] = 1
+	}
+	if !config.NoLimitInputs {
+		// Each is pulled up.
+		e.stored[0x3B], e.stored[0x3C] = 0x88, 0x89
+		if config.Reversed {
+			e.stored[0x3B], e.stored[0x3C] = 0x89, 0x88
+		}
 	}
 	if config.CRC {
 		e.stored[0x0B] = 0x03

@@ -77,6 +77,8 @@ func (e *Emulator) wake() {
 func (e *Emulator) limited(direction float64) bool {
 	var openEnd, closedEnd bool
 	switch {
+	case e.config.NoLimitInputs:
+		return false
 	case e.config.Stopped != nil && e.config.Stopped():
 		return true
 	case e.config.Switches != nil:

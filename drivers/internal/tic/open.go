@@ -17,6 +17,7 @@ const (
 	settingControlMode  = 0x01
 	settingTimeout      = 0x09
 	settingSerial       = 0x0B
+	settingPins         = 0x3B
 	settingSoftError    = 0x53
 	settingHomingSpeeds = 0x61
 
@@ -24,6 +25,10 @@ const (
 	serial7Bit    = 0b100
 	autoHomingBit = 0b010
 	brakeAndHold  = 2
+
+	pinFunctionBits = 0x0F
+	pinForwardLimit = 8
+	pinReverseLimit = 9
 )
 
 const (
@@ -61,7 +66,8 @@ func (a *Axis) start() (err error) {
 	}
 	// Replies to an earlier host may still be on their way.
 	a.clock.Sleep(2 * replySlack)
-	for _, step := range []func() error{a.checkFraming, a.checkSettings, a.awaitRest, a.configure, a.energise} {
+	steps := []func() error{a.checkFraming, a.checkSettings, a.findLimitPins, a.awaitRest, a.configure, a.energise}
+	for _, step := range steps {
 		if err := step(); err != nil {
 			return err
 		}
@@ -166,6 +172,21 @@ func (a *Axis) checkSettings() error {
 				"to \"Decelerate to hold\" in the Tic Control Center")
 	}
 	return nil
+}
+
+// findLimitPins refuses nothing, since a Tic without limit inputs can still be driven. The doctor judges them.
+func (a *Axis) findLimitPins() error {
+	names := [...]string{"SCL", "SDA", "TX", "RX", "RC"}
+	pins, err := a.read(cmdReadSetting, settingPins, len(names), a.options.CRC)
+	for i, pin := range pins {
+		switch pin & pinFunctionBits {
+		case pinForwardLimit:
+			a.forwardPin = names[i]
+		case pinReverseLimit:
+			a.reversePin = names[i]
+		}
+	}
+	return err
 }
 
 func (a *Axis) awaitRest() error {

@@ -125,8 +125,7 @@ func (t *console) interrupt(stoppedAt time.Time) time.Time {
 	// One Ctrl-C can arrive twice, from the terminal and from a parent such as make.
 	const echo = 300 * time.Millisecond
 	if stoppedAt.IsZero() {
-		t.screen.say(t.text("cli.stopping",
-			"Stopping: the spring is being unloaded. Press Ctrl-C again to brake at once."))
+		t.screen.say(t.lang().Say(stopNotice(t.station.State().Activity)))
 		t.station.Stop()
 		return time.Now()
 	}
@@ -134,6 +133,15 @@ func (t *console) interrupt(stoppedAt time.Time) time.Time {
 		t.station.Halt()
 	}
 	return stoppedAt
+}
+
+// stopNotice says what a stop does to the load. A move by hand only halts, since unloading would be a move too.
+func stopNotice(activity station.Activity) message.Message {
+	if activity == station.Moving || activity == station.Recovering || activity == station.Checking {
+		return message.New("cli.stopping_loaded",
+			"Stopping: any load stays on. Run `springbench release` to take it off.")
+	}
+	return message.New("cli.stopping", "Stopping: the spring is being unloaded. Press Ctrl-C again to brake at once.")
 }
 
 func (t *console) hasButton() bool { return t.sim == nil && t.rig.Wiring.Pins.Start != 0 }

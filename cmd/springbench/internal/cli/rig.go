@@ -26,7 +26,8 @@ func (a *app) doctorCommand() *cobra.Command {
 The board comes first: its overlays, this user's groups, its UART and its clock.
 Empty the rig first: the stepper opens the platens by 1 mm and comes back.
 --only stepper needs no other device. --only touch, which is never run unasked,
-closes the platens lightly to see which way the load cell counts.`,
+presses the platens together with 15 % of the usable force, to see which way
+the load cell counts. A reversed cell gets about 30 % of its capacity.`,
 		Args: expects(0, "doctor.takes_no_arguments", "no arguments; name a device with --only"),
 		RunE: func(*cobra.Command, []string) error {
 			device, err := doctor.ParseDevice(only)

@@ -57,7 +57,11 @@ func (s *Station) report(who, batch string, err error) {
 	var serial string
 	s.update(func(b *status) {
 		known, serial = b.Fault != nil && b.Fault.source == fault, b.Serial
-		b.Fault, b.Activity = &Fault{Code: fault.Code, Message: fault.Message, Coded: coded, source: fault}, Faulted
+		b.Fault = &Fault{Code: fault.Code, Message: fault.Message, Coded: coded, source: fault}
+		// A job keeps its activity until it has ended, so that whoever sees Faulted can recover at once.
+		if s.cancel == nil {
+			b.Activity = Faulted
+		}
 	})
 	if known {
 		return

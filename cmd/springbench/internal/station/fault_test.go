@@ -78,6 +78,31 @@ func TestAFaultDuringTheLastWriteIsNotLost(t *testing.T) {
 	}
 }
 
+func TestTheStateIsNotFaultWhileTheJobStillHoldsTheRig(t *testing.T) {
+	faults := []config.FaultScenario{{Kind: sim.EmergencyStop, AtForceN: 1000}}
+	s := newStation(t,
+		simulated.Options{Setup: simulated.Setup{Scenario: config.Scenario{Faults: faults}}, ScenarioGiven: true})
+	var atTheEvent Activity
+	s.OnRecord = func(record store.Stored) {
+		if record.Type == acceptance.TypeEvent {
+			atTheEvent = s.State().Activity
+		}
+	}
+	err := startBatch(t, s, `{kind = "force"}`, 1).Wait()
+	if after := s.State().Activity; err == nil || atTheEvent == "" || atTheEvent == Faulted || after != Faulted {
+		t.Errorf("the state was %q as the fault was stored, and %q after the job (%v)", atTheEvent, after, err)
+	}
+}
+
+func TestAJogReportsTheLimitThatItKept(t *testing.T) {
+	job, err := newStation(t, simulated.Options{}).Jog("tester", -10, 99_999)
+	check(t, err)
+	// That is 93 % of the reference rig's 5 kN cell.
+	if err = job.Wait(); err == nil || !strings.Contains(err.Error(), "(4650 N)") {
+		t.Errorf("got %v", err)
+	}
+}
+
 // lamps stands in for a rig's panel, and notes each verdict lamp that is lit.
 type lamps struct {
 	*simulated.Rig

@@ -65,6 +65,7 @@ func (s *Station) startIf(
 }
 
 // Stop ends the running job in good order: the spring is unloaded, and recorded as aborted.
+// A jog, a release or a check only stops, and leaves any load on.
 func (s *Station) Stop() {
 	s.mu.Lock()
 	defer s.mu.Unlock()

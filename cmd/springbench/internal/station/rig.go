@@ -126,6 +126,7 @@ func (s *Station) Jog(who string, distanceMM, limitN float64) (*Job, error) {
 		if limitN == 0 {
 			limitN = 0.02 * s.rig.Config.Cell.CapacityN
 		}
+		limitN = min(limitN, s.rig.Config.Bench().UsableForceN())
 		if err := s.whileSampling(
 			func() error { return s.store.Log(who, "jog", fmt.Sprintf("%g mm", distanceMM)) }); err != nil {
 			return err
@@ -133,7 +134,7 @@ func (s *Station) Jog(who string, distanceMM, limitN float64) (*Job, error) {
 		err := jog(ctx, distanceMM, limitN)
 		if errors.Is(err, bench.ErrForceLimit) {
 			return message.Errorf("jog.stopped",
-				"the jog stopped early, because {cause} ({limit:.4g} N): jog the other way, or release", err, limitN)
+				"the jog stopped early, because {cause} ({limit:.6g} N): jog the other way, or release", err, limitN)
 		}
 		return err
 	})

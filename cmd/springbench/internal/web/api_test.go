@@ -200,6 +200,8 @@ func TestRigWork(t *testing.T) {
 	if len(findings) < 4 || slices.ContainsFunc(findings, func(f doctor.Finding) bool { return !f.OK }) {
 		t.Errorf("the doctor found %+v", findings)
 	}
+	// The rig is free again by the time that the doctor answers.
+	c.post("jog", jog{0.1}).ok()
 	heightMM()
 	c.post("calibrations", `{"kind":"force"}`).ok()
 	for c.load() {

@@ -57,7 +57,10 @@ func (s *Server) doctor(c *call) error {
 	}
 	if err = job.Wait(); err == nil || errors.Is(err, context.Canceled) {
 		// The doctor leaves the rig closed. A refusal means that another job has opened it.
-		_, _ = s.station.Connect()
+		if connecting, refusal := s.station.Connect(); refusal == nil {
+			// The answer waits, so that the caller's next job finds the rig free. The state tells of any failure.
+			_ = connecting.Wait()
+		}
 	}
 	return reply(c, listed(*findings), err)
 }

@@ -28,7 +28,7 @@ const (
 	Thermometer Device = "thermometer"
 	Oven        Device = "oven"
 	Gauge       Device = "gauge"
-	// Touch closes the platens lightly, to see which way the load cell counts. It runs only when asked for.
+	// Touch presses the platens together, to see which way the load cell counts. It runs only when asked for.
 	Touch  Device = "touch"
 	Broker Device = "broker"
 )
@@ -138,6 +138,11 @@ func (f *Finding) judgeBoard(report hardware.BoardReport, dateIsSynchronised boo
 	if report.Problem != nil {
 		return report.Problem
 	}
+	if report.Emulated && report.Unchecked != nil {
+		f.Warning, f.Coded = true, message.New("doctor.board_emulated_unchecked",
+			"an emulated {board}, on which the rig file could not be checked in full: {cause}", board, report.Unchecked)
+		return nil
+	}
 	if report.Emulated {
 		f.Coded = message.New("doctor.board_emulated", "an emulated {board}, on which the rig file can work", board)
 		return nil
@@ -148,6 +153,12 @@ func (f *Finding) judgeBoard(report hardware.BoardReport, dateIsSynchronised boo
 		clock = message.New("doctor.clock_unsynchronised",
 			"the clock is not synchronised, so records may get a wrong date: connect the network, "+
 				"and see `timedatectl`")
+	}
+	if report.Unchecked != nil {
+		f.Warning, f.Coded = true, message.New("doctor.board_unchecked",
+			"a {board}, on which the rig file could not be checked in full: {cause}; {clock}",
+			board, report.Unchecked, clock)
+		return nil
 	}
 	f.Coded = message.New("doctor.board",
 		"a {board}, on which the rig file can work; its buses and ports are on, free, and open to this user; {clock}",

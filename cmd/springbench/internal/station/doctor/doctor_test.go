@@ -124,3 +124,31 @@ func TestAClockThatIsNotSynchronisedIsAWarning(t *testing.T) {
 		}
 	}
 }
+
+func TestTheTicsLimitInputsAreNamedAndNeeded(t *testing.T) {
+	if f, _ := soundPatient(t).examine(t.Context(), t, Stepper); !strings.Contains(f[0].Message, "the Tic's SCL") {
+		t.Errorf("got %+v", f)
+	}
+	if judgeLimitPins("SCL", "") == nil || judgeLimitPins("", "SDA") == nil {
+		t.Error("one limit input passes for two")
+	}
+}
+
+func TestTheBoardCheckSaysWhatItCouldNotCheck(t *testing.T) {
+	for want, change := range map[string]func(*hardware.Wiring){
+		"SPI9.0":       func(w *hardware.Wiring) { w.Thermometer.Bus = "SPI9.0" },
+		"SPI0.7":       func(w *hardware.Wiring) { w.Thermometer.Bus = "SPI0.7" },
+		"I2C3":         func(w *hardware.Wiring) { w.ADC = hardware.ADC{Chip: hardware.NAU7802, Bus: "I2C3"} },
+		"/dev/ttyAMA3": func(w *hardware.Wiring) { w.Motion.Port = "/dev/ttyAMA3" },
+		"GPIO 7":       func(w *hardware.Wiring) { w.Thermometer, w.Pins.Guard = nil, 7 },
+	} {
+		p := soundPatient(t)
+		p.rig.Wiring.Board = ""
+		change(&p.rig.Wiring)
+		f, _ := p.examine(t.Context(), t, Board)
+		if !f[0].OK || !f[0].Warning || !strings.Contains(f[0].Message, want) ||
+			strings.Contains(f[0].Message, "can work") {
+			t.Errorf("%s: got %+v", want, f)
+		}
+	}
+}

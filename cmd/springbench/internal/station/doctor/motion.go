@@ -73,6 +73,13 @@ func (c checker) stepper(f *Finding) error {
 	if err != nil {
 		return err
 	}
+	var opening, closing string
+	if reporter, ok := axis.Axis.(drivers.LimitReporter); ok {
+		opening, closing = reporter.LimitPins()
+		if err := judgeLimitPins(opening, closing); err != nil {
+			return err
+		}
+	}
 	outMM, err := c.move(axis, strokeMM)
 	if err != nil {
 		return err
@@ -82,6 +89,11 @@ func (c checker) stepper(f *Finding) error {
 	f.Coded = message.New("doctor.stepper",
 		"stepped {distance:.3f} mm and back. The platens should have opened first; if they closed, "+
 			"change `reversed` in [motion]", outMM)
+	if opening != "" {
+		f.Coded = message.New("doctor.stepper_limits",
+			"{stepped}. The switch at the open end must be on the Tic's {opening}, and the one at the closed end "+
+				"on its {closing}; changing `reversed` swaps them", f.Coded, opening, closing)
+	}
 	stepMM := axis.Mechanics().StepMM
 	if err == nil && (math.Abs(outMM-strokeMM) > stepMM || math.Abs(backMM) > stepMM) {
 		err = message.Errorf("doctor.stopped_short",
@@ -89,6 +101,15 @@ func (c checker) stepper(f *Finding) error {
 			outMM, backMM)
 	}
 	return err
+}
+
+func judgeLimitPins(opening, closing string) error {
+	if opening != "" && closing != "" {
+		return nil
+	}
+	return message.Errorf("doctor.no_limit_inputs",
+		"the Tic lacks a limit input for one direction or both, so the switches cannot stop it: connect it by "+
+			"USB, and in the Tic Control Center make one pin the forward limit switch and one the reverse")
 }
 
 func (c checker) encoder(f *Finding) error {
