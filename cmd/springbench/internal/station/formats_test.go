@@ -106,3 +106,17 @@ func TestAFinishedBatchIsReadAndNotWorkedOutAgain(t *testing.T) {
 		t.Errorf("the batch reads as %+v", record)
 	}
 }
+
+func TestUnfinishedBatchesOfFormat2GoOnOnceItsFaultIsCleared(t *testing.T) {
+	s := stationOnFixture(t, "format-2", simulated.Options{})
+	if _, err := s.Run("tester", "faulted"); !errors.As(err, new(Latched)) {
+		t.Fatalf("the stored fault is not latched: %v", err)
+	}
+	job, err := s.Recover("tester")
+	check(t, errors.Join(err, job.Wait()))
+	for _, name := range []string{"clamped", "faulted", "manual"} {
+		if record := finish(t, s, name); record.Disposition != acceptance.Accepted {
+			t.Errorf("batch %q ends as %+v", name, record)
+		}
+	}
+}
