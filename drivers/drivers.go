@@ -60,11 +60,11 @@ type Conversion struct {
 // Timing describes a force sensor at its present rate.
 type Timing struct {
 	Period time.Duration
-	// Delay is the age of the force that a fresh conversion shows.
+	// Delay is how long before a conversion becomes ready the force that it shows was acting.
 	Delay time.Duration
 }
 
-// ForceSensor paces the control loop.
+// ForceSensor is the load cell's ADC. The control loop runs once for each of its results.
 type ForceSensor interface {
 	// Next waits for a conversion that it has not returned before.
 	Next() (Conversion, error)
@@ -127,7 +127,7 @@ type Encoder interface {
 	ResolutionMM() float64
 }
 
-// InterlockState tells which safety inputs demand a stop. A broken wire does.
+// InterlockState tells which safety inputs demand a stop. An input with a broken wire also demands one.
 type InterlockState struct {
 	EmergencyStop bool
 	GuardOpen     bool

@@ -11,8 +11,8 @@ import (
 	"github.com/springbench/springbench/drivers/internal/pi"
 )
 
-// Check says why the wiring cannot work on its board, and which key of the rig file is to be changed.
-// Without a board it only looks for lines that are wrong on both; opening the rig does the rest.
+// Check says why the wiring cannot work on its board, and which key of the rig file to change. If no board is named, it
+// only looks for lines that are wrong on both a Pi 4 and a Pi 5. The rest is then checked when the rig is opened.
 func (w Wiring) Check() (key string, err error) {
 	if w.Board != "" {
 		return w.checkOn(pi.Model(w.Board))
@@ -104,7 +104,7 @@ type busUse struct {
 	needsMode1      bool
 }
 
-// buses leaves out a name that is no bus, which is refused when it is opened.
+// buses lists the buses that the wiring uses. It leaves out a name that is not a bus, since opening it refuses that.
 func (w Wiring) buses() (uses []busUse) {
 	add := func(key, chip, name string, needsMode1 bool) {
 		if bus, ok := pi.ParseBus(name); ok {
@@ -150,8 +150,8 @@ type lineUse struct {
 	isSwitch   bool
 }
 
-// lines lists what the wiring takes of a board's header. A bus that the board does not have at all may be one that
-// its builder has made with an overlay of their own, so it takes nothing that is known.
+// lines lists the GPIO lines that the wiring uses on a board's header. A bus that the board does not have may have been
+// added by the rig's builder with a custom overlay. Its lines are unknown, so none are listed for it.
 func (w Wiring) lines(model pi.Model) (uses []lineUse) {
 	for _, use := range w.buses() {
 		for _, bcm := range model.Lines(use.bus) {
@@ -205,7 +205,7 @@ func (w Wiring) checkLines(model pi.Model) (key string, err error) {
 	return "", nil
 }
 
-// refusal words what a check has found for someone who has the rig file before them.
+// refusal turns what a check has found into an error that points to the key in the rig file.
 func refusal(model pi.Model, key string, err error) error {
 	if err == nil {
 		return nil
@@ -214,7 +214,7 @@ func refusal(model pi.Model, key string, err error) error {
 		"the rig file cannot work on a {board}: {key}: {cause}", model.Title(), key, err)
 }
 
-// suitableModel is the board that emulators stand in for: the wiring's own, or else the first on which it works.
+// suitableModel is the board to emulate: the one that the wiring names, or else the first on which the wiring works.
 func (w Wiring) suitableModel() (pi.Model, error) {
 	models := w.likelyModels()
 	var refusals []error

@@ -115,7 +115,7 @@ func (m gatedMotor) Step(count int64) {
 	}
 }
 
-// phaselessPort is a chip on a bus that has only SPI modes 0 and 2.
+// phaselessPort emulates a port on a bus that supports only SPI modes 0 and 2.
 type phaselessPort struct{ spi.Port }
 
 func (p phaselessPort) Connect(speed physic.Frequency, mode spi.Mode, bits int) (spi.Conn, error) {
@@ -125,7 +125,8 @@ func (p phaselessPort) Connect(speed physic.Frequency, mode spi.Mode, bits int) 
 	return p.Port.Connect(speed, mode, bits)
 }
 
-// strike plays the devices' part in a fault. The rest of the faults are in the physics.
+// strike makes the emulated devices show a fault. Faults that do not concern a device are handled by the simulator's
+// physics.
 func (e *emulators) strike(kind sim.FaultKind) {
 	if e.adc == nil || e.motion == nil || e.panel == nil {
 		return
@@ -207,7 +208,8 @@ func (e *emulators) i2c(string) (i2c.Bus, error) {
 
 func (e *emulators) readyPin(int) (gpio.PinIn, error) { return e.ready, nil }
 
-// panelPins leaves out the switches that the rig does not have, so that their faults go unseen as they would.
+// panelPins leaves out the switches that the rig does not have, so that their faults go unnoticed, as they would on the
+// real rig.
 func (e *emulators) panelPins(numbers Pins) (panel.Pins, error) {
 	e.panel, e.limitWireCut = panel.NewEmulator(e.wire.Timeline), false
 	e.showLimits()
@@ -240,7 +242,8 @@ func (e *emulators) serial(name string, mode serialport.Mode) (serialport.Port, 
 	case name == m.Port:
 		e.motion = grbl.NewEmulator(timeline, gatedMotor{e.limits, e.stopped}, grbl.EmulatorConfig{
 			HAL: m.Controller == GRBLHAL, HALBuild: "20260818", Reversed: m.Reversed,
-			// Far more often than the firmware does it, so that a short run meets it too.
+			// The emulator strands jogs far more often than the real firmware, so that even a short run meets the
+			// problem.
 			StrandEvery: 500,
 		})
 		return e.motion.Connect(mode), nil

@@ -46,7 +46,7 @@ func (p *raspberryPi) model() pi.Model {
 	return p.header.Model()
 }
 
-// admit leaves the serial ports alone: where /dev/serial0 leads depends on the boot configuration.
+// admit does not check the serial ports, because the device behind /dev/serial0 depends on the boot configuration.
 func (p *raspberryPi) admit() error {
 	model := p.model()
 	if model == "" {

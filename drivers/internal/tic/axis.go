@@ -164,7 +164,7 @@ func (a *Axis) brake() {
 // command queues the waiting move or search for sending, if the Tic is ready for it and the line has room.
 func (a *Axis) command(now time.Duration) {
 	if !a.driven && now-a.fedAt > a.timeout*9/10 {
-		// The watchdog may have struck, and then the Tic would keep a target for later.
+		// The command watchdog may have timed out. The Tic would then keep a new target and move to it later.
 		a.readyAfter = a.polls + 1
 	}
 	if a.braking || a.confirmed < a.readyAfter || now < a.nextMoveAt {
@@ -184,7 +184,7 @@ func (a *Axis) command(now time.Duration) {
 		return
 	}
 	a.wishMove, a.wishHoming, a.driven, a.restAfter = false, false, true, a.polls
-	// Moves take half the line at most, so that a stop finds it nearly free.
+	// Moves use at most half of the serial line's time, so that a stop never has long to wait.
 	a.nextMoveAt = max(now, a.sentBy) + a.port.Mode().WireTime(2*len(a.out.bytes))
 }
 

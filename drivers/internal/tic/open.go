@@ -59,7 +59,7 @@ func (a *Axis) start() (err error) {
 	if baud := a.port.Mode().Baud; baud < slowestBaud {
 		return drivers.Errorf("tic.slow_baud", "{baud} baud is too slow to watch the axis: set the Tic to 115200", baud)
 	}
-	// An old target outlives errors and hosts, so it goes before anything else.
+	// The Tic keeps an old target through errors and changes of host, so that target is cleared before anything else.
 	a.out.add32(cmdTargetVelocity, 0)
 	if err := a.flush(); err != nil {
 		return err
