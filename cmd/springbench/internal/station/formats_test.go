@@ -51,7 +51,8 @@ func finish(t *testing.T, s *Station, name string) *acceptance.BatchRecord {
 				value := acceptance.Value{Name: item.Name, Conforms: new(true), Number: cmp.Or(item.Min, item.Max)}
 				err := s.Enter("tester", name,
 					acceptance.Entry{Entered: &acceptance.Entered{Serial: serial, Values: []acceptance.Value{value}}})
-				if err != nil && !strings.Contains(err.Error(), "entered already") {
+				// The fixture has some of the values already.
+				if err != nil && !errors.As(err, new(batches.Refusal)) {
 					t.Fatal(err)
 				}
 			}
