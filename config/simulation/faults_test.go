@@ -262,10 +262,10 @@ func TestAStopInACalibrationLeavesNoLoad(t *testing.T) {
 		t.Fatal(err)
 	}
 	const stops = 400
-	for i := range time.Duration(stops) {
+	for i := range stops {
 		ctx, stop := context.WithCancel(t.Context())
 		s := must(simulation.New(simulation.Options{Plan: plan, Pace: func(now time.Duration) {
-			if now > whole.Machine.Now()*i/stops {
+			if now > whole.Machine.Now()/stops*time.Duration(i) {
 				stop()
 			}
 		}}))(t)

@@ -209,12 +209,14 @@ func (a *app) rigLine(description message.Message, simulated bool) string {
 // checkMessage says what a check demands.
 func checkMessage(s spec.Spec, check spec.Check) message.Message {
 	var place, limits message.Message
-	if check.Name == spec.NameWorkingForce && check.FromOwnFreeHeight {
+	switch {
+	case check.Name != spec.NameWorkingForce:
+	case check.FromOwnFreeHeight:
 		place = message.New("cli.check_deflection", " at a deflection of {deflection:.5g} mm",
 			s.DeflectionAt(check.HeightMM))
-	} else if check.Name == spec.NameWorkingForce && s.Kind == spec.Extension {
+	case s.Kind == spec.Extension:
 		place = message.New("cli.check_length", " at {length:.5g} mm", check.HeightMM)
-	} else if check.Name == spec.NameWorkingForce {
+	default:
 		place = message.New("cli.check_height", " at {height:.5g} mm", check.HeightMM)
 	}
 	switch {

@@ -115,7 +115,7 @@ func choose(name string, job standards.Job, sizes *sizeFilter) ([]choiceLine, er
 }
 
 func (a *app) describeChoices(choices []choiceLine) string {
-	header := []string{a.springHeader(choices[0].Spec.Kind)}
+	header := []string{a.springHeader(choices[0].Kind)}
 	for _, f := range choices[0].Duty {
 		name := strings.ToUpper(strings.TrimSuffix(a.spacedName(f.Name), " height"))
 		if f.Unit != "" {

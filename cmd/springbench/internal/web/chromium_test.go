@@ -129,12 +129,16 @@ func (p *tab) tap(selector string) {
 // write replaces a field's text.
 func (p *tab) write(selector, text string) {
 	p.t.Helper()
-	p.tap(selector)
-	evaluate[bool](
-		p,
-		fmt.Sprintf("document.activeElement.select(), document.execCommand('insertText', false, %s)",
-			must(json.Marshal(text))),
-	)
+	script := fmt.Sprintf("document.activeElement.matches(%s) && "+
+		"(document.activeElement.select(), document.execCommand('insertText', false, %s), true)",
+		must(json.Marshal(selector)), must(json.Marshal(text)))
+	// An answer of the station may move the field between the aiming of a tap and the tap itself.
+	for range 3 {
+		if p.tap(selector); evaluate[bool](p, script) {
+			return
+		}
+	}
+	p.t.Fatalf("%s does not take the keyboard", selector)
 }
 
 // outlast lets the page's own timers of up to that length run, however slow the machine is.

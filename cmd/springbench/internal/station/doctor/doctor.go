@@ -134,34 +134,33 @@ func (c checker) board(f *Finding) error {
 }
 
 func (f *Finding) judgeBoard(report hardware.BoardReport, dateIsSynchronised bool) error {
-	board := report.Board.Title()
-	if report.Problem != nil {
-		return report.Problem
+	if report.Problem == nil {
+		// A bench works without a network, so a clock that is not synchronised is no failure.
+		f.Warning = report.Unchecked != nil || !report.Emulated && !dateIsSynchronised
+		f.Coded = describeBoard(report, dateIsSynchronised)
 	}
-	if report.Emulated && report.Unchecked != nil {
-		f.Warning, f.Coded = true, message.New("doctor.board_emulated_unchecked",
-			"an emulated {board}, on which the rig file could not be checked in full: {cause}", board, report.Unchecked)
-		return nil
-	}
-	if report.Emulated {
-		f.Coded = message.New("doctor.board_emulated", "an emulated {board}, on which the rig file can work", board)
-		return nil
-	}
-	clock := message.New("doctor.clock_synchronised", "the clock is synchronised")
-	// A bench works without a network, so this is no failure.
-	if f.Warning = !dateIsSynchronised; f.Warning {
+	return report.Problem
+}
+
+func describeBoard(report hardware.BoardReport, dateIsSynchronised bool) message.Message {
+	board, clock := report.Board.Title(), message.New("doctor.clock_synchronised", "the clock is synchronised")
+	if !dateIsSynchronised {
 		clock = message.New("doctor.clock_unsynchronised",
 			"the clock is not synchronised, so records may get a wrong date: connect the network, "+
 				"and see `timedatectl`")
 	}
-	if report.Unchecked != nil {
-		f.Warning, f.Coded = true, message.New("doctor.board_unchecked",
+	switch {
+	case report.Emulated && report.Unchecked != nil:
+		return message.New("doctor.board_emulated_unchecked",
+			"an emulated {board}, on which the rig file could not be checked in full: {cause}", board, report.Unchecked)
+	case report.Emulated:
+		return message.New("doctor.board_emulated", "an emulated {board}, on which the rig file can work", board)
+	case report.Unchecked != nil:
+		return message.New("doctor.board_unchecked",
 			"a {board}, on which the rig file could not be checked in full: {cause}; {clock}",
 			board, report.Unchecked, clock)
-		return nil
 	}
-	f.Coded = message.New("doctor.board",
+	return message.New("doctor.board",
 		"a {board}, on which the rig file can work; its buses and ports are on, free, and open to this user; {clock}",
 		board, clock)
-	return nil
 }
