@@ -69,8 +69,8 @@ func (p *procedure) acceptNearlyFlat() bool {
 		return false
 	}
 	departure := message.New("departure.nearly_flat", "departure from {standard}: before it was measured, the "+
-		"disc was "+
-		"pressed to {share:.0f} % of its stroke and not flat, since the rig can be used only up to {limit:g} N",
+		"disc was pressed to {share:.0f} % of its stroke and not flat, since the rig can be used only up to "+
+		"{limit:g} N",
 		source(s), min(math.Floor(100*share), 99), out.ForceLimitN)
 	out.Assumptions, out.AssumptionMessages = []string{departure.Text}, []message.Message{departure}
 	return true

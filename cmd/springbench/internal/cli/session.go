@@ -107,10 +107,11 @@ func (s *session) openStore() error {
 // openStation takes the rig. The store must be open.
 func (s *session) openStation(purpose string, onPrompt func(station.Prompt)) error {
 	options := station.Options{Store: s.store, Bench: s.bench, Purpose: purpose, OnPrompt: onPrompt}
-	if latched, _ := s.store.LatchedFault(true); purpose == "release" && s.sim == nil && s.rig == nil &&
-		latched != nil {
+	if purpose == "release" && s.sim == nil && s.rig == nil {
 		// With no real rig to mean, the fault to clear can only be the simulated one's.
-		s.sim = &simulated.Options{}
+		if latched, _ := s.store.LatchedFault(true); latched != nil {
+			s.sim = &simulated.Options{}
+		}
 	}
 	// This is the one place that chooses between the simulator and a real rig.
 	switch {

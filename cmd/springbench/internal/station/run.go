@@ -202,13 +202,8 @@ func (r *run) begin(task acceptance.Task) acceptance.StepRecord {
 	const longest = float64(100 * 365 * 24 * time.Hour)
 	var before, after float64
 	for stage, work := range r.work {
-		before, after = before+float64(
-			work.Done,
-		)*float64(
-			r.estimate(stage),
-		), after+float64(
-			work.Left,
-		)*float64(r.estimate(stage))
+		each := float64(r.estimate(stage))
+		before, after = before+float64(work.Done)*each, after+float64(work.Left)*each
 	}
 	current := r.estimate(task.Stage)
 	r.update(func(b *status) {
@@ -216,9 +211,8 @@ func (r *run) begin(task acceptance.Task) acceptance.StepRecord {
 		if task.Step.Kind != spec.StepCompression {
 			b.TargetCycles = task.Step.Cycles
 		}
-		b.before, b.current, b.after = time.Duration(
-			min(before, longest),
-		), current, max(time.Duration(min(after, longest))-current, 0)
+		b.before, b.current = time.Duration(min(before, longest)), current
+		b.after = max(time.Duration(min(after, longest))-current, 0)
 		b.testAt = r.rig.Bench.Now() - time.Duration((r.resumed.HeldS+r.resumed.CyclingS)*float64(time.Second))
 	})
 	r.checkpointer = startCheckpointer(r.Station, r.order.Name)

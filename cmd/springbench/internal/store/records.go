@@ -64,8 +64,17 @@ func (t *transaction) addRecords(author Author, records []acceptance.Record) []S
 
 // Add stores records that no entry brought about.
 func (s *Store) Add(author Author, records ...acceptance.Record) ([]Stored, error) {
+	return s.addWith(author, records, func(*transaction) {})
+}
+
+// addWith is Add with more work in the same transaction, after the records have been stamped.
+func (s *Store) addWith(author Author, records []acceptance.Record, then func(*transaction)) ([]Stored, error) {
 	var stored []Stored
-	if err := s.write(func(t *transaction) { stored = t.addRecords(author, records) }); err != nil {
+	err := s.write(func(t *transaction) {
+		stored = t.addRecords(author, records)
+		then(t)
+	})
+	if err != nil {
 		return nil, err
 	}
 	s.wake()
